@@ -1,0 +1,6 @@
+// Laurent coefficients of dimensionally regularised loop integrals.
+#pragma once
+
+#include "dimreg/errors.hpp"    // IWYU pragma: export
+#include "dimreg/integrate.hpp" // IWYU pragma: export
+#include "dimreg/limits.hpp"    // IWYU pragma: export

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "dimreg/series.hpp"
+#include "support/parallel.hpp"
+
+namespace dimreg {
+
+/// The weighted sums of one rule in the standard convention, at [output][term]. Term 0 belongs
+/// to eps^-loops and the last to eps^order.
+struct Sums {
+    std::vector<Complex> values;
+    std::vector<double> magnitudes; ///< the sums of |weight f|, the gauge of rounding
+};
+
+struct Axis {
+    int first = 4;  ///< the coarsest size that still sees the integrand's features
+    int last = 200; ///< the size at which refinement gives up
+    int stride = 1; ///< sizes are multiples of this
+    /// Whether `Patch::sample` can take this axis as a coordinate of the unit cube.
+    bool continuous = false;
+};
+
+/// One part of an integral that a product rule covers.
+class Patch {
+  public:
+    Patch() = default;
+    Patch(const Patch&) = delete;
+    Patch(Patch&&) = delete;
+    Patch& operator=(const Patch&) = delete;
+    Patch& operator=(Patch&&) = delete;
+    virtual ~Patch() = default;
+
+    [[nodiscard]] virtual std::vector<Axis> axes() const = 0;
+    /// The evaluations that `sum` needs at most, with these nodes per axis.
+    [[nodiscard]] virtual double cost(std::span<const int> sizes) const = 0;
+    /// The result must not depend on the number of threads.
+    virtual Sums sum(std::span<const int> sizes, Runner& runner) = 0;
+    /// The integrand for cubature at points[count][continuous axes], into
+    /// values[count][output][term]. The other axes are summed with their `sizes`.
+    /// Called only if some axis is continuous.
+    virtual void sample(std::span<const int> /*sizes*/, std::size_t /*count*/,
+                        const double* /*points*/, Complex* /*values*/, Runner& /*runner*/) {}
+};
+
+} // namespace dimreg

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <thread>
+
+#include "dimreg/options.hpp"
+
+namespace dimreg {
+
+/// The cores that this process may run on.
+int available_cores();
+
+/// Spreads the work of one call over threads, counts its evaluations and reports its progress.
+/// Threads live only inside `for_each`, so nothing outlasts a call and `fork` is safe.
+class Runner {
+  public:
+    /// `threads` = 0 means every available core. `monitor` may be empty.
+    Runner(int threads, std::function<void(const Progress&)> monitor);
+
+    /// Calls task(index, worker) once per index, with worker < threads(). An exception from a
+    /// task or from the monitor stops the others and is rethrown here. Without `parallel` all
+    /// runs on the calling thread: starting a thread pays from some 100 microseconds of work.
+    void for_each(std::size_t count, bool parallel,
+                  const std::function<void(std::size_t index, std::size_t worker)>& task);
+
+    /// Adds to the evaluations. Long loops call this at least every few milliseconds, from any
+    /// worker: it runs the monitor when that is due, and throws if the run is to stop.
+    void tick(std::uint64_t evaluations = 0);
+
+    /// Announces how many more evaluations are expected, for the progress report.
+    void expect(std::uint64_t evaluations) { expected_ = evaluations_ + evaluations; }
+
+    [[nodiscard]] std::uint64_t evaluations() const { return evaluations_; }
+    [[nodiscard]] std::size_t threads();
+
+  private:
+    using Clock = std::chrono::steady_clock;
+
+    int threads_;
+    std::function<void(const Progress&)> monitor_;
+    std::thread::id caller_ = std::this_thread::get_id();
+    Clock::time_point reported_ = Clock::now();
+    std::atomic<std::uint64_t> evaluations_ = 0;
+    std::uint64_t expected_ = 0;
+    std::atomic<bool> stopping_ = false;
+};
+
+} // namespace dimreg
