@@ -25,7 +25,12 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # may fuse a multiplication with an addition.
   target_compile_options(dimreg PRIVATE -Wall -Wextra -fno-fast-math -fno-math-errno -ffp-contract=off)
   set_source_files_properties(cpp/src/integrand/kernels.cpp
-    PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast")
+    PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast;-fopenmp-simd")
+endif()
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC 12 warns falsely on "text" + std::string.
+  target_compile_options(dimreg PRIVATE -Wno-restrict)
 endif()
 
 if(DIMREG_PYTHON)

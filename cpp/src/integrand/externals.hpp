@@ -16,6 +16,8 @@ using Momentum = std::vector<Wide>;
 
 Momentum difference(const Momentum& a, const Momentum& b);
 bool is_zero(const Momentum& a);
+/// Those of `momenta` whose coefficients are no combination of earlier ones.
+std::vector<Momentum> independent(const std::vector<Momentum>& momenta);
 
 class Externals {
   public:
@@ -52,6 +54,8 @@ class Externals {
     [[nodiscard]] double size(const Momentum& u, const Momentum& v) const;
     /// Throws an InputError that names a missing product, unless the kinematics fix u . v.
     void require(const Momentum& u, const Momentum& v) const;
+    /// Whether the kinematics fix every product.
+    [[nodiscard]] bool is_complete() const { return solution_->given == solution_->sources; }
     /// Such as "+p1-2*p2"; empty for zero.
     [[nodiscard]] std::string describe(const Momentum& u) const;
 

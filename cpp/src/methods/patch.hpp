@@ -40,9 +40,8 @@ class Patch {
     [[nodiscard]] virtual double cost(std::span<const int> sizes) const = 0;
     /// The result must not depend on the number of threads.
     virtual Sums sum(std::span<const int> sizes, Runner& runner) = 0;
-    /// The integrand for cubature at points[count][continuous axes], into
-    /// values[count][output][term]. The other axes are summed with their `sizes`.
-    /// Called only if some axis is continuous.
+    /// The integrand for cubature, into values[count][output][term]. The continuous axes whose
+    /// size is 0 are the coordinates of points[count][...]; the other axes are summed.
     virtual void sample(std::span<const int> /*sizes*/, std::size_t /*count*/,
                         const double* /*points*/, Complex* /*values*/, Runner& /*runner*/) {}
 };

@@ -25,6 +25,14 @@ inline std::string number_text(std::complex<double> z) {
     return text("(", z.real() + 0.0, z.imag() < 0 ? "" : "+", z.imag(), "j)");
 }
 
+/// A term of a sum with its sign, such as "+p", "-2*p" or, without a name, "-2".
+inline std::string signed_text(std::complex<double> coefficient, const std::string& name = "") {
+    const bool minus = coefficient.imag() == 0 && coefficient.real() < 0;
+    const std::string size = number_text(minus ? -coefficient : coefficient);
+    const std::string body = name.empty() ? size : (size == "1" ? "" : size + "*") + name;
+    return (minus ? "-" : "+") + body;
+}
+
 template <class... Parts> [[noreturn]] void refuse(const Parts&... parts) {
     throw InputError(text(parts...));
 }

@@ -89,6 +89,14 @@ struct Wide {
         const DoubleDouble bottom = (b * conjugate).re;
         return {top.re / bottom, top.im / bottom};
     }
+    /// The principal root.
+    friend Wide sqrt(const Wide& a) {
+        if (a.is_real()) {
+            return a.re.hi < 0 ? Wide(0, sqrt(-a.re)) : Wide(sqrt(a.re));
+        }
+        const Wide root = std::sqrt(a.value());
+        return (root + a / root) * 0.5;
+    }
     Wide& operator+=(const Wide& b) { return *this = *this + b; }
     Wide& operator-=(const Wide& b) { return *this = *this - b; }
     Wide& operator*=(const Wide& b) { return *this = *this * b; }

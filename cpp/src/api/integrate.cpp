@@ -1,0 +1,161 @@
+#include "dimreg/integrate.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "api/validate.hpp"
+#include "integrand/bind.hpp"
+#include "methods/context.hpp"
+#include "support/text.hpp"
+
+#if __has_include("methods/one_loop/one_loop.hpp")
+#include "methods/one_loop/one_loop.hpp"
+#define DIMREG_ONE_LOOP
+#endif
+#if __has_include("methods/flow/flow.hpp")
+#include "methods/flow/flow.hpp"
+#define DIMREG_FLOW
+#endif
+#if __has_include("methods/two_loop/two_loop.hpp")
+#include "methods/two_loop/two_loop.hpp"
+#define DIMREG_TWO_LOOP
+#endif
+
+namespace dimreg {
+namespace {
+
+/// Runs `compute` through eps^0 at least, then cuts its results to the order asked for. Poles
+/// that vanish are then judged against the finite part, not against themselves.
+template <class Compute>
+std::vector<Result> through_order(const Options& options, Compute compute) {
+    if (options.order >= 0) {
+        return compute(options);
+    }
+    Options finite = options;
+    finite.order = 0;
+    std::vector<Result> results = compute(finite);
+    const auto cut = [&](Series& series) {
+        series = series.window(series.lowest(), options.order);
+    };
+    for (Result& result : results) {
+        cut(result.series);
+        if (result.pieces) {
+            Pieces& pieces = *result.pieces;
+            for (Series* piece :
+                 {&pieces.segment, &pieces.outer, &pieces.inner, &pieces.transverse}) {
+                cut(*piece);
+            }
+        }
+    }
+    return results;
+}
+
+Result dispatch(Bound& integrand, const Options& options) {
+    Context context(options, static_cast<int>(integrand.loops.size()));
+#ifdef DIMREG_TWO_LOOP
+    if (integrand.loops.size() == 2) {
+        return two_loop(integrand, context, dispatch);
+    }
+#endif
+#ifdef DIMREG_FLOW
+    if (options.method == Method::flow) {
+        return flow(integrand, context);
+    }
+    const bool wants_contour =
+        options.radii || options.pieces || options.integrator != Integrator::automatic;
+    if (options.method == Method::automatic && !wants_contour) {
+        if (std::optional<Result> result = try_flow(integrand, context)) {
+            return *std::move(result);
+        }
+    }
+#endif
+#ifdef DIMREG_ONE_LOOP
+    if (integrand.loops.size() == 1 && options.method != Method::flow) {
+        return one_loop(integrand, context);
+    }
+#endif
+    refuse("this method is not part of this build");
+}
+
+std::vector<Result> dispatch_box(const BlackBox& integrand, const Options& options) {
+    Context context(options, integrand.loops);
+    if (options.method == Method::flow) {
+        refuse("the flow needs the integrand as text or as a traced function: use method A or B ",
+               "for a black box");
+    }
+#ifdef DIMREG_TWO_LOOP
+    if (integrand.loops == 2) {
+        return two_loop(integrand, context);
+    }
+#endif
+#ifdef DIMREG_ONE_LOOP
+    if (integrand.loops == 1) {
+        return one_loop(integrand, context);
+    }
+#endif
+    refuse("this method is not part of this build");
+}
+
+} // namespace
+
+struct Prepared::State {
+    Expr integrand;
+    Layout layout;
+    Options options;
+};
+
+Prepared::Prepared(const Expr& integrand, const Kinematics& layout, Options options) {
+    validate(options, static_cast<int>(options.loops.size()));
+    Layout names(integrand, layout, options);
+    state_ = std::make_shared<const State>(State{integrand, std::move(names), std::move(options)});
+}
+
+std::size_t Prepared::width() const { return state_->layout.width(); }
+
+const Options& Prepared::options() const { return state_->options; }
+
+Result Prepared::operator()(std::span<const Complex> point) const {
+    return (*this)(point, state_->options);
+}
+
+Result Prepared::operator()(std::span<const Complex> point, const Options& options) const {
+    const Options& own = state_->options;
+    if (options.loops != own.loops || options.metric != own.metric || options.dim != own.dim) {
+        refuse("a prepared integral keeps its loops, metric and dim");
+    }
+    validate(options, static_cast<int>(options.loops.size()));
+    Bound bound = bind_point(state_->integrand, state_->layout, point, options);
+    return std::move(through_order(options, [&](const Options& chosen) {
+        std::vector<Result> results;
+        results.push_back(dispatch(bound, chosen));
+        return results;
+    })[0]);
+}
+
+Result integrate(const Expr& integrand, const Kinematics& kinematics, const Options& options) {
+    std::vector<Complex> point;
+    for (const Assignment& entry : kinematics) {
+        point.insert(point.end(), entry.values.begin(), entry.values.end());
+    }
+    return Prepared(integrand, kinematics, options)(point);
+}
+
+Result integrate(std::string_view integrand, const Kinematics& kinematics, const Options& options) {
+    return integrate(parse(integrand), kinematics, options);
+}
+
+Result integrate(const BlackBox& integrand, const Options& options) {
+    if (integrand.outputs > 1) {
+        refuse("this black box has ", integrand.outputs, " outputs: call integrate_all");
+    }
+    return integrate_all(integrand, options)[0];
+}
+
+std::vector<Result> integrate_all(const BlackBox& integrand, const Options& options) {
+    validate(options, integrand.loops);
+    validate(integrand);
+    return through_order(options,
+                         [&](const Options& chosen) { return dispatch_box(integrand, chosen); });
+}
+
+} // namespace dimreg

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+#include "integrand/bound.hpp"
+#include "integrand/layout.hpp"
+
+namespace dimreg {
+
+/// Puts the numbers of one point into an integrand, and rotates it to Euclidean signature.
+/// Throws InputError for an unknown name, a missing product, or a vector where none can stand.
+Bound bind_point(const Expr& integrand, const Layout& layout, std::span<const Complex> point,
+                 const Options& options);
+
+} // namespace dimreg

@@ -1,0 +1,20 @@
+// Hands some axes of a patch to the cubature of the options.
+#pragma once
+
+#include <vector>
+
+#include "methods/estimate.hpp"
+
+namespace dimreg {
+
+struct Estimate {
+    std::vector<Complex> values;
+    Errors errors;
+};
+
+/// Integrates over the axes whose size is 0, and sums over the others. Cubature's own error can
+/// be far too small, so it runs twice, in different coordinates, and the distance counts as well.
+Estimate hand_over(Patch& patch, const Sizes& sizes, const Errors& allowed, double evaluations,
+                   Integrator integrator, const Conversion& conversion, Context& context);
+
+} // namespace dimreg

@@ -1,0 +1,358 @@
+#include "methods/refine.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "methods/handover.hpp"
+#include "methods/pilot.hpp"
+#include "support/text.hpp"
+
+namespace dimreg {
+namespace {
+
+// All empirical.
+constexpr int most_rounds = 6;
+constexpr double shared_part = 0.8;      ///< of the tolerance; the rest is left for rounding
+constexpr double stalled_cost = 3e7;     ///< evaluations for a rule that cannot meet the tolerance
+constexpr double stalled_margin = 3;     ///< slow convergence leaves more than the last step shows
+constexpr double fastest_fall = 1 / 16.; ///< of the error per size, once the pilot has misled
+constexpr double zero_level = 2e-13;     ///< against the terms' sizes: a sum this small is zero
+
+/// A patch and the best that is known of it.
+struct Part {
+    PatchSums sums;
+    Sizes sizes;
+    Estimate estimate;
+    Errors magnitudes;
+    bool checked = false; ///< whether `estimate` has an error from a comparison
+    bool stalled = false;
+    bool by_cubature = false;
+};
+
+void add_to(Errors& total, const Errors& part, double factor = 1) {
+    for (std::size_t i = 0; i < total.size(); ++i) {
+        total[i] += factor * part[i];
+    }
+}
+
+class Refinement {
+  public:
+    Refinement(const Patches& patches, std::size_t outputs, bool wary, Context& context)
+        : context_(&context), conversion_(context), outputs_(outputs),
+          width_(outputs * conversion_.terms()), look_ahead_(wary ? 3 : 2) {
+        for (const auto& patch : patches) {
+            PatchSums sums(*patch, conversion_, context.runner);
+            const Sizes sizes = first_sizes(sums.axes());
+            const Sums first = sums.at(sizes);
+            Errors unknown = first.magnitudes;
+            add_to(unknown, first.magnitudes);
+            parts_.push_back({std::move(sums), sizes, {first.values, unknown}, first.magnitudes});
+        }
+    }
+
+    void run() {
+        for (int round = 0; round < most_rounds && !out_of_budget_; ++round) {
+            const Errors allowed = share();
+            std::vector<Part*> open;
+            for (Part& part : parts_) {
+                if (!part.checked || (!part.stalled && falls_short(part, allowed))) {
+                    open.push_back(&part);
+                }
+            }
+            if (open.empty() || (round > 0 && all_converged())) {
+                return;
+            }
+            improve(open, allowed);
+        }
+    }
+
+    [[nodiscard]] Refined outcome(Method method) const {
+        Refined out;
+        for (std::size_t output = 0; output < outputs_; ++output) {
+            Result& result = out.results.emplace_back(context_->result(method, total(output)));
+            judge(output, result);
+            if (std::ranges::any_of(parts_, &Part::by_cubature)) {
+                result.integrator = cubature_kind();
+            }
+        }
+        for (const Part& part : parts_) {
+            out.sizes.push_back(part.sizes);
+            out.errors.push_back(std::ranges::max(part.estimate.errors) +
+                                 sum_rounding * std::ranges::max(part.magnitudes));
+        }
+        return out;
+    }
+
+  private:
+    [[nodiscard]] Series total(std::size_t output) const {
+        const std::size_t terms = conversion_.terms();
+        std::vector<Complex> values(terms);
+        Errors errors(terms);
+        for (const Part& part : parts_) {
+            for (std::size_t k = 0; k < terms; ++k) {
+                const std::size_t i = output * terms + k;
+                values[k] += part.estimate.values[i];
+                errors[k] += part.estimate.errors[i] + sum_rounding * part.magnitudes[i];
+            }
+        }
+        return {conversion_.lowest(), values, errors};
+    }
+
+    /// The summed size of the terms of the largest coefficient. An output that is no more than
+    /// the rounding of another one is measured against that one.
+    [[nodiscard]] double magnitude(std::size_t output) const {
+        Errors sum(width_);
+        for (const Part& part : parts_) {
+            add_to(sum, part.magnitudes);
+        }
+        const std::size_t terms = conversion_.terms();
+        const double own = std::ranges::max(std::span(sum).subspan(output * terms, terms));
+        const double largest = std::ranges::max(sum);
+        return own <= sum_rounding * largest ? largest : own;
+    }
+
+    /// The error that each patch may have.
+    [[nodiscard]] Errors share() const {
+        Errors allowed;
+        for (std::size_t output = 0; output < outputs_; ++output) {
+            const double tolerance = std::max(shared_part * context_->tolerance(total(output)),
+                                              sum_rounding * magnitude(output));
+            allowed.insert(allowed.end(), conversion_.terms(),
+                           tolerance / static_cast<double>(parts_.size()));
+        }
+        return allowed;
+    }
+
+    /// `allowed`, and what rounding alone puts between two rules for this part.
+    static Errors with_rounding(const Part& part, Errors allowed) {
+        add_to(allowed, part.magnitudes, sum_rounding * static_cast<double>(part.sizes.size()));
+        return allowed;
+    }
+
+    static bool falls_short(const Part& part, const Errors& allowed) {
+        return excess(part.estimate.errors, with_rounding(part, allowed)) > 1;
+    }
+
+    void judge(std::size_t output, Result& result) const {
+        const double error = result.series.largest_error();
+        const double noise = zero_level * magnitude(output);
+        const bool checked = std::ranges::all_of(parts_, &Part::checked);
+        result.converged = checked && std::isfinite(error);
+        if (result.converged && error <= context_->tolerance(result.series)) {
+            return;
+        }
+        if (result.converged && error <= noise && result.series.largest() <= error) {
+            result.reason = "the integral is zero within the rounding of its parts, which cancel";
+            return;
+        }
+        result.converged = false;
+        if (out_of_budget_) {
+            result.reason = text("max_evaluations = ", context_->options.max_evaluations,
+                                 " is too few for the tolerance: raise it, or loosen rtol");
+        } else if (error <= 10 * noise) {
+            result.reason = "rounding limits the accuracy: the parts of the integral are larger "
+                            "than their sum allows at this tolerance";
+        } else {
+            result.reason = "refinement stalled: the integrand has a kink, a sharp peak, noise or "
+                            "a singularity close to the domain";
+        }
+    }
+
+    [[nodiscard]] bool all_converged() const {
+        for (std::size_t output = 0; output < outputs_; ++output) {
+            Result result = context_->result(Method::automatic, total(output));
+            judge(output, result);
+            if (!result.converged) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    [[nodiscard]] double budget() const {
+        return static_cast<double>(context_->options.max_evaluations) -
+               static_cast<double>(context_->runner.evaluations());
+    }
+
+    [[nodiscard]] Integrator cubature_kind() const {
+        const bool p = context_->options.integrator == Integrator::cubature_p;
+        return p ? Integrator::cubature_p : Integrator::cubature_h;
+    }
+
+    /// The axes that the user wants cubature for.
+    [[nodiscard]] std::vector<bool> chosen_for_cubature(const Part& part) const {
+        std::vector<bool> chosen;
+        for (const Axis& axis : part.sums.axes()) {
+            chosen.push_back(axis.continuous && context_->options.integrator == cubature_kind());
+        }
+        return chosen;
+    }
+
+    static double cost(const Part& part, const Plan& plan) {
+        return part.sums.cost(plan.coarse) + part.sums.cost(plan.fine);
+    }
+
+    /// The plan for `allowed`, or the closest one within `evaluations`.
+    Plan plan_within(Part& part, Errors allowed, double evaluations) const {
+        const std::vector<bool> skip = chosen_for_cubature(part);
+        Plan plan = pilot(part.sums, allowed, look_ahead_, skip);
+        const Sizes least = first_sizes(part.sums.axes());
+        while (cost(part, plan) > evaluations && plan.coarse != least) {
+            add_to(allowed, allowed, 2);
+            add_to(allowed, part.magnitudes, sum_rounding);
+            const std::vector<bool> stalled = plan.stalled;
+            plan = pilot(part.sums, allowed, look_ahead_, skip);
+            plan.stalled = stalled;
+            if (!std::isfinite(std::ranges::max(allowed))) {
+                break;
+            }
+        }
+        return plan;
+    }
+
+    void improve(const std::vector<Part*>& open, const Errors& allowed) {
+        std::vector<Plan> plans;
+        double expected = 0;
+        for (Part* part : open) {
+            if (least_pilot_cost(part->sums, look_ahead_) > budget()) {
+                out_of_budget_ = true;
+                return;
+            }
+            Plan plan = pilot(part->sums, allowed, look_ahead_, chosen_for_cubature(*part));
+            plans.push_back(plan.has_stalled() ? plan_within(*part, allowed, stalled_cost) : plan);
+            expected += cost(*part, plans.back());
+        }
+        const double affordable = std::clamp(budget() / std::max(expected, 1.0), 0.0, 1.0);
+        out_of_budget_ = affordable < 1;
+        context_->runner.expect(static_cast<std::uint64_t>(expected * affordable));
+        for (std::size_t i = 0; i < open.size(); ++i) {
+            Part& part = *open[i];
+            if (affordable < 1) {
+                plans[i] = plan_within(part, allowed, affordable * cost(part, plans[i]));
+            }
+            const std::vector<bool> chosen = chosen_for_cubature(part);
+            if (std::ranges::find(chosen, true) != chosen.end()) {
+                use_cubature(part, plans[i], chosen, allowed);
+                continue;
+            }
+            apply(part, plans[i], allowed);
+            if (part.stalled && !out_of_budget_ && context_->options.cubature &&
+                context_->options.integrator == Integrator::automatic) {
+                rescue(part, plans[i], allowed);
+            }
+        }
+    }
+
+    /// Runs the planned rules. While they disagree by more than is allowed, all axes grow.
+    void apply(Part& part, Plan plan, const Errors& allowed) {
+        Errors errors(width_);
+        for (std::size_t axis = 0; axis < plan.errors.size(); ++axis) {
+            add_to(errors, plan.errors[axis], plan.stalled[axis] ? stalled_margin : 1);
+        }
+        double before = std::numeric_limits<double>::infinity();
+        for (int setbacks = 0;;) {
+            const Sums& fine = part.sums.at(plan.fine);
+            Errors step;
+            widen(step, part.sums.at(plan.coarse).values, fine.values);
+            for (std::size_t i = 0; i < width_; ++i) {
+                errors[i] = std::max(errors[i], setbacks > 0 ? stalled_margin * step[i] : step[i]);
+            }
+            part.sizes = plan.fine;
+            part.estimate = {fine.values, errors};
+            part.magnitudes = fine.magnitudes;
+            part.checked = true;
+            const double now = excess(errors, with_rounding(part, allowed));
+            if (now <= 1 || out_of_budget_) {
+                return;
+            }
+            setbacks += now > before / 2 ? 1 : 0;
+            before = now;
+            plan.coarse = plan.fine;
+            bool exhausted = plan.has_stalled() || setbacks >= 3;
+            for (std::size_t axis = 0; axis < plan.fine.size(); ++axis) {
+                const Axis& limits = part.sums.axes()[axis];
+                exhausted =
+                    exhausted || (plan.fine[axis] >= limits.last && limits.first < limits.last);
+                plan.fine[axis] = finer(plan.fine[axis], limits);
+            }
+            const bool noise = excess(errors, part.magnitudes) < zero_level;
+            part.stalled = exhausted || (noise && setbacks > 0);
+            out_of_budget_ = !part.stalled && cost(part, plan) > budget();
+            if (part.stalled || out_of_budget_) {
+                return;
+            }
+            errors = Errors(width_);
+            add_to(errors, step, fastest_fall);
+            context_->runner.expect(static_cast<std::uint64_t>(cost(part, plan)));
+        }
+    }
+
+    /// Cubature over the `chosen` axes, with the planned sizes on the others.
+    Estimate cubature(Part& part, const Plan& plan, const std::vector<bool>& chosen,
+                      const Errors& allowed) {
+        Sizes sizes = plan.fine;
+        for (std::size_t axis = 0; axis < sizes.size(); ++axis) {
+            sizes[axis] = chosen[axis] ? 0 : sizes[axis];
+        }
+        Estimate estimate = hand_over(part.sums.patch(), sizes, with_rounding(part, allowed),
+                                      budget(), cubature_kind(), conversion_, *context_);
+        for (std::size_t axis = 0; axis < sizes.size(); ++axis) {
+            add_to(estimate.errors, plan.errors[axis], chosen[axis] ? 0 : 1);
+        }
+        out_of_budget_ = budget() <= 0;
+        return estimate;
+    }
+
+    void use_cubature(Part& part, const Plan& plan, const std::vector<bool>& chosen,
+                      const Errors& allowed) {
+        part.estimate = cubature(part, plan, chosen, allowed);
+        part.sizes = plan.fine;
+        part.checked = part.by_cubature = true;
+        part.stalled = falls_short(part, allowed);
+    }
+
+    /// Lets cubature try the axes that stalled, and keeps its value if that is better.
+    void rescue(Part& part, const Plan& tried, const Errors& allowed) {
+        std::vector<bool> chosen;
+        for (std::size_t axis = 0; axis < tried.stalled.size(); ++axis) {
+            chosen.push_back(part.sums.axes()[axis].continuous &&
+                             (tried.stalled[axis] || !tried.has_stalled()));
+        }
+        if (std::ranges::find(chosen, true) == chosen.end() ||
+            excess(part.estimate.errors, part.magnitudes) < 10 * zero_level) {
+            return;
+        }
+        const Plan plan = pilot(part.sums, allowed, look_ahead_, chosen);
+        Estimate estimate = cubature(part, plan, chosen, allowed);
+        Errors gap;
+        widen(gap, estimate.values, part.estimate.values);
+        const Errors native = with_rounding(part, part.estimate.errors);
+        if (excess(gap, native) > 10) { // one of the two has missed something
+            widen(part.estimate.errors, estimate.values, part.estimate.values);
+        } else if (excess(estimate.errors, allowed) < excess(native, allowed)) {
+            part.estimate = std::move(estimate);
+            part.by_cubature = true;
+            part.stalled = falls_short(part, allowed);
+        }
+    }
+
+    Context* context_;
+    Conversion conversion_;
+    std::size_t outputs_;
+    std::size_t width_;
+    int look_ahead_;
+    std::vector<Part> parts_;
+    bool out_of_budget_ = false;
+};
+
+} // namespace
+
+Refined refine(const Patches& patches, std::size_t outputs, Method method, bool wary,
+               Context& context) {
+    Refinement refinement(patches, outputs, wary, context);
+    refinement.run();
+    return refinement.outcome(method);
+}
+
+} // namespace dimreg

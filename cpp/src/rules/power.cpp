@@ -1,0 +1,140 @@
+#include "rules/power.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "rules/gauss.hpp"
+#include "series/expansions.hpp"
+#include "support/memo.hpp"
+
+namespace dimreg {
+namespace {
+
+Rule blank(std::size_t size, int lowest, int terms) {
+    const auto length = static_cast<std::size_t>(terms);
+    return {std::vector<Complex>(size), {}, lowest, length, std::vector<Complex>(size * length)};
+}
+
+int lowest_power(Exponent s) { return s.a <= 0 && s.a == std::floor(s.a) ? -1 : 0; }
+
+/// The interpolating rule on Gauss-Jacobi nodes whose weights add up to `total`. The moments of
+/// the Jacobi polynomials under x^(s-1) (1-x)^beta are ratios of Gamma functions, so each follows
+/// from the one before.
+Rule interpolating(int n, Exponent s, double beta, const Series& total, int lowest, int terms) {
+    const double alpha = s.a > 0 ? s.a - 1 : 0;
+    const int depth = terms + 1;
+    Rule rule = blank(static_cast<std::size_t>(n), lowest, terms);
+    std::vector<Series> moments = {total};
+    for (int m = 1; m < n; ++m) {
+        const double sum = 2 * m + alpha + beta;
+        const double first = m == 1 ? 1 : (sum - 1) / (m + alpha + beta);
+        const double norm = std::sqrt((m + alpha) * (m + beta) * first / ((sum + 1) * m));
+        const double zero = s.a > 0 ? 1.0 - m : s.a - m;
+        const Series moment = moments.back() * linear_series(zero, s.b, depth) /
+                              linear_series(s.a + beta + m, s.b, depth);
+        moments.push_back(moment * ((beta + m) / (m * norm)));
+    }
+    const auto gauss = gauss_jacobi(n, alpha, beta);
+    const Recurrence recurrence(n, alpha, beta);
+    std::vector<long double> p;
+    for (std::size_t i = 0; i < rule.size(); ++i) {
+        rule.nodes[i] = gauss->nodes[i];
+        recurrence.evaluate(gauss->nodes[i], p);
+        for (int k = 0; k < terms; ++k) {
+            long double weight = 0;
+            for (std::size_t m = 0; m < moments.size(); ++m) {
+                weight += p[m] * moments[m][lowest + k].real();
+            }
+            rule.weight(i)[static_cast<std::size_t>(k)] =
+                static_cast<double>(weight * gauss->weights[i]);
+        }
+    }
+    return rule;
+}
+
+Rule plus_distribution(int n, Exponent s, double beta, int terms) {
+    const Series ratio =
+        linear_series(s.a, s.b, terms + 1) / linear_series(s.a + beta + 1, s.b, terms + 1);
+    Rule rule = interpolating(n, {s.a + 1, s.b}, beta, ratio, 0, terms);
+    std::vector<Complex> end(rule.terms);
+    end[0] = 1;
+    for (std::size_t i = 0; i < rule.size(); ++i) {
+        rule.scale(i, 1.0 / rule.nodes[i]);
+        for (std::size_t k = 0; k < rule.terms; ++k) {
+            end[k] -= rule.weight(i)[k];
+        }
+    }
+    rule.nodes.insert(rule.nodes.begin(), 0);
+    rule.weights.insert(rule.weights.begin(), end.begin(), end.end());
+    return rule;
+}
+
+Rule fourier(int n, Exponent s, int terms) {
+    Rule rule = blank(static_cast<std::size_t>(n), lowest_power(s), terms);
+    const auto root = [&](int half_steps) {
+        const int reduced = ((half_steps + n) % (2 * n) + 2 * n) % (2 * n) - n;
+        return std::polar(1.0, std::numbers::pi * reduced / n);
+    };
+    for (int i = 0; i < n; ++i) {
+        rule.angles.push_back(std::numbers::pi * (2 * i + 1 - n) / n);
+        rule.nodes[static_cast<std::size_t>(i)] = root(2 * i + 1 - n);
+    }
+    const Series one = Series::polynomial({1.0 / n}, terms);
+    for (int j = 0; j < n; ++j) {
+        const Series integral = one / linear_series(s.a + j, s.b, terms + 1);
+        for (int i = 0; i < n; ++i) {
+            const Complex phase = root(-j * (2 * i + 1 - n));
+            int power = rule.lowest;
+            for (Complex& weight : rule.weight(static_cast<std::size_t>(i))) {
+                weight += phase * integral[power++].real();
+            }
+        }
+    }
+    return rule;
+}
+
+Memo<Rule, 5>::Key key(int n, Exponent s, double beta, int terms) {
+    return {static_cast<double>(n), s.a, s.b, beta, static_cast<double>(terms)};
+}
+
+} // namespace
+
+std::shared_ptr<const Rule> power_rule(int n, Exponent s, double beta, int terms) {
+    static Memo<Rule, 5> memo;
+    return memo.get(key(n, s, beta, terms), [&] {
+        const int depth = terms + 1;
+        const Series total =
+            beta == 0 ? Series::polynomial({1}, terms) / linear_series(s.a, s.b, depth)
+                      : gamma_series(s.a, s.b, depth) / gamma_series(s.a + beta + 1, s.b, depth) *
+                            std::tgamma(beta + 1);
+        return interpolating(n, s, beta, total, lowest_power(s), terms);
+    });
+}
+
+std::shared_ptr<const Rule> average_rule(int n, Exponent s, double beta, int terms) {
+    static Memo<Rule, 5> memo;
+    return memo.get(key(n, s, beta, terms), [&] {
+        return s.a > 0 ? interpolating(n, s, beta, Series::polynomial({1}, terms), 0, terms)
+                       : plus_distribution(n, s, beta, terms);
+    });
+}
+
+std::shared_ptr<const Rule> circle_rule(int n, Exponent s, int terms) {
+    static Memo<Rule, 5> memo;
+    return memo.get(key(n, s, 0, terms), [&] { return fourier(n, s, terms); });
+}
+
+Rule panel_rule(int n, double low, double high, Exponent s, int terms) {
+    const auto gauss = gauss_jacobi(n);
+    const double length = std::log(high / low);
+    Rule rule = blank(gauss->nodes.size(), 0, terms);
+    for (std::size_t i = 0; i < rule.size(); ++i) {
+        const double x = low * std::exp(length * gauss->nodes[i]);
+        rule.nodes[i] = x;
+        rule.weight(i)[0] = 1;
+        rule.scale(i, length * gauss->weights[i] * std::pow(x, s.a), s.b * std::log(x));
+    }
+    return rule;
+}
+
+} // namespace dimreg
