@@ -1,0 +1,23 @@
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+if(NOT SKBUILD AND NOT pybind11_DIR)
+  execute_process(COMMAND "${Python_EXECUTABLE}" -m pybind11 --cmakedir
+    OUTPUT_VARIABLE pybind11_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+endif()
+find_package(pybind11 CONFIG REQUIRED)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS *.cpp)
+pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+target_link_libraries(_core PRIVATE dimreg)
+target_include_directories(_core PRIVATE "${PROJECT_SOURCE_DIR}/cpp/src")
+target_compile_definitions(_core PRIVATE DIMREG_VERSION="${PROJECT_VERSION}")
+# Nearly all the time of compiling a binding goes into pybind11, so it is compiled once, lightly.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(_core PRIVATE -Wall -Wextra $<$<CONFIG:Release>:-O1>)
+endif()
+
+if(SKBUILD)
+  install(TARGETS _core LIBRARY DESTINATION dimreg COMPONENT python)
+else()
+  set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_SOURCE_DIR}/python/dimreg")
+endif()

@@ -1,0 +1,32 @@
+#include "bindings.hpp"
+#include "integrand/syntax.hpp"
+
+namespace dimreg::bindings {
+
+void bind_expr(py::module_& module) {
+    using Operand = const Expr&;
+    py::class_<Expr>(module, "Expr")
+        .def(py::init<Complex>())
+        .def_static("vector", &Expr::vector)
+        .def_property_readonly("name", [](Operand a) { return a.node()->name; })
+        .def("component", &Expr::operator[])
+        .def(
+            "__add__", +[](Operand a, Operand b) { return a + b; })
+        .def(
+            "__sub__", +[](Operand a, Operand b) { return a - b; })
+        .def(
+            "__mul__", +[](Operand a, Operand b) { return a * b; })
+        .def(
+            "__truediv__", +[](Operand a, Operand b) { return a / b; })
+        .def(
+            "__matmul__", +[](Operand a, Operand b) { return dot(a, b); })
+        .def(
+            "__pow__", +[](Operand a, Operand b) { return pow(a, b); })
+        .def(
+            "exp", +[](Operand a) { return exp(a); })
+        .def("log", +[](Operand a) { return log(a); });
+
+    module.def("parse", &parse);
+}
+
+} // namespace dimreg::bindings
