@@ -1,7 +1,24 @@
 #include "bindings.hpp"
+#include "integrand/bind.hpp"
 #include "integrand/syntax.hpp"
+#include "support/text.hpp"
 
 namespace dimreg::bindings {
+namespace {
+
+/// The value of text such as "1-0.1i" or "91.19^2".
+Complex constant_value(std::string_view text) {
+    const Expr expr = parse(text);
+    for (const Syntax* leaf : leaves(*expr.node())) {
+        if (leaf->name != "pi") {
+            refuse("'", text, "' is not a number");
+        }
+    }
+    const Options options;
+    return bind_point(expr, Layout(expr, {}, options), {}, options).root.coefficient.value();
+}
+
+} // namespace
 
 void bind_expr(py::module_& module) {
     using Operand = const Expr&;
@@ -27,6 +44,7 @@ void bind_expr(py::module_& module) {
         .def("log", +[](Operand a) { return log(a); });
 
     module.def("parse", &parse);
+    module.def("constant", &constant_value);
 }
 
 } // namespace dimreg::bindings

@@ -1,0 +1,152 @@
+"""Results to and from JSON. docs/results.md describes the format."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from . import _checks, _core
+from ._core import InputError, Series
+from ._files import decode
+from .result import Contour, Pieces, Result
+
+FORMAT = "dimreg-result"
+VERSION = 1
+
+
+def _written(x: float) -> float | str:
+    """JSON has no NaN and no infinity."""
+    return x if math.isfinite(x) else str(x)
+
+
+def _coefficients(result: Result) -> list[dict[str, Any]]:
+    return [
+        {"power": k, "real": _written(z.real), "imag": _written(z.imag), "error": _written(error)}
+        for (k, z), error in zip(result.coefficients.items(), result.series.errors, strict=True)
+    ]
+
+
+def to_dict(result: Result) -> dict[str, Any]:
+    data: dict[str, Any] = {"format": FORMAT, "version": VERSION, "order": result.order}
+    data["coefficients"] = _coefficients(result)
+    data |= {name: getattr(result, name) for name in _FIELDS}
+    if result.pieces:
+        data["pieces"] = {name: _coefficients(r) for name, r in result.pieces._asdict().items()}
+    if result.contours:
+        data["contours"] = [
+            {
+                "radii": [_written(x) for x in contour.radii],
+                "singular": [_written(x) for x in contour.singular],
+                "nodes": [[_written(z.real), _written(z.imag)] for z in contour.nodes],
+            }
+            for contour in result.contours
+        ]
+    return data
+
+
+def _field(data: object, name: str) -> Any:
+    if not isinstance(data, dict):
+        _checks.refuse(f"what holds {name!r}", "a JSON object", data)
+    if name not in data:
+        raise InputError(f"{name!r} is missing")
+    return data[name]
+
+
+def _list(data: object, name: str) -> list[Any]:
+    return _checks.items(_field(data, name), name, "a list")
+
+
+def _float(value: object, what: str) -> float:
+    return float(str(value)) if value in ("nan", "inf", "-inf") else _checks.real(value, what)
+
+
+def _pair(value: object, what: str) -> tuple[float, float]:
+    if not isinstance(value, list) or len(value) != 2:
+        _checks.refuse(what, "a pair of numbers", value)
+    return _float(value[0], what), _float(value[1], what)
+
+
+def _series(rows: list[Any], order: int) -> Series:
+    lowest = order + 1 - len(rows)
+    powers = [_checks.integer(_field(row, "power"), "a power") for row in rows]
+    if powers != list(range(lowest, order + 1)):
+        raise InputError(f"the powers must rise in steps of one to the order, {order}")
+    real, imag, errors = (
+        [_float(_field(row, name), name) for row in rows] for name in ("real", "imag", "error")
+    )
+    if any(error < 0 for error in errors):
+        raise InputError("an error is negative")
+    return Series(lowest, list(map(complex, real, imag)), errors)
+
+
+def _contour(data: object) -> Contour:
+    return Contour(
+        _pair(_field(data, "radii"), "radii"),
+        _pair(_field(data, "singular"), "singular"),
+        [complex(*_pair(node, "a node")) for node in _list(data, "nodes")],
+    )
+
+
+def _metric(value: object, what: str) -> object:
+    if value not in ("euclidean", "minkowski"):
+        _checks.refuse(what, "euclidean or minkowski", value)
+    return value
+
+
+def _scale(value: object, what: str) -> float:
+    if (mu := _checks.real(value, what)) <= 0:
+        _checks.refuse(what, "positive", value)
+    return mu
+
+
+_FIELDS: dict[str, Callable[[Any, str], Any]] = {
+    "converged": _checks.flag,
+    "reason": _checks.text,
+    "evaluations": lambda value, what: _checks.integer(value, what, 0, 10**30),
+    "method": _checks.text,
+    "integrator": _checks.text,
+    "metric": _metric,
+    "convention": lambda value, what: _core.convention_named(_checks.text(value, what)),
+    "mu": _scale,
+    "dim": lambda value, what: _checks.integer(value, what, 2, 6),
+    "loops": lambda value, what: None if value is None else _checks.integer(value, what, 0, 1000),
+}
+
+
+def from_dict(data: Any) -> Result:
+    if _field(data, "format") != FORMAT:
+        _checks.refuse("format", repr(FORMAT), data["format"])
+    version = _checks.integer(_field(data, "version"), "version", 1)
+    if version > VERSION:
+        raise InputError(f"it has version {version} of the format, past {VERSION}: upgrade dimreg")
+    order = _checks.integer(_field(data, "order"), "order", -(10**4), 10**4)
+    fields = {name: read(_field(data, name), name) for name, read in _FIELDS.items()}
+    result = Result(_series(_list(data, "coefficients"), order), **fields)
+    if "pieces" in data:
+        parts = (_series(_list(data["pieces"], name), order) for name in Pieces._fields)
+        result.pieces = Pieces(*(replace(result, series=series) for series in parts))
+    if "contours" in data:
+        result.contours = tuple(map(_contour, _list(data, "contours")))
+    return result
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(data := dict(pairs)) < len(pairs):
+        raise InputError(f"{Counter(key for key, _ in pairs).most_common(1)[0][0]!r} occurs twice")
+    return data
+
+
+def dumps(result: Result) -> str:
+    return json.dumps(to_dict(result), indent=1, allow_nan=False)
+
+
+def loads(text: str | bytes, source: str) -> Result:
+    text = decode(text, source) if isinstance(text, bytes) else _checks.text(text, source)
+    try:
+        return from_dict(json.loads(text.lstrip("\ufeff"), object_pairs_hook=_without_repeats))
+    except InputError as error:
+        raise InputError(f"{source} cannot be read as a dimreg result: {error}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source} is not valid JSON: {error}") from None

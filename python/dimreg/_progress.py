@@ -1,0 +1,51 @@
+"""The progress bar of a single integral."""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from . import _checks
+
+Progress: TypeAlias = bool | Callable[[int, float], object] | None
+
+DELAY = 1.0  # seconds before a bar appears unasked
+
+
+class Reporter:
+    """Takes the core's reports, and passes them to a bar or to the user's function."""
+
+    __slots__ = ("_bar", "_progress", "_start")
+
+    def __init__(self, progress: Progress) -> None:
+        if progress is not None and not callable(progress):
+            progress = _checks.flag(progress, "progress")
+        self._progress = progress
+        self._start = time.monotonic()
+        self._bar: Any = None
+
+    def __call__(self, evaluations: int, fraction: float) -> None:
+        if callable(self._progress):
+            self._progress(evaluations, fraction)
+            return
+        if self._bar is None and self._is_due():
+            from tqdm import tqdm
+
+            layout = "dimreg {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+            self._bar = tqdm(total=1.0, bar_format=layout, leave=False)
+        if self._bar is not None:
+            self._bar.n = min(fraction, 1.0)
+            self._bar.set_postfix_str(f"{evaluations:.2e} evaluations")
+
+    def _is_due(self) -> bool:
+        if self._progress is not None:
+            return bool(self._progress)
+        on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        return on_terminal and time.monotonic() - self._start >= DELAY
+
+    def __enter__(self) -> "Reporter":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -1,0 +1,124 @@
+"""`integrate` and its two shorthands."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, TypeAlias, Unpack, overload
+
+from . import _core
+from ._arguments import Kinematics, Settings, make_kinematics, make_options
+from ._core import InputError
+from ._progress import Progress, Reporter
+from ._tracing import expression
+from .black_box import BlackBox
+from .result import Result, from_core
+from .symbolic import Scalar
+
+Integrand: TypeAlias = str | Scalar | Callable[..., Any]
+
+
+class ConvergenceWarning(UserWarning):
+    """A result missed its tolerance. Its `converged` is false and its `reason` says why."""
+
+
+@overload
+def integrate(
+    integrand: Integrand,
+    kinematics: Kinematics | None = None,
+    *,
+    method: str = "auto",
+    progress: Progress = None,
+    **settings: Unpack[Settings],
+) -> Result: ...
+@overload
+def integrate(
+    integrand: BlackBox,
+    *,
+    method: str = "auto",
+    progress: Progress = None,
+    **settings: Unpack[Settings],
+) -> Any: ...
+def integrate(
+    integrand: Integrand | BlackBox,
+    kinematics: Kinematics | None = None,
+    *,
+    method: str = "auto",
+    progress: Progress = None,
+    **settings: Unpack[Settings],
+) -> Any:
+    """The Laurent series in ε of a loop integral in d = dim − 2ε dimensions.
+
+        >>> r = integrate("1/((k+p)^2 + m2)", kinematics={"p.p": 1, "m2": 2}, order=2)
+        >>> r[-1], r[0], r.error[0], r.converged
+
+    Args:
+        integrand: text, a function of the loop momenta, or a `BlackBox`.
+        kinematics: scalars ("m2": 2), products ("p1.p2": 3), squares of sums ("(p1+p2)^2": 5)
+            and explicit vectors ("p": [1, 0, 0, 0], energy first).
+        loops: the names of the loop momenta; ["k"], or a function's parameters.
+        metric: "euclidean" (default) or "minkowski", which is (+,−,−,−) with +i0.
+        order: the highest power of ε; 0.
+        dim: the whole dimension, 2 to 6; 4.
+        convention: "msbar" (default), "standard", "rgamma", "caravaglios-a" or "caravaglios-b".
+        mu: each loop is multiplied by mu^(dim − d); 1.
+        method: "auto", "A", "B" or "flow".
+        integrator: "auto" (default), "gauss", "cubature-h" or "cubature-p".
+        rtol, atol: each error is to be within max(atol, rtol × the largest coefficient); 1e-8, 0.
+        max_evaluations: where to give up; 4e9.
+        threads: None, the default, is all cores.
+        progress: None shows a bar on a terminal after a second, True always and False never.
+            A function is called with (evaluations, fraction), and may raise to stop the run.
+        radii: (infrared, ultraviolet), where Method B cuts its contour into pieces.
+        pieces: whether Method B fills the result's `pieces` and `contours`. `radii` implies it.
+
+    Returns:
+        A `Result`; for an array-valued black box, a list with one per output.
+
+    Raises:
+        InputError: for bad or unsupported input. A missed tolerance is a `ConvergenceWarning`.
+    """
+    return _run(integrand, kinematics, method, progress, settings)
+
+
+def method_a(
+    integrand: Integrand | BlackBox,
+    kinematics: Kinematics | None = None,
+    *,
+    progress: Progress = None,
+    **settings: Unpack[Settings],
+) -> Any:
+    """`integrate` by Method A: derivatives in the transverse momentum make it converge."""
+    return _run(integrand, kinematics, "A", progress, settings)
+
+
+def method_b(
+    integrand: Integrand | BlackBox,
+    kinematics: Kinematics | None = None,
+    *,
+    progress: Progress = None,
+    **settings: Unpack[Settings],
+) -> Any:
+    """`integrate` by Method B: a contour in the length of the loop momentum."""
+    return _run(integrand, kinematics, "B", progress, settings)
+
+
+def _run(
+    integrand: object, kinematics: object, method: str, progress: Progress, settings: Settings
+) -> Result | list[Result]:
+    if "method" in settings:
+        raise InputError(f"this function always uses method {method}: call integrate to choose")
+    options = make_options(method=method, **settings)
+    entries = make_kinematics(kinematics)
+    with Reporter(progress) as reporter:
+        if isinstance(integrand, BlackBox):
+            if entries:
+                raise InputError("a black box takes no kinematics: its function holds the numbers")
+            box, several = integrand.to_core()
+            results = [from_core(fields) for fields in _core.integrate_box(box, options, reporter)]
+        else:
+            expr = expression(integrand, options, settings.get("loops") is not None)
+            results, several = [from_core(_core.integrate(expr, entries, options, reporter))], False
+    for result in results:
+        if not result.converged:
+            warnings.warn(f"not converged: {result.reason}", ConvergenceWarning, stacklevel=3)
+            break
+    return results if several else results[0]

@@ -1,0 +1,89 @@
+"""What the subcommands share: exit statuses, the options of `integrate`, and KEY=VALUE pairs."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+from .. import _checks, _core
+from .._core import InputError
+from ..result import Result
+
+BAD_INPUT = 2
+NOT_CONVERGED = 3
+INTERRUPTED = 130
+
+# name: type, placeholder, help
+_OPTIONS: dict[str, tuple[type, str, str]] = {
+    "order": (int, "N", "the highest power of eps (default: 0)"),
+    "loops": (str, "NAMES", "the loop momenta, such as k,q (default: k)"),
+    "metric": (str, "NAME", "euclidean (default), or minkowski: (+,-,-,-) with +i0"),
+    "dim": (int, "N", "d = dim - 2 eps (default: 4)"),
+    "convention": (str, "NAME", "msbar (default), standard, rgamma, caravaglios-a, caravaglios-b"),
+    "mu": (float, "X", "each loop is multiplied by mu^(dim - d) (default: 1)"),
+    "method": (str, "NAME", "auto (default), A, B or flow"),
+    "integrator": (str, "NAME", "auto (default), gauss, cubature-h or cubature-p"),
+    "rtol": (float, "X", "the tolerance, relative to the largest coefficient (default: 1e-8)"),
+    "atol": (float, "X", "the absolute tolerance (default: 0)"),
+    "max_evaluations": (float, "N", "give up after so many evaluations (default: 4e9)"),
+    "threads": (int, "N", "how many threads to use (default: all cores)"),
+}
+
+
+def shield(argv: list[str]) -> list[str]:
+    """Puts a space before each expression that starts with a minus, lest it pass for an option."""
+
+    def is_expression(word: str) -> bool:
+        is_flag = len(word) == 2 and word[1].isalpha()
+        return len(word) > 1 and word[0] == "-" and word[1] != "-" and not is_flag
+
+    return [f" {word}" if is_expression(word) else word for word in argv]
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    for name, (kind, placeholder, text) in _OPTIONS.items():
+        parser.add_argument(
+            f"--{name.replace('_', '-')}", type=kind, metavar=placeholder, help=text
+        )
+
+
+def given_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Those of `add_options` that the user set, as arguments of `integrate`."""
+    return {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
+
+
+def read_value(text: str) -> complex | list[complex]:
+    """A constant expression, or several with commas between them: a vector."""
+    text = _checks.text(text, "the value").strip()
+    if "," not in text:
+        return _core.constant(text)
+    if text[0] + text[-1] in ("[]", "()", "{}"):
+        text = text[1:-1]
+    return [_core.constant(part) for part in text.split(",")]
+
+
+def read_kinematics(words: Iterable[str]) -> dict[str, complex | list[complex]]:
+    kinematics = {}
+    for word in words:
+        key, equals, value = (part.strip() for part in word.partition("="))
+        if not (key and equals and value):
+            raise InputError(
+                f"{word.strip()!r} is not KEY=VALUE, such as p.p=1: "
+                "put the integrand in quotes, and no spaces around ="
+            )
+        if key in kinematics:
+            raise InputError(f"{key!r} is given twice")
+        try:
+            kinematics[key] = read_value(value)
+        except InputError as error:
+            raise InputError(f"in the value of {key!r}: {error}") from None
+    return kinematics
+
+
+def status_of(results: Iterable[Result]) -> int:
+    """The exit status. Says on standard error why a tolerance was missed."""
+    for result in results:
+        if not result.converged:
+            print(f"dimreg: not converged: {result.reason}", file=sys.stderr)
+            return NOT_CONVERGED
+    return 0

@@ -1,0 +1,285 @@
+"""A Laurent series with its errors and its meaning."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from . import _checks, _core, _display
+from ._core import InputError, Series
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+class Pieces(NamedTuple):
+    """Method B's total, split as in the paper. The four add up to the integral."""
+
+    segment: Result
+    """The real segment between the radii, with the angular average of `dim` dimensions."""
+    outer: Result
+    """The large circle, with that average."""
+    inner: Result
+    """The small circle, with that average."""
+    transverse: Result
+    """What the plus distributions add to all three."""
+
+    @property
+    def P1(self) -> Result:
+        return self.segment
+
+    @property
+    def P2(self) -> Result:
+        return self.outer + self.inner
+
+    @property
+    def P3(self) -> Result:
+        return self.transverse
+
+
+class Contour(NamedTuple):
+    """Where Method B sampled the complex plane of ρ = |k − centre| about one centre."""
+
+    radii: tuple[float, float]
+    """Where the real segment ends."""
+    singular: tuple[float, float]
+    """The singularities other than ρ = 0 lie between these radii."""
+    nodes: list[complex]
+
+
+class Errors(Mapping[int, float]):
+    """The absolute error of each coefficient; zero below the deepest pole."""
+
+    def __init__(self, series: Series) -> None:
+        self._series = series
+
+    def __getitem__(self, power: int) -> float:
+        return self._series.error(_power(power))
+
+    def __contains__(self, power: object) -> bool:
+        return power in range(self._series.lowest, self._series.order + 1)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(range(self._series.lowest, self._series.order + 1))
+
+    def __len__(self) -> int:
+        return len(self._series.errors)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+def _power(power: object) -> int:
+    return _checks.integer(power, "a power of eps")
+
+
+@dataclass(slots=True, repr=False, eq=False)
+class Result:
+    """`r[k]` is the coefficient of ε^k, and `r.error[k]` its absolute error.
+
+    A coefficient is 0 below the deepest pole; past `order` it is an IndexError. Results add,
+    subtract, multiply and divide, with each other and with numbers. Errors then add linearly, and
+    `order` drops to what is still known.
+    """
+
+    series: Series
+    converged: bool
+    reason: str
+    """Why the tolerance was missed, or why the integral is zero. Otherwise empty."""
+    evaluations: int
+    method: str
+    integrator: str
+    metric: str
+    convention: str
+    mu: float
+    dim: int
+    loops: int | None
+    """How many times the measure occurs; None for a sum of different loop orders."""
+    pieces: Pieces | None = None
+    contours: tuple[Contour, ...] = ()
+
+    # Indexing never ends below the deepest pole, so it must not pass for a sequence.
+    __iter__ = None
+    __array_ufunc__ = None
+
+    def __getitem__(self, power: int) -> complex:
+        return self.series.value(_power(power))
+
+    @property
+    def error(self) -> Errors:
+        return Errors(self.series)
+
+    @property
+    def order(self) -> int:
+        """The highest power of ε that is known."""
+        return self.series.order
+
+    @property
+    def powers(self) -> range:
+        """The powers of ε that are held, from the deepest pole that can occur through `order`."""
+        return range(self.series.lowest, self.series.order + 1)
+
+    @property
+    def coefficients(self) -> dict[int, complex]:
+        return dict(zip(self.powers, self.series.values, strict=True))
+
+    def convert(self, convention: str | None = None, *, mu: float | None = None) -> Result:
+        """The same integral in another convention, or at another scale."""
+        loops = self.loops
+        if loops is None:
+            raise InputError("this result mixes loop orders: convert its terms before adding them")
+        wanted = self.convention if convention is None else _checks.text(convention, "convention")
+        target = _core.convention_named(wanted)
+        scale = self.mu if mu is None else _checks.real(mu, "mu")
+        if target == "rgamma" and self.dim != 4:
+            raise InputError(f"the convention rgamma is defined for dim = 4, not {self.dim}")
+        source = (self.convention, self.mu, self.dim, loops)
+        return self._mapped(
+            lambda series: _core.convert(series, *source, target, scale),
+            convention=target,
+            mu=scale,
+        )
+
+    def shifted(self, power: int) -> Result:
+        """This result times ε^power."""
+        steps = _checks.integer(power, "a power of eps", -1000, 1000)
+        return self._mapped(lambda series: series.shifted(steps))
+
+    def _mapped(self, linear: Callable[[Series], Series], **changes: Any) -> Result:
+        pieces = self.pieces and Pieces(*(p._mapped(linear, **changes) for p in self.pieces))
+        return replace(self, series=linear(self.series), pieces=pieces, **changes)
+
+    def _joined(self, other: Result, series: Series, loops: int | None) -> Result:
+        for field in ("convention", "mu", "dim", "metric"):
+            mine, theirs = getattr(self, field), getattr(other, field)
+            if mine != theirs:
+                remedy = ": convert one of them" if field in ("convention", "mu") else ""
+                raise InputError(f"the results differ in {field}, {mine} and {theirs}{remedy}")
+        return replace(
+            self,
+            series=series,
+            converged=self.converged and other.converged,
+            reason=next((r.reason for r in (self, other) if not r.converged), ""),
+            evaluations=self.evaluations + other.evaluations,
+            method=self.method if self.method == other.method else "mixed",
+            integrator=self.integrator if self.integrator == other.integrator else "mixed",
+            loops=loops,
+            pieces=None,
+            contours=(),
+        )
+
+    def _constant(self, value: complex) -> Result:
+        """A number, exact to as many orders as a sum or a quotient with this result can use."""
+        zeros = [0j] * (max(self.order, 0) + len(self.powers))
+        return replace(self, series=Series(0, [value, *zeros], []), evaluations=0, loops=0)
+
+    def __add__(self, other: Result | complex) -> Result:
+        if not isinstance(other, Result):
+            if (value := _checks.as_number(other)) is None:
+                return NotImplemented
+            return self if value == 0 else self + self._constant(_checks.number(other, "a term"))
+        loops = self.loops if self.loops == other.loops else None
+        return self._joined(other, self.series + other.series, loops)
+
+    def __mul__(self, other: Result | complex) -> Result:
+        if not isinstance(other, Result):
+            if _checks.as_number(other) is None:
+                return NotImplemented
+            factor = _checks.number(other, "a factor")
+            return self._mapped(lambda series: series.scaled(factor))
+        loops = None if self.loops is None or other.loops is None else self.loops + other.loops
+        return self._joined(other, self.series * other.series, loops)
+
+    def __truediv__(self, other: Result | complex) -> Result:
+        if not isinstance(other, Result):
+            value = _checks.as_number(other)
+            return NotImplemented if value is None else self * (1 / value)
+        loops = None
+        if self.loops is not None and other.loops is not None and self.loops >= other.loops:
+            loops = self.loops - other.loops
+        return self._joined(other, self.series / other.series, loops)
+
+    def __rtruediv__(self, other: complex) -> Result:
+        return self._constant(_checks.number(other, "a numerator")) / self
+
+    def __pow__(self, exponent: int) -> Result:
+        result = self
+        for _ in range(_checks.integer(exponent, "the power of a result", 1, 100) - 1):
+            result *= self
+        return result
+
+    def __neg__(self) -> Result:
+        return self * -1
+
+    def __sub__(self, other: Result | complex) -> Result:
+        return self + -other
+
+    def __rsub__(self, other: complex) -> Result:
+        return -self + other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def to_json(self) -> str:
+        """Versioned JSON that keeps every digit."""
+        from . import _json
+
+        return _json.dumps(self)
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Result:
+        from . import _json
+
+        return _json.loads(text, "the text")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes `to_json()` to a file."""
+        with open(path, "w", encoding="utf-8") as file:
+            file.write(self.to_json() + "\n")
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> Result:
+        """Reads what `save` or `dimreg integrate --json` wrote."""
+        from . import _json
+
+        with open(path, "rb") as file:
+            return _json.loads(file.read(), os.fspath(path))
+
+    def to_numpy(self, lowest: int | None = None) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The coefficients and the errors of `powers`, or of ε^lowest through ε^order."""
+        import numpy as np
+
+        powers = self.powers if lowest is None else range(_power(lowest), self.order + 1)
+        values = np.array([self[k] for k in powers], dtype=complex)
+        return values, np.array([self.error[k] for k in powers], dtype=float)
+
+    def to_sympy(self, eps: Any = "eps") -> Any:
+        """The series and its O term, in the given symbol or in a symbol of that name."""
+        import sympy
+
+        x = sympy.Symbol(eps) if isinstance(eps, str) else eps
+        terms = (sympy.sympify(value) * x**k for k, value in self.coefficients.items() if value)
+        return sympy.Add(*terms, sympy.Order(x ** (self.order + 1), x))
+
+    def to_latex(self) -> str:
+        """The series for math mode, each value rounded to its error."""
+        return _display.latex(self)
+
+    def __repr__(self) -> str:
+        return _display.text(self)
+
+    def _repr_html_(self) -> str:
+        return _display.html(self)
+
+
+def from_core(fields: tuple[Any, ...]) -> Result:
+    """From the tuple that the core returns."""
+    result = Result(*fields[:-2])
+    pieces, contours = fields[-2:]
+    if pieces:
+        result.pieces = Pieces(*(replace(result, series=series) for series in pieces))
+    if contours:
+        result.contours = tuple(Contour(*contour) for contour in contours)
+    return result

@@ -1,0 +1,88 @@
+"""The reference cases of tests/data, and what it takes to pass one.
+
+@pytest.mark.parametrize("case", cases("euclidean"), ids=str)
+def test_method_b(case):
+    case.check(case.integrate(method="B", rtol=1e-8), 1e-8)
+"""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import dimreg
+
+DATA = Path(__file__).parent / "data"
+FILES = ("euclidean", "general", "physical", "two-loop")
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    integrand: str
+    arguments: dict  # of dimreg.integrate
+    expect: dict  # power of eps: coefficient
+    accuracy: float  # the reference's own error over its largest coefficient
+
+    def __str__(self):
+        return self.name
+
+    def integrate(self, **options):
+        return dimreg.integrate(self.integrand, **self.arguments | options)
+
+    def errors(self, result):
+        """The true and the reported error, both over the largest coefficient."""
+        last = min(result.order, self.arguments["order"])
+        powers = range(-2 * len(self.arguments["loops"]), last + 1)
+        scale = max((abs(self.expect.get(k, 0)) for k in powers), default=0) or 1.0
+        misses = [abs(result[k] - self.expect.get(k, 0)) for k in powers]
+        true = max(misses) if all(map(math.isfinite, misses)) else math.inf
+        return true / scale, max(result.error[k] for k in powers) / scale
+
+    def check_honest(self, result):
+        """The true error is within ten times the reported one."""
+        true, reported = self.errors(result)
+        assert true <= 10 * reported + self._slack, f"{self}: off by {true}, claims {reported}"
+
+    def check(self, result, tolerance):
+        """The result is honest, converged and within the tolerance."""
+        self.check_honest(result)
+        assert result.converged, f"{self}: {result.reason}"
+        assert self.errors(result)[0] <= tolerance + self._slack
+
+    @property
+    def _slack(self):
+        return 10 * self.accuracy + 1e-14
+
+
+def _case(entry):
+    kinematics = {
+        key: complex(*value) if isinstance(value, list) else value
+        for key, value in entry["kinematics"].items()
+    }
+    options = {k: entry[k] for k in ("loops", "metric", "order", "convention", "dim") if k in entry}
+    expect = {int(power): complex(*value) for power, value in entry["expect"].items()}
+    arguments = options | {"kinematics": kinematics}
+    return Case(entry["name"], entry["integrand"], arguments, expect, entry["accuracy"])
+
+
+@cache
+def _read(file):
+    return [_case(entry) for entry in json.loads((DATA / f"{file}.json").read_text("utf-8"))]
+
+
+def cases(file, only=""):
+    """The cases of one of FILES whose name contains `only`."""
+    return [case for case in _read(file) if only in case.name]
+
+
+def case_named(file, name):
+    return {case.name: case for case in _read(file)}[name]
+
+
+def assert_series(result, expect, tolerance=1e-8):
+    """`result` converged honestly on {power: coefficient}. Powers left out are zero."""
+    arguments = {"order": max(expect), "loops": range(result.loops or 2)}
+    assert result.order >= max(expect)
+    Case("the result", "", arguments, expect, 1e-15).check(result, tolerance)
