@@ -6,12 +6,9 @@
 #include "api/validate.hpp"
 #include "integrand/bind.hpp"
 #include "methods/context.hpp"
+#include "methods/one_loop/one_loop.hpp"
 #include "support/text.hpp"
 
-#if __has_include("methods/one_loop/one_loop.hpp")
-#include "methods/one_loop/one_loop.hpp"
-#define DIMREG_ONE_LOOP
-#endif
 #if __has_include("methods/flow/flow.hpp")
 #include "methods/flow/flow.hpp"
 #define DIMREG_FLOW
@@ -69,11 +66,9 @@ Result dispatch(Bound& integrand, const Options& options) {
         }
     }
 #endif
-#ifdef DIMREG_ONE_LOOP
     if (integrand.loops.size() == 1 && options.method != Method::flow) {
         return one_loop(integrand, context);
     }
-#endif
     refuse("this method is not part of this build");
 }
 
@@ -88,11 +83,9 @@ std::vector<Result> dispatch_box(const BlackBox& integrand, const Options& optio
         return two_loop(integrand, context);
     }
 #endif
-#ifdef DIMREG_ONE_LOOP
     if (integrand.loops == 1) {
         return one_loop(integrand, context);
     }
-#endif
     refuse("this method is not part of this build");
 }
 
@@ -156,6 +149,21 @@ std::vector<Result> integrate_all(const BlackBox& integrand, const Options& opti
     validate(integrand);
     return through_order(options,
                          [&](const Options& chosen) { return dispatch_box(integrand, chosen); });
+}
+
+QuadratureRule rule(const BlackBox& model, const Options& options) {
+    validate(options, model.loops);
+    validate(model);
+    const bool method_b = options.method == Method::automatic || options.method == Method::b;
+    const bool gauss =
+        options.integrator == Integrator::automatic || options.integrator == Integrator::gauss;
+    if (model.loops != 1 || !method_b || !gauss || options.order < 0) {
+        refuse("a rule is that of method B with the Gauss integrator, at one loop and order >= 0");
+    }
+    Options native = options;
+    native.integrator = Integrator::gauss;
+    Context context(native, 1);
+    return one_loop_rule(model, context);
 }
 
 } // namespace dimreg

@@ -12,9 +12,9 @@ using Jet = std::vector<Term>; ///< Taylor coefficients; those left off are zero
 Term at(const Jet& jet, std::size_t n) { return n < jet.size() ? jet[n] : Term{}; }
 
 /// Expands every node in eps, or else in variable 0.
-class Expansion {
+class Expander {
   public:
-    Expansion(Graph& graph, bool in_eps, int order)
+    Expander(Graph& graph, bool in_eps, int order)
         : graph_(&graph), in_eps_(in_eps), length_(static_cast<std::size_t>(order) + 1) {}
 
     Jet of(const Term& root) {
@@ -145,11 +145,11 @@ class Expansion {
 } // namespace
 
 std::vector<Term> eps_coefficients(Graph& graph, const Term& root, int order) {
-    return Expansion(graph, true, std::max(order, 0)).of(root);
+    return Expander(graph, true, std::max(order, 0)).of(root);
 }
 
 Term derivative(Graph& graph, const Term& root, int order) {
-    return scaled(Expansion(graph, false, order).of(root).back(), std::tgamma(order + 1));
+    return scaled(Expander(graph, false, order).of(root).back(), std::tgamma(order + 1));
 }
 
 } // namespace dimreg

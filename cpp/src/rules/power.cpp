@@ -52,20 +52,48 @@ Rule interpolating(int n, Exponent s, double beta, const Series& total, int lowe
     return rule;
 }
 
+/// Adds the node x = 0, with the weight that makes all add up to 1.
+void add_end_point(Rule& rule) {
+    std::vector<Complex> end(rule.terms);
+    end[0] = 1;
+    for (std::size_t i = 0; i < rule.weights.size(); ++i) {
+        end[i % rule.terms] -= rule.weights[i];
+    }
+    rule.nodes.insert(rule.nodes.begin(), 0);
+    rule.weights.insert(rule.weights.begin(), end.begin(), end.end());
+}
+
+/// The integral of x^(s-1) (1-x)^beta over [0, 1].
+Series euler_beta(Exponent s, double beta, int terms) {
+    if (beta == 0) {
+        return Series::polynomial({1}, terms - 1) / linear_series(s.a, s.b, terms);
+    }
+    return gamma_series(s.a, s.b, terms) / gamma_series(s.a + beta + 1, s.b, terms) *
+           std::tgamma(beta + 1);
+}
+
+Rule panel(const GaussRule& unit, double low, double high, Exponent s, int terms) {
+    const double length = std::log(high / low);
+    const double start = std::log(low);
+    Rule rule = blank(unit.nodes.size(), 0, terms);
+    for (std::size_t i = 0; i < rule.size(); ++i) {
+        const double x = low * std::exp(length * unit.nodes[i]);
+        rule.nodes[i] = x;
+        rule.weight(i)[0] = 1;
+        rule.scale(i, length * unit.weights[i] * std::pow(x, s.a),
+                   s.b * (start + length * unit.nodes[i]));
+    }
+    return rule;
+}
+
 Rule plus_distribution(int n, Exponent s, double beta, int terms) {
     const Series ratio =
         linear_series(s.a, s.b, terms + 1) / linear_series(s.a + beta + 1, s.b, terms + 1);
     Rule rule = interpolating(n, {s.a + 1, s.b}, beta, ratio, 0, terms);
-    std::vector<Complex> end(rule.terms);
-    end[0] = 1;
     for (std::size_t i = 0; i < rule.size(); ++i) {
         rule.scale(i, 1.0 / rule.nodes[i]);
-        for (std::size_t k = 0; k < rule.terms; ++k) {
-            end[k] -= rule.weight(i)[k];
-        }
     }
-    rule.nodes.insert(rule.nodes.begin(), 0);
-    rule.weights.insert(rule.weights.begin(), end.begin(), end.end());
+    add_end_point(rule);
     return rule;
 }
 
@@ -102,12 +130,7 @@ Memo<Rule, 5>::Key key(int n, Exponent s, double beta, int terms) {
 std::shared_ptr<const Rule> power_rule(int n, Exponent s, double beta, int terms) {
     static Memo<Rule, 5> memo;
     return memo.get(key(n, s, beta, terms), [&] {
-        const int depth = terms + 1;
-        const Series total =
-            beta == 0 ? Series::polynomial({1}, terms) / linear_series(s.a, s.b, depth)
-                      : gamma_series(s.a, s.b, depth) / gamma_series(s.a + beta + 1, s.b, depth) *
-                            std::tgamma(beta + 1);
-        return interpolating(n, s, beta, total, lowest_power(s), terms);
+        return interpolating(n, s, beta, euler_beta(s, beta, terms + 1), lowest_power(s), terms);
     });
 }
 
@@ -125,14 +148,34 @@ std::shared_ptr<const Rule> circle_rule(int n, Exponent s, int terms) {
 }
 
 Rule panel_rule(int n, double low, double high, Exponent s, int terms) {
-    const auto gauss = gauss_jacobi(n);
-    const double length = std::log(high / low);
-    Rule rule = blank(gauss->nodes.size(), 0, terms);
-    for (std::size_t i = 0; i < rule.size(); ++i) {
-        const double x = low * std::exp(length * gauss->nodes[i]);
-        rule.nodes[i] = x;
-        rule.weight(i)[0] = 1;
-        rule.scale(i, length * gauss->weights[i] * std::pow(x, s.a), s.b * std::log(x));
+    return panel(*gauss_jacobi(n), low, high, s, terms);
+}
+
+Rule panel_density(double u, double low, double high, Exponent s, int terms) {
+    return panel({{u}, {1}}, low, high, s, terms);
+}
+
+AverageDensity::AverageDensity(Exponent s, double beta, int terms)
+    : s_(s), beta_(beta), norm_((Series::polynomial({1}, terms) / euler_beta(s, beta, terms + 1))
+                                    .window(0, terms - 1)
+                                    .values()) {}
+
+Rule AverageDensity::at(double u) const {
+    constexpr double quarter = std::numbers::pi / 2;
+    const bool subtracted = s_.a <= 0;
+    const double stretch = std::ceil(2.5 / (s_.a + (subtracted ? 1 : 0)));
+    const double sine = std::sin(quarter * std::pow(u, stretch));
+    const double cosine = std::cos(quarter * std::pow(u, stretch));
+    Rule rule = blank(1, 0, static_cast<int>(norm_.size()));
+    rule.nodes[0] = sine * sine;
+    if (sine > (subtracted ? 1e-8 : 1e-100)) { // below, g(x) - g(0) is rounding
+        rule.weights = norm_;
+        const double jacobian = 2 * quarter * stretch * std::pow(u, stretch - 1);
+        rule.scale(0, jacobian * std::pow(sine, 2 * s_.a - 1) * std::pow(cosine, 2 * beta_ + 1),
+                   2 * s_.b * std::log(sine));
+    }
+    if (subtracted) {
+        add_end_point(rule);
     }
     return rule;
 }

@@ -16,6 +16,20 @@ std::shared_ptr<const Rule> power_rule(int n, Exponent s, double beta, int terms
 /// act on g(x) - g(0). At s.a = 0 only the first node has a weight at eps^0.
 std::shared_ptr<const Rule> average_rule(int n, Exponent s, double beta, int terms);
 
+/// For cubature: the integral of this rule over u in [0, 1] is that of `average_rule`. The map
+/// from u to x flattens the end point's power and logarithms.
+class AverageDensity {
+  public:
+    /// Needs s.a > -1.
+    AverageDensity(Exponent s, double beta, int terms);
+    [[nodiscard]] Rule at(double u) const;
+
+  private:
+    Exponent s_;
+    double beta_;
+    std::vector<Complex> norm_; ///< 1 / B(s, beta + 1)
+};
+
 /// n nodes on the unit circle for the integral of x^(s-1) g(x) over [0, 1], where g is analytic
 /// in the unit disc: a discrete Fourier transform gives the Taylor coefficients of g, and x^j
 /// integrates to 1 / (s + j). It amplifies no rounding, whatever s is.
@@ -23,5 +37,8 @@ std::shared_ptr<const Rule> circle_rule(int n, Exponent s, int terms);
 
 /// n Gauss nodes in log x for the integral of x^(s-1) g(x) over [low, high].
 Rule panel_rule(int n, double low, double high, Exponent s, int terms);
+
+/// For cubature: the integral of this one-node rule over u in [0, 1] is that of `panel_rule`.
+Rule panel_density(double u, double low, double high, Exponent s, int terms);
 
 } // namespace dimreg

@@ -1,0 +1,82 @@
+#include "methods/one_loop/probe.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace dimreg {
+namespace {
+
+constexpr std::size_t general_directions = 4;
+
+void store(Column column, std::size_t index, Complex value) {
+    column.re[index] = value.real();
+    if (column.im != nullptr) {
+        column.im[index] = value.imag();
+    }
+}
+
+} // namespace
+
+std::vector<Point> probe_directions(std::size_t rank) {
+    std::vector<Point> directions;
+    for (std::size_t n = 0; n < general_directions; ++n) {
+        Point& v = directions.emplace_back(rank + 1);
+        for (std::size_t c = 0; c <= rank; ++c) { // irrational, so that no special plane holds it
+            const double x = std::sin(static_cast<double>((c + 2) * (c + 3 + 7 * n)));
+            v[c] = x + std::copysign(0.3, x);
+        }
+        const double length = std::sqrt(std::inner_product(v.begin(), v.end(), v.begin(), 0.0));
+        std::ranges::transform(v, v.begin(), [&](double x) { return x / length; });
+    }
+    for (std::size_t c = 0; c <= rank; ++c) {
+        directions.emplace_back(rank + 1)[c] = 1;
+    }
+    return directions;
+}
+
+std::vector<Complex> evaluate(Evaluator& evaluator, std::span<const Probe> probes) {
+    Batch& batch = evaluator.batch();
+    const std::size_t outputs = evaluator.sampler().outputs();
+    std::vector<Complex> values(probes.size() * outputs);
+    for (std::size_t first = 0; first < probes.size(); first += batch.capacity()) {
+        const std::size_t count = std::min(batch.capacity(), probes.size() - first);
+        for (std::size_t i = 0; i < count; ++i) {
+            const auto& [point, radius, angle] = probes[first + i];
+            const Complex rho = angle == 0 ? radius : radius * std::polar(1.0, angle);
+            store(batch.input(0), i,
+                  rho * rho *
+                      std::inner_product(point->begin(), point->end(), point->begin(), 0.0));
+            for (std::size_t c = 0; c + 1 < point->size(); ++c) {
+                store(batch.input(c + 1), i, rho * (*point)[c]);
+            }
+            if (double* angles = batch.angle()) {
+                angles[i] = angle;
+            }
+        }
+        batch.run(count);
+        for (std::size_t output = 0; output < outputs; ++output) {
+            const Column column = batch.output(output);
+            for (std::size_t i = 0; i < count; ++i) {
+                values[(first + i) * outputs + output] = {column.re[i],
+                                                          column.im != nullptr ? column.im[i] : 0};
+            }
+        }
+    }
+    return values;
+}
+
+std::vector<Complex> evaluate_around(Evaluator& evaluator, const std::vector<Point>& directions,
+                                     double radius) {
+    std::vector<Probe> probes;
+    for (const Point& direction : directions) {
+        probes.insert(probes.end(), {{&direction, radius}, {&direction, -radius}});
+    }
+    return evaluate(evaluator, probes);
+}
+
+double largest(std::span<const Complex> values) {
+    return Series(0, {values.begin(), values.end()}).largest();
+}
+
+} // namespace dimreg

@@ -1,0 +1,35 @@
+// Evaluates an integrand at a few chosen points, for the analysis.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "methods/one_loop/piece.hpp"
+
+namespace dimreg {
+
+/// A real vector: its components in the span, then the length of the rest.
+using Point = std::vector<double>;
+
+/// Unit vectors: a few in general position, then the axes.
+std::vector<Point> probe_directions(std::size_t rank);
+
+/// The loop momentum radius * exp(i angle) * point.
+struct Probe {
+    const Point* point;
+    double radius = 1;
+    double angle = 0;
+};
+
+/// The values at [probe][output].
+std::vector<Complex> evaluate(Evaluator& evaluator, std::span<const Probe> probes);
+
+/// The values at one radius, on both sides of the centre along each direction.
+std::vector<Complex> evaluate_around(Evaluator& evaluator, const std::vector<Point>& directions,
+                                     double radius);
+
+/// The largest absolute value; NaN if there is one.
+double largest(std::span<const Complex> values);
+
+} // namespace dimreg

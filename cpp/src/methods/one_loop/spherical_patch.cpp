@@ -1,0 +1,247 @@
+#include "methods/one_loop/spherical_patch.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "dimreg/limits.hpp"
+#include "methods/estimate.hpp"
+#include "series/expansions.hpp"
+
+namespace dimreg {
+namespace {
+
+constexpr std::size_t inner_rank = 3;       ///< a stored sphere has no more components than this
+constexpr std::size_t points_at_once = 512; ///< of cubature's
+constexpr std::size_t most_terms = limits::order + 2;
+
+double size_of(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
+
+/// A series of weighted averages, and of their magnitudes.
+struct Tally {
+    std::array<Complex, most_terms> values;
+    std::array<double, most_terms> magnitudes;
+
+    void clear(std::size_t terms) {
+        std::fill_n(values.begin(), terms, 0);
+        std::fill_n(magnitudes.begin(), terms, 0);
+    }
+    /// Adds the product of `other` and a series of weights.
+    template <class Weight> void add(const Tally& other, std::span<const Weight> weights) {
+        for (std::size_t j = 0; j < weights.size(); ++j) {
+            const Complex w = weights[j];
+            for (std::size_t k = j; k < weights.size(); ++k) {
+                const Complex z = other.values[k - j];
+                values[k] += Complex(w.real() * z.real() - w.imag() * z.imag(),
+                                     w.real() * z.imag() + w.imag() * z.real());
+                magnitudes[k] += size_of(w) * other.magnitudes[k - j];
+            }
+        }
+    }
+};
+
+} // namespace
+
+SphericalPatch::SphericalPatch(const Piece& piece, Section section, Shape shape, int order, int dim,
+                               bool wary)
+    : piece_(&piece), section_(section), shape_(std::move(shape)),
+      width_(static_cast<std::size_t>(order) + 2),
+      terms_(order - piece.eps_power - section.lowest() + 1), wary_(wary) {
+    if (!contributes()) {
+        return;
+    }
+    const Series unit = exp_series(-2 * std::log(piece.unit), terms_) * std::pow(piece.unit, dim);
+    const Series factor = shape_.factor * unit;
+    for (int k = 0; k < terms_; ++k) {
+        factor_.push_back(factor[k].real());
+    }
+}
+
+std::vector<Axis> SphericalPatch::axes() const {
+    std::vector<Axis> axes = {section_.axis()};
+    axes[0].first += wary_ && section_.end == nullptr ? 6 : 0;
+    axes.push_back({.first = 2, .last = 128, .continuous = shape_.s.a > -1});
+    axes.resize(piece_->rank + 1, {.first = 3, .last = 256, .continuous = true});
+    return axes;
+}
+
+double SphericalPatch::cost(std::span<const int> sizes) const {
+    const bool plus = shape_.s.a <= 0;
+    const bool one_node = shape_.s.a == 0 && (terms_ == 1 || shape_.frozen);
+    double total = 2.0 * piece_->calls * sizes[0] * (one_node ? 1 : sizes[1] + (plus ? 1 : 0));
+    for (const int size : sizes.subspan(2)) {
+        total *= size;
+    }
+    return total;
+}
+
+Evaluator& SphericalPatch::evaluator() const {
+    return section_.end != nullptr ? *section_.end->evaluator : *piece_->evaluator;
+}
+
+Sphere SphericalPatch::inner_sphere(std::span<const int> sizes) const {
+    std::size_t angles = 0;
+    while (angles + 1 < std::min(piece_->rank, inner_rank) &&
+           sizes[sizes.size() - 1 - angles] > 0) {
+        ++angles;
+    }
+    return {angles == 0 && piece_->rank > 1 ? 0 : angles + 1, sizes.last(angles)};
+}
+
+SphericalPatch::Grid SphericalPatch::grid(std::span<const int> sizes, const Sphere& inner,
+                                          const double* point) const {
+    Grid grid;
+    grid.radial =
+        sizes[0] > 0 ? section_.rule(sizes[0], terms_) : section_.density(*point++, terms_);
+    grid.shape = sizes[1] > 0 ? average_rule(sizes[1], shape_.s, shape_.beta, terms_)
+                              : std::make_shared<const Rule>(density_->at(*point++));
+    if (shape_.frozen) {
+        Rule frozen = *grid.shape;
+        for (std::size_t j = 0; j < frozen.size(); ++j) {
+            std::ranges::fill(frozen.weight(j).subspan(1), 0);
+        }
+        grid.shape = std::make_shared<const Rule>(std::move(frozen));
+    }
+    const std::size_t rank = piece_->rank;
+    for (std::size_t left = rank; left > std::max<std::size_t>(inner.coordinates.size(), 1);
+         --left) {
+        const int size = sizes[2 + rank - left];
+        grid.angles.push_back(size > 0 ? angle_rule(size, left)
+                                       : std::vector{angle_at(*point++, left)});
+    }
+    return grid;
+}
+
+template <class Add>
+void SphericalPatch::each_ring(const Grid& grid, std::size_t first_target, Add add) const {
+    std::size_t headings = 1;
+    for (const std::vector<Angle>& angle : grid.angles) {
+        headings *= angle.size();
+    }
+    for (std::size_t j = 0; j < grid.shape->size(); ++j) {
+        if (std::ranges::all_of(grid.shape->weight(j), [](Complex w) { return w == 0.0; })) {
+            continue;
+        }
+        const double x = grid.shape->nodes[j].real();
+        for (std::size_t heading = 0; heading < headings; ++heading) {
+            std::array<double, most_rank> head{};
+            double radius = std::sqrt(shape_.in_span[0] + shape_.in_span[1] * x);
+            double weight = 1;
+            for (std::size_t a = 0, rest = heading; a < grid.angles.size(); ++a) {
+                const Angle& angle = grid.angles[a][rest % grid.angles[a].size()];
+                rest /= grid.angles[a].size();
+                head.at(a) = radius * angle.cos;
+                head.at(a + 1) = radius *= angle.sin;
+                weight *= angle.weight;
+            }
+            for (std::size_t i = 0; i < grid.radial.size() && weight > 0; ++i) {
+                const Complex rho = grid.radial.nodes[i];
+                Ring ring{rho * rho * (1 + shape_.growth * x),
+                          {},
+                          rho * radius,
+                          grid.radial.angles.empty() ? 0 : grid.radial.angles[i],
+                          weight,
+                          first_target + i * grid.shape->size() + j};
+                for (std::size_t c = 0; c <= grid.angles.size(); ++c) {
+                    ring.head.at(c) = rho * head.at(c);
+                }
+                add(ring);
+            }
+        }
+    }
+}
+
+void SphericalPatch::contract(const Grid& grid, const Average* averages, std::size_t outputs,
+                              Complex* values, double* magnitudes) const {
+    const auto terms = static_cast<std::size_t>(terms_);
+    const double noise = 1 + (section_.end != nullptr ? section_.end->defect / sum_rounding : 0);
+    Tally row;
+    Tally total;
+    for (std::size_t output = 0; output < outputs; ++output) {
+        total.clear(terms);
+        for (std::size_t i = 0; i < grid.radial.size(); ++i) {
+            row.clear(terms);
+            for (std::size_t j = 0; j < grid.shape->size(); ++j) {
+                const Average& average = averages[(i * grid.shape->size() + j) * outputs + output];
+                const std::span<const Complex> weights = grid.shape->weight(j);
+                for (std::size_t k = 0; k < terms; ++k) {
+                    row.values[k] += weights[k].real() * average.value;
+                    row.magnitudes[k] += std::abs(weights[k].real()) * average.magnitude;
+                }
+            }
+            total.add(row, grid.radial.weight(i));
+        }
+        row.clear(terms);
+        row.add(total, std::span(factor_));
+        const std::size_t first = (output + 1) * width_ - terms;
+        for (std::size_t k = 0; k < terms; ++k) {
+            values[first + k] = row.values[k];
+            if (magnitudes != nullptr) {
+                magnitudes[first + k] = noise * row.magnitudes[k];
+            }
+        }
+    }
+}
+
+Sums SphericalPatch::sum(std::span<const int> sizes, Runner& runner) {
+    const Sphere inner = inner_sphere(sizes);
+    const Grid rules = grid(sizes, inner, nullptr);
+    RingSums rings(*piece_, evaluator(), inner, rules.targets(), runner);
+    each_ring(rules, 0, [&](const Ring& ring) { rings.add(ring); });
+    const std::size_t outputs = evaluator().sampler().outputs();
+    Sums sums{std::vector<Complex>(outputs * width_), std::vector<double>(outputs * width_)};
+    contract(rules, rings.finish().data(), outputs, sums.values.data(), sums.magnitudes.data());
+    return sums;
+}
+
+void SphericalPatch::sample(std::span<const int> sizes, std::size_t count, const double* points,
+                            Complex* values, Runner& runner) {
+    if (sizes[1] == 0 && !density_) {
+        density_.emplace(shape_.s, shape_.beta, terms_);
+    }
+    const Sphere inner = inner_sphere(sizes);
+    const auto dimension = static_cast<std::size_t>(std::ranges::count(sizes, 0));
+    const std::size_t outputs = evaluator().sampler().outputs();
+    std::fill_n(values, count * outputs * width_, 0);
+    for (std::size_t first = 0; first < count; first += points_at_once) {
+        std::vector<Grid> grids;
+        for (std::size_t i = first; i < std::min(count, first + points_at_once); ++i) {
+            grids.push_back(grid(sizes, inner, points + i * dimension));
+        }
+        const std::size_t targets = grids[0].targets();
+        RingSums rings(*piece_, evaluator(), inner, grids.size() * targets, runner);
+        for (std::size_t i = 0; i < grids.size(); ++i) {
+            each_ring(grids[i], i * targets, [&](const Ring& ring) { rings.add(ring); });
+        }
+        const Average* averages = rings.finish().data();
+        for (std::size_t i = 0; i < grids.size(); ++i) {
+            contract(grids[i], averages + i * targets * outputs, outputs,
+                     values + (first + i) * outputs * width_, nullptr);
+        }
+    }
+}
+
+void SphericalPatch::each_point(std::span<const int> sizes, const Visitor& visit) const {
+    const Sphere inner = inner_sphere(sizes);
+    const Grid rules = grid(sizes, inner, nullptr);
+    // The weights of a target are the sums of an integrand that is 1 there and 0 elsewhere.
+    std::vector<Average> unit(rules.targets());
+    std::vector<Complex> table(rules.targets() * width_);
+    for (std::size_t target = 0; target < rules.targets(); ++target) {
+        unit[target].value = 1;
+        contract(rules, unit.data(), 1, table.data() + target * width_, nullptr);
+        unit[target].value = 0;
+    }
+    std::vector<Complex> weights(width_);
+    each_ring(rules, 0, [&](const Ring& ring) {
+        for (std::size_t point = 0; point < inner.size(); ++point) {
+            for (std::size_t k = 0; k < width_; ++k) {
+                weights[k] = table[ring.target * width_ + k] * (ring.weight * inner.weights[point]);
+            }
+            visit(variables_at(ring, inner, point, piece_->rank), weights);
+        }
+    });
+}
+
+} // namespace dimreg
