@@ -55,14 +55,15 @@ class Warped {
 } // namespace
 
 Estimate hand_over(Patch& patch, const Sizes& sizes, const Errors& allowed, double evaluations,
-                   Integrator integrator, const Conversion& conversion, Context& context) {
+                   double& points, Integrator integrator, const Conversion& conversion,
+                   Context& context) {
     Errors units = allowed;
     std::ranges::replace(units, 0.0, std::max(std::ranges::max(allowed), 1e-300));
     Sizes one_point = sizes;
     std::ranges::replace(one_point, 0, 1);
     const std::size_t outputs = 2 * allowed.size();
-    const double points = std::min(evaluations / (2 * patch.cost(one_point)),
-                                   most_numbers / static_cast<double>(outputs));
+    const double per_run = std::min({evaluations / (2 * patch.cost(one_point)), points / 2,
+                                     most_numbers / static_cast<double>(outputs)});
 
     Estimate best{{}, Errors(allowed.size())};
     for (const double warp : warps) {
@@ -71,8 +72,11 @@ Estimate hand_over(Patch& patch, const Sizes& sizes, const Errors& allowed, doub
                                 integrand.dimension(),
                                 outputs,
                                 0.25,
-                                static_cast<std::uint64_t>(std::max(points, 1.0)),
-                                integrand};
+                                static_cast<std::uint64_t>(std::max(per_run, 1.0)),
+                                [&](std::size_t count, const double* at, double* out) {
+                                    points -= static_cast<double>(count);
+                                    integrand(count, at, out);
+                                }};
         std::vector<double> values(outputs);
         std::vector<double> errors(outputs);
         context.options.cubature(task, values, errors);

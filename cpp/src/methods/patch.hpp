@@ -23,6 +23,8 @@ struct Axis {
     int stride = 1; ///< sizes are multiples of this
     /// Whether `Patch::sample` can take this axis as a coordinate of the unit cube.
     bool continuous = false;
+    /// Whether the integrand is periodic in it. Cubature gets it only if equal spacing stalls.
+    bool periodic = false;
 };
 
 /// One part of an integral that a product rule covers.

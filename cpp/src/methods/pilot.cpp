@@ -76,6 +76,14 @@ Sizes first_sizes(const std::vector<Axis>& axes) {
 
 bool Plan::has_stalled() const { return std::ranges::find(stalled, true) != stalled.end(); }
 
+double Plan::stalled_excess(const Errors& allowed) const {
+    double worst = 0;
+    for (std::size_t axis = 0; axis < errors.size(); ++axis) {
+        worst = std::max(worst, stalled[axis] ? excess(errors[axis], allowed) : 0);
+    }
+    return worst;
+}
+
 Plan pilot(PatchSums& sums, const Errors& allowed, int look_ahead, const std::vector<bool>& skip) {
     const std::vector<Axis>& axes = sums.axes();
     Plan plan{first_sizes(axes), first_sizes(axes),

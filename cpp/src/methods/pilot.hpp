@@ -17,6 +17,8 @@ struct Plan {
     std::vector<bool> stalled;  ///< the axes that reached their last size without meeting it
 
     [[nodiscard]] bool has_stalled() const;
+    /// The largest error of a stalled axis, against `allowed`.
+    [[nodiscard]] double stalled_excess(const Errors& allowed) const;
 };
 
 /// Plans for an error of `allowed` from all axes together. `look_ahead` further sizes must agree

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
+#include <utility>
 
 #include "methods/handover.hpp"
 #include "methods/pilot.hpp"
@@ -15,6 +17,7 @@ namespace {
 constexpr int most_rounds = 6;
 constexpr double shared_part = 0.8;      ///< of the tolerance; the rest is left for rounding
 constexpr double stalled_cost = 3e7;     ///< evaluations for a rule that cannot meet the tolerance
+constexpr double rescue_points = 3e6;    ///< that cubature gets in all, unless it was asked for
 constexpr double stalled_margin = 3;     ///< slow convergence leaves more than the last step shows
 constexpr double fastest_fall = 1 / 16.; ///< of the error per size, once the pilot has misled
 constexpr double zero_level = 2e-13;     ///< against the terms' sizes: a sum this small is zero
@@ -53,7 +56,7 @@ class Refinement {
 
     void run() {
         for (int round = 0; round < most_rounds && !out_of_budget_; ++round) {
-            const Errors allowed = share();
+            const Errors allowed = attainable(share());
             std::vector<Part*> open;
             for (Part& part : parts_) {
                 if (!part.checked || (!part.stalled && falls_short(part, allowed))) {
@@ -184,7 +187,8 @@ class Refinement {
     [[nodiscard]] std::vector<bool> chosen_for_cubature(const Part& part) const {
         std::vector<bool> chosen;
         for (const Axis& axis : part.sums.axes()) {
-            chosen.push_back(axis.continuous && context_->options.integrator == cubature_kind());
+            chosen.push_back(axis.continuous && !axis.periodic &&
+                             context_->options.integrator == cubature_kind());
         }
         return chosen;
     }
@@ -211,36 +215,75 @@ class Refinement {
         return plan;
     }
 
+    /// `allowed`, or a share of the error that the stalled parts leave in any case.
+    [[nodiscard]] Errors attainable(Errors allowed) const {
+        Errors left(width_);
+        for (const Part& part : parts_) {
+            add_to(left, part.estimate.errors, part.stalled ? 1 : 0);
+        }
+        const auto count = static_cast<double>(parts_.size());
+        const std::size_t terms = conversion_.terms();
+        for (std::size_t i = 0; i < width_; ++i) {
+            const double worst = std::ranges::max(std::span(left).subspan(i - i % terms, terms));
+            const bool lost = worst * shared_part > count * allowed[i] && std::isfinite(worst);
+            allowed[i] = lost ? worst / count : allowed[i];
+        }
+        return allowed;
+    }
+
+    Plan plan_for(Part& part, const Errors& allowed) const {
+        const Plan plan = pilot(part.sums, allowed, look_ahead_, chosen_for_cubature(part));
+        return plan.has_stalled() ? plan_within(part, allowed, stalled_cost) : plan;
+    }
+
     void improve(const std::vector<Part*>& open, const Errors& allowed) {
-        std::vector<Plan> plans;
+        std::vector<std::pair<Part*, Plan>> plans;
         double expected = 0;
         for (Part* part : open) {
             if (least_pilot_cost(part->sums, look_ahead_) > budget()) {
                 out_of_budget_ = true;
                 return;
             }
-            Plan plan = pilot(part->sums, allowed, look_ahead_, chosen_for_cubature(*part));
-            plans.push_back(plan.has_stalled() ? plan_within(*part, allowed, stalled_cost) : plan);
-            expected += cost(*part, plans.back());
+            expected += cost(*part, plans.emplace_back(part, plan_for(*part, allowed)).second);
         }
-        const double affordable = std::clamp(budget() / std::max(expected, 1.0), 0.0, 1.0);
-        out_of_budget_ = affordable < 1;
-        context_->runner.expect(static_cast<std::uint64_t>(expected * affordable));
-        for (std::size_t i = 0; i < open.size(); ++i) {
-            Part& part = *open[i];
-            if (affordable < 1) {
-                plans[i] = plan_within(part, allowed, affordable * cost(part, plans[i]));
+        // The worst stall comes first: if it stays, the other parts need not be much better.
+        std::ranges::stable_sort(plans, std::greater(), [&](const auto& entry) {
+            return entry.second.stalled_excess(allowed);
+        });
+        Errors target = allowed;
+        for (auto& [part, plan] : plans) {
+            const double affordable = std::clamp(budget() / std::max(expected, 1.0), 0.0, 1.0);
+            context_->runner.expect(static_cast<std::uint64_t>(expected * affordable));
+            const double planned = cost(*part, plan);
+            expected -= planned;
+            if (target != allowed) {
+                plan = plan_for(*part, target);
             }
-            const std::vector<bool> chosen = chosen_for_cubature(part);
-            if (std::ranges::find(chosen, true) != chosen.end()) {
-                use_cubature(part, plans[i], chosen, allowed);
-                continue;
+            if (affordable < 1 && cost(*part, plan) > affordable * planned) {
+                out_of_budget_ = true;
+                plan = plan_within(*part, target, affordable * planned);
             }
-            apply(part, plans[i], allowed);
-            if (part.stalled && !out_of_budget_ && context_->options.cubature &&
-                context_->options.integrator == Integrator::automatic) {
-                rescue(part, plans[i], allowed);
+            execute(*part, plan, target);
+            if (part->stalled) {
+                target = attainable(allowed);
             }
+        }
+    }
+
+    void execute(Part& part, const Plan& plan, const Errors& allowed) {
+        std::vector<bool> chosen = chosen_for_cubature(part);
+        if (std::ranges::find(chosen, true) != chosen.end()) {
+            for (std::size_t axis = 0; axis < chosen.size(); ++axis) {
+                chosen[axis] =
+                    chosen[axis] || (plan.stalled[axis] && part.sums.axes()[axis].continuous);
+            }
+            use_cubature(part, plan, chosen, allowed);
+            return;
+        }
+        apply(part, plan, allowed);
+        if (part.stalled && !out_of_budget_ && context_->options.cubature &&
+            context_->options.integrator == Integrator::automatic && rescue_points_ > 0) {
+            rescue(part, plan, allowed);
         }
     }
 
@@ -290,13 +333,13 @@ class Refinement {
 
     /// Cubature over the `chosen` axes, with the planned sizes on the others.
     Estimate cubature(Part& part, const Plan& plan, const std::vector<bool>& chosen,
-                      const Errors& allowed) {
+                      const Errors& allowed, double& points) {
         Sizes sizes = plan.fine;
         for (std::size_t axis = 0; axis < sizes.size(); ++axis) {
             sizes[axis] = chosen[axis] ? 0 : sizes[axis];
         }
         Estimate estimate = hand_over(part.sums.patch(), sizes, with_rounding(part, allowed),
-                                      budget(), cubature_kind(), conversion_, *context_);
+                                      budget(), points, cubature_kind(), conversion_, *context_);
         for (std::size_t axis = 0; axis < sizes.size(); ++axis) {
             add_to(estimate.errors, plan.errors[axis], chosen[axis] ? 0 : 1);
         }
@@ -306,7 +349,8 @@ class Refinement {
 
     void use_cubature(Part& part, const Plan& plan, const std::vector<bool>& chosen,
                       const Errors& allowed) {
-        part.estimate = cubature(part, plan, chosen, allowed);
+        double points = HUGE_VAL;
+        part.estimate = cubature(part, plan, chosen, allowed, points);
         part.sizes = plan.fine;
         part.checked = part.by_cubature = true;
         part.stalled = falls_short(part, allowed);
@@ -324,7 +368,7 @@ class Refinement {
             return;
         }
         const Plan plan = pilot(part.sums, allowed, look_ahead_, chosen);
-        Estimate estimate = cubature(part, plan, chosen, allowed);
+        Estimate estimate = cubature(part, plan, chosen, allowed, rescue_points_);
         Errors gap;
         widen(gap, estimate.values, part.estimate.values);
         const Errors native = with_rounding(part, part.estimate.errors);
@@ -343,6 +387,7 @@ class Refinement {
     std::size_t width_;
     int look_ahead_;
     std::vector<Part> parts_;
+    double rescue_points_ = rescue_points;
     bool out_of_budget_ = false;
 };
 

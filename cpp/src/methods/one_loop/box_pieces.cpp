@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "integrand/tape.hpp"
 #include "methods/one_loop/box_frame.hpp"
@@ -16,16 +17,30 @@ namespace {
 
 // All empirical.
 constexpr int most_moves = 20;
-constexpr double farthest = 1e6; ///< how far beyond an end, in rho, the box is looked at
-constexpr double steepest = 60;  ///< a box that falls faster than this power has died out
+constexpr double farthest = 1e6;   ///< how far beyond an end, in rho, the box is looked at
+constexpr double odd_excess = 1e4; ///< of a part that averages away: beyond, its rounding shows
+constexpr double steepest = 60;    ///< a box that falls faster than this power has died out
 
 double size_at(const Piece& piece, double rho) {
     return largest(evaluate_around(*piece.evaluator, probe_directions(piece.rank), rho));
 }
 
+/// How far beyond an end the box can be read. `whole` does not average over the fifth component.
+double sight(const Piece& piece, Evaluator* whole, int sign, const Options& options) {
+    double factor = farthest;
+    for (; whole != nullptr && factor > 30; factor /= 3) {
+        const double rho = first_radius(piece, sign, options) / std::pow(factor, sign);
+        const double size = largest(evaluate_around(*whole, probe_directions(piece.rank), rho));
+        if (!(size > odd_excess * size_at(piece, rho))) {
+            return factor;
+        }
+    }
+    return factor;
+}
+
 /// The power of rho far towards one end; not finite if the box is zero or undefined there.
-double slope(const Piece& piece, int sign, const Options& options) {
-    const double far = first_radius(piece, sign, options) / std::pow(farthest, sign);
+double slope(const Piece& piece, int sign, double factor, const Options& options) {
+    const double far = first_radius(piece, sign, options) / std::pow(factor, sign);
     const double near = far * std::pow(8, sign);
     return std::log(size_at(piece, far) / size_at(piece, near)) / std::log(far / near);
 }
@@ -46,9 +61,12 @@ std::vector<End> guesses(double power, int sign) {
     return ends;
 }
 
-End find_end(const Piece& piece, const std::shared_ptr<Evaluator>& complex, int sign,
-             const Options& options) {
-    const double power = slope(piece, sign, options);
+End find_end(const Piece& piece, BoxSampling sampling, int sign, const Options& options) {
+    const auto complex = std::make_shared<Evaluator>(box_sampler(sampling, true));
+    const bool mirrored = std::exchange(sampling.mirrored, false);
+    Evaluator whole(box_sampler(sampling, false));
+    const double factor = sight(piece, mirrored ? &whole : nullptr, sign, options);
+    const double power = slope(piece, sign, factor, options);
     std::optional<End> best;
     for (const int moves : {2, most_moves}) {
         for (const End::Kind kind : {End::Kind::circle, End::Kind::real}) {
@@ -60,7 +78,7 @@ End find_end(const Piece& piece, const std::shared_ptr<Evaluator>& complex, int 
                 end.kind = kind;
                 end.radius = first_radius(piece, sign, options);
                 end.evaluator = circle ? complex : piece.evaluator;
-                const auto settled = settle(end, piece, moves, std::pow(farthest, -end.step));
+                const auto settled = settle(end, piece, moves, std::pow(factor, -end.step));
                 if (settled && settled->defect == 0) {
                     return *settled;
                 }
@@ -126,15 +144,14 @@ BoxPieces pieces_of(const BlackBox& box, const Options& options) {
         piece.calls = sampling.calls();
         if (options.method == Method::a && index == 0) {
             piece.evaluator = std::make_shared<Evaluator>(box_sampler(sampling, false));
-            const double growth = slope(piece, -1, options);
+            const double growth = slope(piece, -1, frame.mirrored ? 1e3 : farthest, options);
             order = derivative_order(std::isfinite(growth) ? growth + 0.1 : -steepest, piece.rank,
                                      options.dim);
         }
         piece.share = sampling.geometry = geometry(frame, partition, index, order);
         piece.evaluator = std::make_shared<Evaluator>(box_sampler(sampling, false));
-        const auto complex = std::make_shared<Evaluator>(box_sampler(sampling, true));
-        piece.inner = find_end(piece, complex, 1, options);
-        piece.outer = find_end(piece, complex, -1, options);
+        piece.inner = find_end(piece, sampling, 1, options);
+        piece.outer = find_end(piece, sampling, -1, options);
         if (order > 0) {
             differentiate(piece, sampling, order);
         }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numeric>
 
 #include "methods/one_loop/piece.hpp"
@@ -13,8 +14,10 @@ namespace {
 
 /// A component this small against its vector is what the rounding of the input left of zero.
 constexpr double component_rounding = 1e-13;
-/// Empirical: the price of rapidity squared, which keeps the frame finite for lightlike momenta.
-constexpr double boost_penalty = 1e-5;
+// All empirical.
+constexpr double harmless_strain = 0.25;
+constexpr double boost_penalty = 1e-5;  ///< of rapidity squared: lightlike momenta shrink forever
+constexpr double growth_penalty = 1e-3; ///< of long vectors in the numerator, which cost digits
 
 const Anchor* first_pinned(const std::vector<Anchor>& anchors) {
     const auto found = std::ranges::find(anchors, 0.0, &Anchor::width);
@@ -41,10 +44,16 @@ Frame frame_of(const Externals& externals, const Placing& placing, const Momentu
     return {externals, spanning, pinned};
 }
 
+double norm(const std::vector<Complex>& x) {
+    return std::accumulate(x.begin(), x.end(), 1e-300,
+                           [](double sum, Complex z) { return sum + std::norm(z); });
+}
+
 /// The largest |b| / width over the anchors, as a smooth function of boosts and of the shift.
 struct Strain {
     std::vector<std::vector<Complex>> offsets;
     std::vector<double> widths;
+    std::vector<std::vector<Complex>> directions;
     std::vector<std::pair<std::size_t, std::size_t>> boosts;
     std::vector<std::size_t> shifts; ///< the components in which the shift is free
     const std::vector<Complex>* pinned = nullptr;
@@ -72,7 +81,7 @@ struct Strain {
         for (std::size_t i = 0; i < shifts.size(); ++i) {
             drift[shifts[i]] = {0, scale * parameters[boosts.size() + i]};
         }
-        std::vector<double> ratios = {1e-2}; // less strain than this gains nothing
+        std::vector<double> ratios = {harmless_strain};
         for (std::size_t i = 0; i < offsets.size(); ++i) {
             const std::vector<Complex> x = boosted(offsets[i], parameters);
             double square = 0;
@@ -86,8 +95,13 @@ struct Strain {
         for (const double ratio : ratios) {
             total += std::pow(ratio / worst, sharpness);
         }
+        double growth = 0;
+        for (const std::vector<Complex>& direction : directions) {
+            growth = std::max(growth, norm(boosted(direction, parameters)) / norm(direction));
+        }
         const auto end = parameters.begin() + static_cast<std::ptrdiff_t>(boosts.size());
         return std::log(worst) + std::log(total) / sharpness +
+               growth_penalty * 8 / sharpness * std::log1p(growth) +
                boost_penalty * std::inner_product(parameters.begin(), end, parameters.begin(), 0.0);
     }
 };
@@ -112,7 +126,7 @@ Placement::Placement(const Externals& externals, const Placing& placing)
     if (std::ranges::any_of(placing.anchors, [&](const Anchor& anchor) {
             return imaginary_length(offset(anchor.shift)) > 0;
         })) {
-        optimise(placing.anchors);
+        optimise(placing);
     }
     check(placing);
 }
@@ -148,7 +162,8 @@ std::vector<Wide> Placement::offset(const Momentum& shift) const {
     return components;
 }
 
-void Placement::optimise(const std::vector<Anchor>& anchors) {
+void Placement::optimise(const Placing& placing) {
+    const std::vector<Anchor>& anchors = placing.anchors;
     const Anchor* pinned = first_pinned(anchors);
     Strain strain;
     std::vector<bool> imaginary(rank());
@@ -159,6 +174,10 @@ void Placement::optimise(const std::vector<Anchor>& anchors) {
             x.push_back(component.value());
         }
         strain.widths.push_back(anchor.width);
+    }
+    for (const Momentum& vector : placing.directions) {
+        std::ranges::transform(direction(vector),
+                               std::back_inserter(strain.directions.emplace_back()), &Wide::value);
     }
     if (pinned != nullptr) {
         strain.pinned = &strain.offsets[static_cast<std::size_t>(pinned - anchors.data())];
@@ -203,7 +222,8 @@ void Placement::check(const Placing& placing) const {
         refuse(
             "no complex shift of the loop momentum keeps ", placing.describe(index),
             " away from zero together with the other denominators: the kinematics are on shell, ",
-            "or at or above a threshold. Methods A and B cannot do that; method \"flow\" can, ",
+            "or at, above or extremely near a threshold. Methods A and B cannot do that; method "
+            "\"flow\" can, ",
             "for quadratic lines given as text or as a traced function");
     };
     for (std::size_t i = 0; i < placing.anchors.size(); ++i) {

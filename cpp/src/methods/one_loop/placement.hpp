@@ -46,7 +46,7 @@ class Placement {
     [[nodiscard]] std::vector<Wide> offset(const Momentum& shift) const;
 
   private:
-    void optimise(const std::vector<Anchor>& anchors);
+    void optimise(const Placing& placing);
     void check(const Placing& placing) const;
 
     Momentum reference_;

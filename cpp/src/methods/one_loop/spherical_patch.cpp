@@ -63,6 +63,7 @@ std::vector<Axis> SphericalPatch::axes() const {
     axes[0].first += wary_ && section_.end == nullptr ? 6 : 0;
     axes.push_back({.first = 2, .last = 128, .continuous = shape_.s.a > -1});
     axes.resize(piece_->rank + 1, {.first = 3, .last = 256, .continuous = true});
+    axes.back().periodic = piece_->rank > 1;
     return axes;
 }
 

@@ -1,0 +1,155 @@
+"""Methods A and B on the reference cases, and what they promise about threads and budgets."""
+
+import math
+import subprocess
+import sys
+
+import pytest
+from reference import assert_series, case_named, cases
+
+import dimreg
+
+EUCLIDEAN = cases("euclidean") + cases("general")
+BELOW_THRESHOLD = [
+    "tadpole-massive",
+    "tadpole-complex-mass",
+    "bubble-below-threshold",
+    "bubble-at-pseudo-threshold",
+    "bubble-lightlike-rank2",
+    "bubble-lightlike-rank3",
+    "triangle-below-threshold",
+    "box-below-threshold",
+]
+
+
+@pytest.mark.parametrize("case", EUCLIDEAN, ids=str)
+@pytest.mark.parametrize(("method", "rtol"), [("B", 1e-8), ("A", 1e-6)])
+def test_reference(case, method, rtol):
+    result = case.integrate(method=method, rtol=rtol)
+    case.check(result, rtol)
+    assert result.method == method
+
+
+@pytest.mark.parametrize("case", cases("euclidean", "bubble"), ids=str)
+@pytest.mark.parametrize("integrator", ["cubature-h", "cubature-p"])
+def test_cubature(case, integrator):
+    result = case.integrate(method="B", integrator=integrator, rtol=1e-6)
+    case.check(result, 1e-6)
+    assert result.integrator == integrator
+
+
+@pytest.mark.parametrize("name", BELOW_THRESHOLD)
+@pytest.mark.parametrize(("method", "rtol"), [("B", 1e-8), ("A", 1e-6)])
+def test_minkowski_below_threshold(name, method, rtol):
+    case = case_named("physical", name)
+    case.check(case.integrate(method=method, rtol=rtol), rtol)
+
+
+@pytest.mark.parametrize("case", cases("physical"), ids=str)
+@pytest.mark.parametrize("method", "AB")
+@pytest.mark.filterwarnings("ignore::dimreg.ConvergenceWarning")
+def test_minkowski_is_right_or_refused(case, method):
+    try:
+        result = case.integrate(method=method, integrator="gauss", max_evaluations=10**7)
+    except dimreg.InputError as refusal:
+        assert "threshold" in str(refusal) and "flow" in str(refusal)
+    else:
+        case.check(result, 1e-8) if result.converged else case.check_honest(result)
+
+
+def gamma_series(function, first, last):
+    """The Laurent coefficients of a function of eps, from a circle."""
+    mpmath = pytest.importorskip("mpmath")
+    with mpmath.workdps(40):
+        points = [mpmath.expjpi(mpmath.mpf(j) / 32) / 8 for j in range(64)]
+        values = [function(mpmath, eps) for eps in points]
+        return {
+            k: complex(sum(v / eps**k for v, eps in zip(values, points, strict=True)) / 64)
+            for k in range(first, last + 1)
+        }
+
+
+@pytest.mark.parametrize("dim", range(2, 7))
+@pytest.mark.parametrize("powers", [(1, 1), (2, 1), (3, 2), (0.5, 1.5)])
+@pytest.mark.parametrize("method", "AB")
+def test_massless_bubble_in_every_dimension(dim, powers, method):
+    a, b = powers
+
+    def exact(mp, eps):
+        h = mp.mpf(dim) / 2 - eps
+        above = mp.gamma(h - a) * mp.gamma(h - b) * mp.gamma(a + b - h)
+        return 3 ** (h - a - b) * above / (mp.gamma(a) * mp.gamma(b) * mp.gamma(2 * h - a - b))
+
+    result = dimreg.integrate(
+        f"1/((k^2)^{a} * ((k+p)^2)^{b})",
+        {"p.p": 3},
+        dim=dim,
+        order=3,
+        convention="standard",
+        method=method,
+    )
+    assert_series(result, gamma_series(exact, -1, 3))
+
+
+@pytest.mark.parametrize("method", "AB")
+def test_high_order(method):
+    result = dimreg.integrate(
+        "1/((k+p)^2 + 2)", {"p.p": 1}, order=12, convention="standard", method=method
+    )
+    assert_series(result, gamma_series(lambda mp, e: mp.gamma(e - 1) * 2 ** (1 - e), -1, 12))
+
+
+@pytest.mark.parametrize("method", "AB")
+def test_result_does_not_depend_on_threads(method):
+    case = case_named("euclidean", "box-massless-offshell")
+    one, *others = (case.integrate(method=method, rtol=1e-6, threads=n) for n in (1, 2, 5))
+    for other in others:
+        assert [other[k] for k in range(-1, 3)] == [one[k] for k in range(-1, 3)]
+        assert other.evaluations == one.evaluations
+
+
+def test_small_budget_is_flagged():
+    case = case_named("euclidean", "box-massless-offshell")
+    with pytest.warns(dimreg.ConvergenceWarning, match="max_evaluations"):
+        result = case.integrate(method="B", max_evaluations=200_000)
+    assert not result.converged
+    assert result.evaluations < 400_000
+    case.check_honest(result)
+
+
+def test_unreachable_tolerance_is_flagged():
+    case = case_named("euclidean", "bubble-rank4-quartic-uv")
+    with pytest.warns(dimreg.ConvergenceWarning, match="rounding"):
+        result = case.integrate(method="B", rtol=1e-15)
+    assert not result.converged
+    case.check_honest(result)
+
+
+def test_scaleless_integral_says_why_it_is_zero():
+    result = dimreg.method_b("(k.p)^2/((k+p)^2)^3", {"p.p": 1})
+    assert result[-1] == result[0] == 0
+    assert "scaleless" in result.reason
+
+
+@pytest.mark.parametrize("radii", [(0, 3), (0.3, 5), (0.1, math.inf)])
+def test_pieces_add_up_for_any_radii(radii):
+    case = case_named("euclidean", "bubble-unequal-mass")
+    result = case.integrate(method="B", radii=radii)
+    case.check(result, 1e-8)
+    pieces = result.pieces
+    assert (pieces.P1 + pieces.P2 + pieces.P3)[0] == pytest.approx(result[0], rel=1e-12)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the memory from /proc")
+def test_memory_does_not_grow_with_the_evaluations():
+    script = """
+import dimreg, re
+for rtol in (1e-3, 1e-12):
+    r = dimreg.method_b("1/(k^2 (k+a)^2 (k+b)^2 (k+c)^2)".replace(" ", "*"), order=2, rtol=rtol,
+                        kinematics={"a": [1, 0, 0], "b": [0, 2, 0], "c": [1, 1, 1]})
+    print(r.evaluations, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+    few, before, many, after = map(int, output.split())
+    assert many > 30 * few
+    assert after < min(before + 15_000, 100_000)
