@@ -5,9 +5,9 @@ import subprocess
 import sys
 
 import pytest
-from reference import assert_series, case_named, cases
 
 import dimreg
+from reference import assert_series, case_named, cases
 
 EUCLIDEAN = cases("euclidean") + cases("general")
 BELOW_THRESHOLD = [
@@ -43,6 +43,11 @@ def test_cubature(case, integrator):
 def test_minkowski_below_threshold(name, method, rtol):
     case = case_named("physical", name)
     case.check(case.integrate(method=method, rtol=rtol), rtol)
+
+
+@pytest.mark.parametrize("case", cases("physical", "just-below"), ids=str)
+def test_method_b_just_below_threshold(case):
+    case.check(case.integrate(method="B", max_evaluations=10**7), 1e-8)
 
 
 @pytest.mark.parametrize("case", cases("physical"), ids=str)

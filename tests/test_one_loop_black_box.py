@@ -5,10 +5,10 @@ import re
 
 import numpy as np
 import pytest
-from reference import assert_series, case_named
 from scipy.integrate import quad
 
 import dimreg
+from reference import assert_series, case_named
 
 P = np.array([1.0, 0.5, 0, 0, 0])
 Q = np.array([0.2, -0.7, 0.9, 0, 0])

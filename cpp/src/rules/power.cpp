@@ -147,6 +147,35 @@ std::shared_ptr<const Rule> circle_rule(int n, Exponent s, int terms) {
     return memo.get(key(n, s, 0, terms), [&] { return fourier(n, s, terms); });
 }
 
+Rule pinched_rule(int n, Exponent s, double width, int terms) {
+    Rule rule = blank(0, 0, terms);
+    const Series norm = Series::polynomial({1}, terms) / euler_beta(s, -0.5, terms + 1);
+    // The weight has (1 - c^2)^(s-1) or its smooth part `base`^(s-1) still to come.
+    const auto add = [&](double c, const Series& weight, double base) {
+        const Series normalised = weight * norm;
+        rule.nodes.emplace_back(c);
+        for (int k = 0; k < terms; ++k) {
+            rule.weights.push_back(normalised[k]);
+        }
+        rule.scale(rule.size() - 1, std::pow(base, s.a - 1), s.b * std::log(base));
+    };
+    const double range = std::asinh(0.5 / width); // |c| < 1/2, with c = width sinh t
+    const auto gauss = gauss_jacobi(n);
+    for (std::size_t i = 0; i < gauss->nodes.size(); ++i) {
+        const double t = range * (2 * gauss->nodes[i] - 1);
+        const double c = width * std::sinh(t);
+        const double weight = 2 * range * gauss->weights[i] * width * std::cosh(t);
+        add(c, Series::polynomial({weight}, terms - 1), 1 - c * c);
+    }
+    const auto end = power_rule(2 + n / 3, s, 0, terms); // |c| = 1 - x / 2
+    for (std::size_t i = 0; i < 2 * end->size(); ++i) {
+        const double c = 1 - end->nodes[i / 2].real() / 2;
+        const std::span<const Complex> weight = end->weight(i / 2);
+        add(i % 2 == 0 ? c : -c, Series(0, {weight.begin(), weight.end()}) * 0.5, (1 + c) / 2);
+    }
+    return rule;
+}
+
 Rule panel_rule(int n, double low, double high, Exponent s, int terms) {
     return panel(*gauss_jacobi(n), low, high, s, terms);
 }

@@ -30,6 +30,10 @@ class AverageDensity {
     std::vector<Complex> norm_; ///< 1 / B(s, beta + 1)
 };
 
+/// The average over c in [-1, 1] with the weight (1 - c^2)^(s-1), for an integrand with poles as
+/// near as c = +-i `width`. About 5 n / 3 nodes, symmetric under c -> -c. Needs s.a > 0.
+Rule pinched_rule(int n, Exponent s, double width, int terms);
+
 /// n nodes on the unit circle for the integral of x^(s-1) g(x) over [0, 1], where g is analytic
 /// in the unit disc: a discrete Fourier transform gives the Taylor coefficients of g, and x^j
 /// integrates to 1 / (s + j). It amplifies no rounding, whatever s is.

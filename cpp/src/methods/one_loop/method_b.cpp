@@ -9,7 +9,8 @@ Shape method_b_shape(const Piece& piece, int dim, int terms) {
     return {.s = {dim / 2.0 - half_rank, -1},
             .beta = half_rank - 1,
             .in_span = {1, -1},
-            .factor = Series::polynomial({2}, terms - 1) / gamma_series(dim / 2.0, -1, terms)};
+            .factor = Series::polynomial({2}, terms - 1) / gamma_series(dim / 2.0, -1, terms),
+            .pinch = piece.pinch};
 }
 
 } // namespace dimreg

@@ -15,6 +15,7 @@ namespace {
 // All empirical.
 constexpr double cover = 2.5;        ///< a centre covers a peak within this many of its widths
 constexpr double close = 0.3;        ///< centres this much nearer than others form a group
+constexpr double widest_pinch = 0.4; ///< that is worth an axis of its own
 constexpr double extra_power = 3;    ///< for a peak that its line does not remove
 constexpr double easy_to_miss = .15; ///< the width, against its distance, of such a damped peak
 
@@ -78,6 +79,12 @@ Peak line_peak(const std::vector<Wide>& offset, const Wide& mass2, double power)
     const bool real = energy == 0 && mass2.is_real();
     peak.exact = real && power == std::floor(power);
     peak.mass2 = real ? mass2 : peak.width * peak.width;
+    if (energy > 0) {
+        for (const Wide& component : offset) {
+            peak.normal.push_back(component.im.hi / energy);
+        }
+        peak.pinch = std::sqrt(std::max(peak.width, 0.0) * (mass.real() + energy)) / energy;
+    }
     if (peak.width < std::abs(mass.imag()) / 4) {
         peak.ridges.push_back({std::abs(mass.imag()), peak.width});
     }
@@ -89,6 +96,11 @@ Chart::Chart(Position centre, double unit, std::span<const Peak> peaks)
     std::vector<std::pair<double, std::vector<double>>> candidates; // with minus their strain
     for (const Peak& peak : peaks) {
         const double away = distance(centre_, peak.position);
+        if (peak.pinch < (pinch_ > 0 ? pinch_ : widest_pinch) &&
+            away <= peak.reach.ultraviolet * peak.pinch) {
+            pinch_ = peak.pinch;
+            candidates.emplace_back(-1 / pinch_, peak.normal);
+        }
         std::vector<double> towards;
         for (std::size_t c = 0; c < rank() && away > 0; ++c) {
             towards.push_back((peak.position[c] - centre_[c]).re.hi / away);
@@ -203,7 +215,9 @@ Chart Partition::chart(std::size_t index) const {
 Piece Partition::outline(std::size_t index) const {
     Piece piece;
     piece.rank = centres_[index].size();
-    piece.unit = chart(index).unit();
+    const Chart local = chart(index);
+    piece.unit = local.unit();
+    piece.pinch = local.pinch();
     const Radii range = singular(index);
     piece.singular = {range.infrared / piece.unit, range.ultraviolet / piece.unit};
     for (const Peak& peak : peaks_) {

@@ -6,6 +6,7 @@
 // at its own centre only. Groups are split again, so that close centres cost no more than others.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -32,6 +33,10 @@ struct Peak {
     bool damped = false; ///< whether it has no tails, so that a coarse rule can miss it
     Wide mass2 = {};     ///< line() is (l + position)^2 + mass2
     std::vector<Ridge> ridges = {};
+    /// Near a threshold a line is small on a plane through the position: its normal, and the
+    /// angle within which the line is small.
+    std::vector<double> normal = {};
+    double pinch = HUGE_VAL;
 };
 
 /// The peak of 1 / ((l + offset)^2 + mass2)^power.
@@ -45,6 +50,8 @@ class Chart {
     [[nodiscard]] const Position& centre() const { return centre_; }
     [[nodiscard]] double unit() const { return unit_; }
     [[nodiscard]] std::size_t rank() const { return centre_.size(); }
+    /// See Piece::pinch.
+    [[nodiscard]] double pinch() const { return pinch_; }
     /// Axis `index` in the components of the placement.
     [[nodiscard]] const std::vector<double>& axis(std::size_t index) const { return axes_[index]; }
     /// (l + offset)^2 + mass2.
@@ -57,13 +64,13 @@ class Chart {
 
     Position centre_;
     double unit_;
+    double pinch_ = 0;
     std::vector<std::vector<double>> axes_;
 };
 
 class Partition {
   public:
-    /// With `prefer_origin`, l = 0 is the centre
-    /// if it will do.
+    /// With `prefer_origin`, l = 0 is the centre if it will do.
     Partition(std::vector<Peak> peaks, std::size_t rank, bool prefer_origin);
 
     [[nodiscard]] std::size_t size() const { return centres_.size(); }

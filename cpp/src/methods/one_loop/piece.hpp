@@ -79,6 +79,8 @@ struct Piece {
     End outer = {.sign = -1};
     Radii singular = {}; ///< the singularities other than rho = 0 lie between these
     std::vector<Ridge> ridges = {};
+    /// Near a threshold the integrand peaks on the plane x_1 = 0, within this angle. Otherwise 0.
+    double pinch = 0;
     /// For a black box: the user's loop momentum at the given variables, and the centre's share.
     std::function<FiveVector(std::span<const Complex>)> momentum = nullptr;
     std::shared_ptr<const Sampler> share = nullptr;

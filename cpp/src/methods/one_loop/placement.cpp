@@ -101,8 +101,10 @@ struct Strain {
         }
         const auto end = parameters.begin() + static_cast<std::ptrdiff_t>(boosts.size());
         return std::log(worst) + std::log(total) / sharpness +
-               growth_penalty * 8 / sharpness * std::log1p(growth) +
-               boost_penalty * std::inner_product(parameters.begin(), end, parameters.begin(), 0.0);
+               8 / sharpness *
+                   (growth_penalty * std::log1p(growth) +
+                    boost_penalty *
+                        std::inner_product(parameters.begin(), end, parameters.begin(), 0.0));
     }
 };
 
@@ -196,10 +198,10 @@ void Placement::optimise(const Placing& placing) {
     strain.scale = std::ranges::min(strain.widths);
 
     std::vector<double> best(strain.boosts.size() + strain.shifts.size());
-    for (const double sharpness : {8.0, 64.0, 4096.0}) {
+    for (const double sharpness : {8.0, 64.0, 4096.0, 0x1p18, 0x1p24, 0x1p30, 0x1p36}) {
         strain.sharpness = sharpness;
         best = minimise(std::cref(strain), best, 4 / sharpness, 1e-2 / sharpness, 400).point;
-        if (strain(best) < std::log(0.7)) {
+        if (const double worst = strain(best); worst < -3 / sharpness || worst > 30 / sharpness) {
             break;
         }
     }

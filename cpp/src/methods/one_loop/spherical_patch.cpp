@@ -47,7 +47,7 @@ SphericalPatch::SphericalPatch(const Piece& piece, Section section, Shape shape,
                                bool wary)
     : piece_(&piece), section_(section), shape_(std::move(shape)),
       width_(static_cast<std::size_t>(order) + 2),
-      terms_(order - piece.eps_power - section.lowest() + 1), wary_(wary) {
+      terms_(order - piece.eps_power - section.lowest() + 1), dim_(dim), wary_(wary) {
     if (!contributes()) {
         return;
     }
@@ -61,18 +61,24 @@ SphericalPatch::SphericalPatch(const Piece& piece, Section section, Shape shape,
 std::vector<Axis> SphericalPatch::axes() const {
     std::vector<Axis> axes = {section_.axis()};
     axes[0].first += wary_ && section_.end == nullptr ? 6 : 0;
-    axes.push_back({.first = 2, .last = 128, .continuous = shape_.s.a > -1});
+    if (pinched()) {
+        axes.push_back({.first = 10, .last = 256});
+    }
+    if (turning() > 0) {
+        axes.push_back({.first = 2, .last = 128, .continuous = shape_.s.a > -1 && !pinched()});
+    }
     axes.resize(piece_->rank + 1, {.first = 3, .last = 256, .continuous = true});
-    axes.back().periodic = piece_->rank > 1;
+    axes.back().periodic = turning() > 1;
     return axes;
 }
 
 double SphericalPatch::cost(std::span<const int> sizes) const {
     const bool plus = shape_.s.a <= 0;
     const bool one_node = shape_.s.a == 0 && (terms_ == 1 || shape_.frozen);
-    double total = 2.0 * piece_->calls * sizes[0] * (one_node ? 1 : sizes[1] + (plus ? 1 : 0));
-    for (const int size : sizes.subspan(2)) {
-        total *= size;
+    const std::size_t shape = pinched() ? 2 : 1;
+    double total = (pinched() ? 4.0 : 2.0) * piece_->calls;
+    for (std::size_t axis = 0; axis < sizes.size(); ++axis) {
+        total *= axis != shape ? sizes[axis] : one_node ? 1 : sizes[axis] + (plus ? 1 : 0);
     }
     return total;
 }
@@ -81,13 +87,35 @@ Evaluator& SphericalPatch::evaluator() const {
     return section_.end != nullptr ? *section_.end->evaluator : *piece_->evaluator;
 }
 
+void SphericalPatch::pinch(std::span<const int> sizes, Grid& grid) const {
+    const Rule tilt = pinched_rule(sizes[1], {(dim_ - 1) / 2.0, -1}, shape_.pinch, terms_);
+    Rule rest = {{0}, {}, 0, tilt.terms, std::vector<Complex>(tilt.terms)};
+    rest.weights[0] = 1;
+    if (turning() > 0) {
+        rest = *average_rule(sizes[2], shape_.s, shape_.beta - 0.5, terms_);
+    }
+    Rule both = {{}, {}, 0, tilt.terms, {}};
+    for (std::size_t i = 0; i < tilt.size(); ++i) {
+        for (std::size_t j = 0; j < rest.size(); ++j) {
+            grid.cosines.push_back(tilt.nodes[i].real());
+            both.nodes.push_back(rest.nodes[j]);
+            for (std::size_t k = 0; k < tilt.terms; ++k) {
+                Complex& weight = both.weights.emplace_back();
+                for (std::size_t n = 0; n <= k; ++n) {
+                    weight += tilt.weight(i)[n] * rest.weight(j)[k - n];
+                }
+            }
+        }
+    }
+    grid.shape = std::make_shared<const Rule>(std::move(both));
+}
+
 Sphere SphericalPatch::inner_sphere(std::span<const int> sizes) const {
     std::size_t angles = 0;
-    while (angles + 1 < std::min(piece_->rank, inner_rank) &&
-           sizes[sizes.size() - 1 - angles] > 0) {
+    while (angles + 1 < std::min(turning(), inner_rank) && sizes[sizes.size() - 1 - angles] > 0) {
         ++angles;
     }
-    return {angles == 0 && piece_->rank > 1 ? 0 : angles + 1, sizes.last(angles)};
+    return {angles == 0 && turning() != 1 ? 0 : angles + 1, sizes.last(angles)};
 }
 
 SphericalPatch::Grid SphericalPatch::grid(std::span<const int> sizes, const Sphere& inner,
@@ -95,8 +123,12 @@ SphericalPatch::Grid SphericalPatch::grid(std::span<const int> sizes, const Sphe
     Grid grid;
     grid.radial =
         sizes[0] > 0 ? section_.rule(sizes[0], terms_) : section_.density(*point++, terms_);
-    grid.shape = sizes[1] > 0 ? average_rule(sizes[1], shape_.s, shape_.beta, terms_)
-                              : std::make_shared<const Rule>(density_->at(*point++));
+    if (pinched()) {
+        pinch(sizes, grid);
+    } else {
+        grid.shape = sizes[1] > 0 ? average_rule(sizes[1], shape_.s, shape_.beta, terms_)
+                                  : std::make_shared<const Rule>(density_->at(*point++));
+    }
     if (shape_.frozen) {
         Rule frozen = *grid.shape;
         for (std::size_t j = 0; j < frozen.size(); ++j) {
@@ -104,10 +136,9 @@ SphericalPatch::Grid SphericalPatch::grid(std::span<const int> sizes, const Sphe
         }
         grid.shape = std::make_shared<const Rule>(std::move(frozen));
     }
-    const std::size_t rank = piece_->rank;
-    for (std::size_t left = rank; left > std::max<std::size_t>(inner.coordinates.size(), 1);
+    for (std::size_t left = turning(); left > std::max<std::size_t>(inner.coordinates.size(), 1);
          --left) {
-        const int size = sizes[2 + rank - left];
+        const int size = sizes[sizes.size() + 1 - left];
         grid.angles.push_back(size > 0 ? angle_rule(size, left)
                                        : std::vector{angle_at(*point++, left)});
     }
@@ -116,6 +147,7 @@ SphericalPatch::Grid SphericalPatch::grid(std::span<const int> sizes, const Sphe
 
 template <class Add>
 void SphericalPatch::each_ring(const Grid& grid, std::size_t first_target, Add add) const {
+    const std::size_t first = pinched() ? 1 : 0;
     std::size_t headings = 1;
     for (const std::vector<Angle>& angle : grid.angles) {
         headings *= angle.size();
@@ -125,15 +157,17 @@ void SphericalPatch::each_ring(const Grid& grid, std::size_t first_target, Add a
             continue;
         }
         const double x = grid.shape->nodes[j].real();
+        const double cosine = pinched() ? grid.cosines[j] : 0;
         for (std::size_t heading = 0; heading < headings; ++heading) {
-            std::array<double, most_rank> head{};
-            double radius = std::sqrt(shape_.in_span[0] + shape_.in_span[1] * x);
+            std::array<double, most_rank + 1> head = {cosine};
+            double radius =
+                std::sqrt((1 - cosine * cosine) * (shape_.in_span[0] + shape_.in_span[1] * x));
             double weight = 1;
             for (std::size_t a = 0, rest = heading; a < grid.angles.size(); ++a) {
                 const Angle& angle = grid.angles[a][rest % grid.angles[a].size()];
                 rest /= grid.angles[a].size();
-                head.at(a) = radius * angle.cos;
-                head.at(a + 1) = radius *= angle.sin;
+                head.at(first + a) = radius * angle.cos;
+                head.at(first + a + 1) = radius *= angle.sin;
                 weight *= angle.weight;
             }
             for (std::size_t i = 0; i < grid.radial.size() && weight > 0; ++i) {
@@ -144,7 +178,7 @@ void SphericalPatch::each_ring(const Grid& grid, std::size_t first_target, Add a
                           grid.radial.angles.empty() ? 0 : grid.radial.angles[i],
                           weight,
                           first_target + i * grid.shape->size() + j};
-                for (std::size_t c = 0; c <= grid.angles.size(); ++c) {
+                for (std::size_t c = 0; c <= first + grid.angles.size(); ++c) {
                     ring.head.at(c) = rho * head.at(c);
                 }
                 add(ring);

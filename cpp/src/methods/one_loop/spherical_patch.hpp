@@ -24,6 +24,9 @@ struct Shape {
     Series factor; ///< multiplies the integral; from eps^0 on
     /// Whether the average is that of eps = 0 at every order, as in the paper's P1 and P2.
     bool frozen = false;
+    /// If not 0, x_1 = rho c comes first, with a rule that is dense within this of c = 0. The
+    /// above then shares what is left of rho among the other dimensions.
+    double pinch = 0;
 };
 
 class SphericalPatch final : public Patch {
@@ -51,11 +54,17 @@ class SphericalPatch final : public Patch {
     struct Grid {
         Rule radial;
         std::shared_ptr<const Rule> shape;
+        std::vector<double> cosines; ///< with a pinch: c at each node of `shape`
         std::vector<std::vector<Angle>> angles;
 
         [[nodiscard]] std::size_t targets() const { return radial.size() * shape->size(); }
     };
 
+    [[nodiscard]] bool pinched() const { return shape_.pinch > 0; }
+    /// The components that the sphere covers.
+    [[nodiscard]] std::size_t turning() const { return piece_->rank - (pinched() ? 1 : 0); }
+    /// Sets the shape to the product of the rules for c and for x.
+    void pinch(std::span<const int> sizes, Grid& grid) const;
     [[nodiscard]] Sphere inner_sphere(std::span<const int> sizes) const;
     /// Axes of size 0 take their coordinate from `point`.
     [[nodiscard]] Grid grid(std::span<const int> sizes, const Sphere& inner,
@@ -71,6 +80,7 @@ class SphericalPatch final : public Patch {
     Shape shape_;
     std::size_t width_; ///< terms of the result
     int terms_;         ///< of the weights: the last so many of the result
+    int dim_;
     bool wary_;
     std::vector<double> factor_;
     std::optional<AverageDensity> density_;
