@@ -1,0 +1,11 @@
+# One binary per source: bench/NAME.cpp becomes bench/bench_NAME in the build directory.
+file(GLOB bench_sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS bench_sources)
+  cmake_path(GET source STEM name)
+  add_executable(bench_${name} "${source}")
+  target_link_libraries(bench_${name} PRIVATE dimreg Threads::Threads)
+  target_include_directories(bench_${name} PRIVATE "${PROJECT_SOURCE_DIR}/cpp/src")
+  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(bench_${name} PRIVATE -Wall -Wextra -fno-math-errno -fopenmp-simd)
+  endif()
+endforeach()
