@@ -1,7 +1,7 @@
 """Runs every Python and shell snippet of the README and docs/.
 
 The snippets of a page run in order, in one namespace and one empty directory. A `text` block right
-after a snippet is a part of its output. `<!-- not run: why -->` on the line before a snippet exempts
+after a snippet is a part of its output. `<!-- not run: why -->` on the line before one exempts
 it; that is for benchmarks and for what the packaging tests run.
 """
 

@@ -137,8 +137,8 @@ def latex(result: Result) -> str:
     for power, value, _ in _rows(result):
         if value == "0":
             continue
-        shown = re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", value)
-        shown = re.sub(r"inf|nan|i", lambda match: _LATEX_WORDS[match[0]], shown)
+        shown = re.sub(r"inf|nan|i", lambda match: _LATEX_WORDS[match[0]], value)
+        shown = re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", shown)
         shown = rf"\left({shown}\right)" if " " in value else shown
         terms.append(rf"{shown}\,{_latex_power(power)}" if power else shown)
     terms.append(rf"\mathcal{{O}}({_latex_power(result.order + 1) or 1})")

@@ -133,8 +133,6 @@ class Result:
         wanted = self.convention if convention is None else _checks.text(convention, "convention")
         target = _core.convention_named(wanted)
         scale = self.mu if mu is None else _checks.real(mu, "mu")
-        if target == "rgamma" and self.dim != 4:
-            raise InputError(f"the convention rgamma is defined for dim = 4, not {self.dim}")
         source = (self.convention, self.mu, self.dim, loops)
         return self._mapped(
             lambda series: _core.convert(series, *source, target, scale),
