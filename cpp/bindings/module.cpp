@@ -15,4 +15,5 @@ PYBIND11_MODULE(_core, module) {
     bind_black_box(module);
     bind_cubature(module);
     bind_integrate(module);
+    bind_prepared(module);
 }

@@ -4,4 +4,5 @@
 #include "dimreg/errors.hpp"    // IWYU pragma: export
 #include "dimreg/integrate.hpp" // IWYU pragma: export
 #include "dimreg/limits.hpp"    // IWYU pragma: export
+#include "dimreg/many.hpp"      // IWYU pragma: export
 #include "dimreg/rule.hpp"      // IWYU pragma: export

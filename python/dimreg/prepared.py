@@ -1,0 +1,199 @@
+"""`prepare`: an integral that is read once and evaluated at many points."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from functools import lru_cache, partial
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _checks, _core, result, result_array
+from ._arguments import Entries, Kinematics, Settings, make_kinematics, make_options
+from ._core import InputError
+from ._progress import Progress, Reporter
+from ._tracing import expression
+from .api import ConvergenceWarning, Integrand
+from .black_box import BlackBox
+from .result_array import ResultArray
+from .symbolic import Vector, components_of
+
+_LAYOUTS = 16  # how many sets of keys an integral remembers
+
+
+def prepare(
+    integrand: Integrand,
+    kinematics: Kinematics | None = None,
+    *,
+    method: str = "auto",
+    progress: Progress = None,
+    **settings: Unpack[Settings],
+) -> "Prepared":
+    """Takes the arguments of `integrate`, and returns a function of the rest of the kinematics.
+
+    >>> bubble = prepare("1/((k^2 + m2) * ((k+p)^2 + m2))", {"m2": 1})
+    >>> r = bubble({"p.p": [1, 2, 3]})
+    >>> r[0], r.error[0], r.converged  # arrays of three
+    """
+    return Prepared(integrand, kinematics, method, progress, settings)
+
+
+class Prepared:
+    """What `prepare` returns. It may be called from many threads, and pickles if it was text."""
+
+    def __init__(
+        self,
+        integrand: Integrand,
+        kinematics: Kinematics | None,
+        method: str,
+        progress: Progress,
+        settings: Settings,
+    ) -> None:
+        if isinstance(integrand, BlackBox):
+            raise InputError("a black box takes no kinematics: call integrate for each point")
+        self._options = make_options(method=method, **settings)
+        self._expr = expression(integrand, self._options, settings.get("loops") is not None)
+        self._progress = progress
+        self.kinematics = dict(make_kinematics(kinematics))
+        """The values that hold wherever a call gives no other."""
+        self.options = _core.describe(self._options)
+        """The options that decide the numbers, defaults included."""
+        self._arguments = (integrand, self.kinematics, method, progress, settings)
+        self._layout = lru_cache(_LAYOUTS)(partial(_solve, self._expr, self._options))
+        self._layout(_lengths(self.kinematics))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Prepared, self._arguments
+
+    def __call__(self, kinematics: Kinematics | None = None, /, **scalars: Any) -> Any:
+        """A `Result` for plain values, or a `ResultArray` for arrays, which broadcast together.
+
+        The last axis of a name that the integrand uses as a vector holds its components.
+        Among arrays, a bad point gives NaN and a ConvergenceWarning, and the others go on.
+        """
+        if kinematics is not None and not isinstance(kinematics, Mapping):
+            _checks.refuse("kinematics", 'a dict, such as {"p.p": [1, 2, 3]}', kinematics)
+        found = self.evaluate({**(kinematics or {}), **scalars})
+        if complaint := _complaint(found):
+            warnings.warn(complaint, ConvergenceWarning, stacklevel=2)
+        return found
+
+    def evaluate(self, kinematics: Kinematics) -> result.Result | ResultArray:
+        """A call without the warning."""
+        values = self.kinematics | {
+            _checks.text(key, "a key of the kinematics"): _numbers(value, f"the value of {key!r}")
+            for key, value in kinematics.items()
+        }
+        with Reporter(self._progress) as reporter:
+            if not any(isinstance(value, np.ndarray) for value in values.values()):
+                point = [x for value in values.values() for x in _flat(value)]
+                return result.from_core(self._layout(_lengths(values)).one(point, reporter))
+            lengths, blocks = self._blocks(values)
+            shape, points = _broadcast(blocks)
+            if not shape:  # the arrays were single vectors
+                return result.from_core(self._layout(lengths).one(points[0].tolist(), reporter))
+            fields = self._layout(lengths).many(points, reporter)
+        return result_array.from_core(fields, shape, self.options)
+
+    def uses(self, keys: Sequence[str], numbers: Sequence[bool]) -> tuple[list[str], list[str]]:
+        """For each key "scalar", "vector", "either" or "unused"; and the names that lack a key.
+
+        `numbers` tells which keys are known to be scalars.
+        """
+        return _core.find_uses(self._expr, self._options.loops, keys, numbers)
+
+    def _blocks(
+        self, values: Mapping[str, Any]
+    ) -> tuple[tuple[tuple[str, int], ...], dict[str, NDArray[Any]]]:
+        """Each key's length as a vector or 0, and its numbers with one point's on the last axis."""
+        longest = max(self._options.dim, 4)
+        numbers = [not _may_be_vector(value, longest) for value in values.values()]
+        uses, undefined = self.uses(list(values), numbers)
+        if undefined:
+            raise InputError(f"unknown name {undefined[0]!r}: give its value in the kinematics")
+        lengths, blocks = [], {}
+        for (key, value), use in zip(values.items(), uses, strict=True):
+            array = np.asarray(value)
+            if use == "unused" and isinstance(value, np.ndarray):
+                raise InputError(f"the integral does not depend on {key!r}: check the name")
+            is_vector = isinstance(value, tuple) or (use == "vector" and array.ndim > 0)
+            if is_vector and array.dtype.kind == "c" and array.imag.any():
+                raise InputError(f"{key!r} is a vector, so its components must be real")
+            if is_vector and not 0 < array.shape[-1] <= longest:
+                raise InputError(
+                    f"{key!r} is a vector, so its last axis holds 1 to {longest} components, "
+                    f"but its shape is {array.shape}"
+                )
+            lengths.append((key, array.shape[-1] if is_vector else 0))
+            blocks[key] = array if is_vector else array[..., np.newaxis]
+        return tuple(lengths), blocks
+
+
+def _solve(
+    expr: _core.Expr, options: _core.Options, lengths: tuple[tuple[str, int], ...]
+) -> _core.Prepared:
+    """Solves the kinematic equations for a set of keys."""
+    entries: Entries = [(key, (0.0,) * length if length else 0j) for key, length in lengths]
+    return _core.Prepared(expr, entries, options)
+
+
+def _numbers(value: object, what: str) -> Any:
+    """A complex number, a tuple for what is certainly one vector, or else an array."""
+    if isinstance(value, Vector):
+        return components_of(value, what)
+    if not isinstance(value, list | tuple | range) and not _checks.rank(value):
+        return _checks.number(value, what)
+    if isinstance(value, np.ma.MaskedArray):
+        return value.astype(complex).filled(math.nan)
+    if isinstance(value, list | tuple) and value and isinstance(value[0], Vector):
+        value = [components_of(vector, what) for vector in value]
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "iufc":
+            return array
+        if array.dtype.kind == "O":
+            return array.astype(complex)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    _checks.refuse(what, "a number or a rectangular array of numbers", value)
+
+
+def _flat(value: Any) -> tuple[complex, ...]:
+    return value if isinstance(value, tuple) else (value,)
+
+
+def _lengths(values: Mapping[str, Any]) -> tuple[tuple[str, int], ...]:
+    return tuple((key, len(v) if isinstance(v, tuple) else 0) for key, v in values.items())
+
+
+def _may_be_vector(value: object, longest: int) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind != "c" and value.shape[-1] <= longest
+    return isinstance(value, tuple)
+
+
+def _broadcast(blocks: Mapping[str, NDArray[Any]]) -> tuple[tuple[int, ...], NDArray[Any]]:
+    """The shape of the points, and a table with a row for each."""
+    shapes = {key: block.shape[:-1] for key, block in blocks.items()}
+    try:
+        shape = np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{key!r} {each}" for key, each in shapes.items() if each)
+        raise InputError(f"the arrays do not broadcast to one shape: {listed}") from None
+    spread = [np.broadcast_to(block, (*shape, block.shape[-1])) for block in blocks.values()]
+    table = np.concatenate(spread, axis=-1, dtype=complex)
+    return shape, table.reshape(math.prod(shape), table.shape[-1])
+
+
+def _complaint(found: result.Result | ResultArray) -> str:
+    if isinstance(found, result.Result):
+        return "" if found.converged else f"not converged: {found.reason}"
+    if found.converged.all():
+        return ""
+    missed = np.argwhere(~found.converged)
+    first = tuple(missed[0].tolist())
+    return (
+        f"not converged at {len(missed)} of {found.converged.size} points, "
+        f"{found.failed.sum()} of them bad; at index {list(first)}: {found.reason[first]}"
+    )
