@@ -5,7 +5,7 @@ import codecs
 from ._core import InputError
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -17,7 +17,7 @@ def _encoding(data: bytes) -> str:
 
 def decode(data: bytes, source: str) -> str:
     """UTF-8, UTF-16 or UTF-32, without its byte-order mark."""
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:

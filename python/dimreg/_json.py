@@ -132,7 +132,7 @@ def from_dict(data: Any) -> Result:
     return result
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(data := dict(pairs)) < len(pairs):
         raise InputError(f"{Counter(key for key, _ in pairs).most_common(1)[0][0]!r} occurs twice")
     return data
@@ -145,7 +145,7 @@ def dumps(result: Result) -> str:
 def loads(text: str | bytes, source: str) -> Result:
     text = decode(text, source) if isinstance(text, bytes) else _checks.text(text, source)
     try:
-        return from_dict(json.loads(text.lstrip("\ufeff"), object_pairs_hook=_without_repeats))
+        return from_dict(json.loads(text.lstrip("\ufeff"), object_pairs_hook=without_repeats))
     except InputError as error:
         raise InputError(f"{source} cannot be read as a dimreg result: {error}") from None
     except (ValueError, RecursionError) as error:

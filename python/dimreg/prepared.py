@@ -81,10 +81,7 @@ class Prepared:
 
     def evaluate(self, kinematics: Kinematics) -> result.Result | ResultArray:
         """A call without the warning."""
-        values = self.kinematics | {
-            _checks.text(key, "a key of the kinematics"): _numbers(value, f"the value of {key!r}")
-            for key, value in kinematics.items()
-        }
+        values = self._merged(kinematics)
         with Reporter(self._progress) as reporter:
             if not any(isinstance(value, np.ndarray) for value in values.values()):
                 point = [x for value in values.values() for x in _flat(value)]
@@ -96,12 +93,22 @@ class Prepared:
             fields = self._layout(lengths).many(points, reporter)
         return result_array.from_core(fields, shape, self.options)
 
+    def check(self, kinematics: Kinematics) -> None:
+        """Raises what these keys of one point would raise, whatever their values."""
+        self._layout(_lengths(self._merged(kinematics)))
+
     def uses(self, keys: Sequence[str], numbers: Sequence[bool]) -> tuple[list[str], list[str]]:
         """For each key "scalar", "vector", "either" or "unused"; and the names that lack a key.
 
         `numbers` tells which keys are known to be scalars.
         """
         return _core.find_uses(self._expr, self._options.loops, keys, numbers)
+
+    def _merged(self, kinematics: Kinematics) -> dict[str, Any]:
+        return self.kinematics | {
+            _checks.text(key, "a key of the kinematics"): _numbers(value, f"the value of {key!r}")
+            for key, value in kinematics.items()
+        }
 
     def _blocks(
         self, values: Mapping[str, Any]
@@ -112,11 +119,19 @@ class Prepared:
         uses, undefined = self.uses(list(values), numbers)
         if undefined:
             raise InputError(f"unknown name {undefined[0]!r}: give its value in the kinematics")
+        arrays = {
+            key: use
+            for key, use in zip(values, uses, strict=True)
+            if isinstance(values[key], np.ndarray)
+        }
+        if set(arrays.values()) == {"unused"}:
+            raise InputError(f"the integral does not depend on {next(iter(arrays))!r}")
         lengths, blocks = [], {}
         for (key, value), use in zip(values.items(), uses, strict=True):
             array = np.asarray(value)
-            if use == "unused" and isinstance(value, np.ndarray):
-                raise InputError(f"the integral does not depend on {key!r}: check the name")
+            if arrays.get(key) == "unused":
+                _solve(self._expr, self._options, ((key, 0),))  # refuses what is no key at all
+                continue
             is_vector = isinstance(value, tuple) or (use == "vector" and array.ndim > 0)
             if is_vector and array.dtype.kind == "c" and array.imag.any():
                 raise InputError(f"{key!r} is a vector, so its components must be real")

@@ -1,0 +1,33 @@
+"""`dimreg plot`."""
+
+import argparse
+from typing import Any
+
+from .._core import InputError
+
+
+def register(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "plot",
+        help="draw the output of a scan",
+        description="Draws the coefficients along a scan, with their errors.",
+        epilog="example: dimreg plot scan.csv -o scan.png --powers 0 1 --log",
+    )
+    add = parser.add_argument
+    add("scan", metavar="SCAN", help="the output of dimreg scan")
+    add("-o", "--output", required=True, metavar="FILE", help="a picture: .png, .pdf or .svg")
+    add("-x", metavar="COLUMN", help="the horizontal axis (default: the column with most values)")
+    add("--powers", nargs="+", type=int, metavar="K", help="of eps (default: all that occur)")
+    add("--log", action="store_true", help="make the horizontal axis logarithmic")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..plots import plot_scan
+
+    try:
+        figure = plot_scan(args.scan, args.x, powers=args.powers, log=args.log)
+        figure.savefig(args.output)
+    except (ImportError, ValueError) as error:  # no matplotlib, or a suffix that it lacks
+        raise InputError(str(error)) from None
+    return 0

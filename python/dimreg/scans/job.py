@@ -1,0 +1,182 @@
+"""A scan's job: the arguments of `integrate`, and perhaps its points."""
+
+import json
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import _checks, _core
+from .._arguments import Settings, make_kinematics
+from .._core import InputError
+from .._files import encoding_of
+from .._json import without_repeats
+from ..prepared import Prepared, prepare
+
+VERSION = 1
+NUMERIC_OPTIONS = ("order", "dim", "mu", "rtol", "atol", "max_evaluations", "threads")
+RANGE_FIELDS = ("start", "stop", "count", "spacing")
+
+_FIELDS = (*Settings.__annotations__, "method", "integrand", "points", "version")
+_LARGEST_FILE = 64 * 2**20  # bytes
+
+
+@dataclass(frozen=True)
+class Job:
+    """Plain data, so that it can be sent to a worker."""
+
+    integrand: str
+    kinematics: dict[str, Any]
+    options: dict[str, Any]
+    """Those that decide the numbers, with their defaults and in one spelling."""
+    threads: int | None
+
+    def prepare(self, progress: Any = False) -> Prepared:
+        return prepare(
+            self.integrand, self.kinematics, progress=progress, threads=self.threads, **self.options
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What identifies the job in an output. It is a valid job itself."""
+        kinematics = {key: _stored(value) for key, value in sorted(self.kinematics.items())}
+        integrand = " ".join(self.integrand.split())
+        return {"integrand": integrand, "kinematics": kinematics, **self.options}
+
+
+def _stored(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return list(value)
+    return str(value) if value.imag else float(value.real)
+
+
+def read_job(source: object, overrides: Mapping[str, Any]) -> tuple[Job, Any, Any]:
+    """The job in a file or a dict, with its grid and its points, which may be None."""
+    if isinstance(source, Mapping):
+        return _from_fields(dict(source), overrides, Path())
+    if not isinstance(source, str | os.PathLike):
+        _checks.refuse("the job", "a dict, or the path of a TOML or JSON file", source)
+    path = Path(source)
+    try:
+        return _from_fields(_load(path), overrides, path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _load(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        data = file.read(_LARGEST_FILE + 1)
+    if len(data) > _LARGEST_FILE:
+        raise InputError(f"a job file holds at most {_LARGEST_FILE >> 20} MB")
+    # Bytes of a legacy code page do no harm in a comment, and are refused anywhere else.
+    text = data.decode(encoding_of(data), errors="replace").lstrip("\ufeff").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
+    try:
+        fields = (
+            json.loads(text, object_pairs_hook=without_repeats) if is_json else tomllib.loads(text)
+        )
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"not valid {'JSON' if is_json else 'TOML'}: {error}. Text, keys such as "
+            '"(p+q)^2" and numbers such as "1-0.1j" or "1.0D+02" need straight double quotes'
+        ) from None
+    if not isinstance(fields, dict):
+        _checks.refuse("the job", "one JSON object", fields)
+    return fields
+
+
+def _from_fields(
+    fields: dict[Any, Any], overrides: Mapping[str, Any], folder: Path
+) -> tuple[Job, Any, Any]:
+    version = _checks.integer(number_from(fields.pop("version", VERSION), "version"), "version", 1)
+    if version > VERSION:
+        raise InputError(f"the job has version {version}, past {VERSION}: upgrade dimreg")
+    kinematics = flattened(fields.pop("kinematics", None), "kinematics")
+    kinematics |= flattened(overrides.get("kinematics"), "kinematics")
+    fields |= {name: value for name, value in overrides.items() if name != "kinematics"}
+    if "integrand" not in fields:
+        raise InputError(
+            "the job has no 'integrand' (in TOML, it must stand above the first [table])"
+        )
+    integrand = fields.pop("integrand")
+    if not isinstance(integrand, str):
+        _checks.refuse("a scan's integrand", "text (dimreg.prepare takes a function)", integrand)
+    grid, points = fields.pop("grid", None), fields.pop("points", None)
+    if isinstance(points, str):
+        if "\0" in points:
+            _checks.refuse("points", "the path of a file", points)
+        points = folder / _checks.text(points, "points")
+
+    options = _options(fields)
+    values = {key: _value(value, f"the value of {key!r}") for key, value in kinematics.items()}
+    prepared = prepare(integrand, dict(make_kinematics(values)), **options)
+    _check_kinematics(prepared)
+    job = Job(integrand, prepared.kinematics, prepared.options, options.get("threads"))
+    return job, grid, points
+
+
+def _options(fields: dict[Any, Any]) -> dict[str, Any]:
+    options = {_checks.text(name, "a field's name"): value for name, value in fields.items()}
+    options.pop("progress", None)
+    if options.pop("pieces", False) or options.pop("radii", None) is not None:
+        raise InputError("a scan writes totals only: remove 'pieces' and 'radii'")
+    for name in NUMERIC_OPTIONS:
+        if name in options:
+            options[name] = number_from(options[name], name)
+    return options
+
+
+def _check_kinematics(prepared: Prepared) -> None:
+    values = prepared.kinematics
+    uses, _ = prepared.uses(list(values), [not isinstance(v, tuple) for v in values.values()])
+    for (key, value), use in zip(values.items(), uses, strict=True):
+        if use == "unused" and key in _FIELDS:
+            raise InputError(
+                f"{key!r} stands among the kinematics, where it has no effect: "
+                "move it to the top of the job"
+            )
+        if use == "scalar" and isinstance(value, tuple):
+            raise InputError(
+                f"{key!r} is a number, but it is given a list: "
+                'put it in the grid to scan it, or write a complex number as "2-0.5j"'
+            )
+
+
+def number_from(value: object, what: str) -> object:
+    """The value of text such as "1-0.1j" or "91.19^2". Anything else stays as it is."""
+    if not isinstance(value, str):
+        return value
+    try:
+        return _core.constant(_checks.text(value, what))
+    except InputError as error:
+        raise InputError(f"in {what}: {error}") from None
+
+
+def _value(value: object, what: str) -> object:
+    if isinstance(value, list):
+        return [number_from(component, what) for component in value]
+    value = number_from(value, what)
+    return value if _checks.as_number(value) is None else _checks.number(value, what)
+
+
+def flattened(table: object, what: str) -> dict[str, Any]:
+    """TOML reads the bare key p.q as a table p that holds q. This joins the two again."""
+    if table is None:
+        return {}
+    if not isinstance(table, Mapping):
+        _checks.refuse(what, "a table of names and values", table)
+
+    def entries() -> Iterator[tuple[str, Any]]:
+        for key, value in table.items():
+            name = _checks.text(key, f"a key of the {what}").strip()
+            if isinstance(value, Mapping) and value and not any(f in value for f in RANGE_FIELDS):
+                for second, entry in value.items():
+                    yield f"{name}.{_checks.text(second, f'a key of the {what}')}", entry
+            else:
+                yield name, value
+
+    return without_repeats(list(entries()))

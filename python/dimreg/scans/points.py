@@ -1,0 +1,125 @@
+"""The points of a scan, made one at a time."""
+
+import cmath
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from decimal import Decimal, localcontext
+from typing import Any, NamedTuple
+
+from .. import _checks
+from .._core import InputError
+from ..prepared import Prepared
+from .columns import Columns, Point, make_columns
+from .job import RANGE_FIELDS, flattened, number_from
+from .table import open_table
+
+_MOST_POINTS = 10**15
+
+
+class Points(NamedTuple):
+    columns: Columns
+    total: int
+    stream: Iterator[Point]
+
+
+class _Axis(NamedTuple):
+    size: int
+    value: Callable[[int], complex]
+
+
+@contextmanager
+def open_points(
+    grid: object, points: object, prepared: Prepared, decimal: str | None
+) -> Iterator[Points]:
+    if (grid is None) == (points is None):
+        raise InputError("a scan needs either a grid or points, and not both")
+    if grid is not None:
+        yield _grid(flattened(grid, "grid"), prepared)
+    elif isinstance(points, str | os.PathLike):
+        with open_table(points, prepared, decimal) as table:
+            yield Points(table.columns, table.total, table.points())
+    elif isinstance(points, Mapping):
+        yield _arrays(flattened(points, "points"), prepared)
+    else:
+        _checks.refuse("points", "the path of a CSV file or a dict of equally long lists", points)
+
+
+def _plain(value: complex) -> complex:
+    return value if value.imag else value.real
+
+
+def _grid(grid: dict[str, Any], prepared: Prepared) -> Points:
+    """All combinations, with the last axis running fastest."""
+    if not grid:
+        raise InputError("the grid has no axis")
+    columns = make_columns(list(grid), prepared, labels_allowed=False)
+    axes = [_axis(values, f"the grid of {name!r}") for name, values in grid.items()]
+    total = math.prod(axis.size for axis in axes)
+    if total > _MOST_POINTS:
+        raise InputError(f"the grid has more than {_MOST_POINTS:.0e} points")
+
+    def cells(depth: int, outer: tuple[complex, ...]) -> Iterator[Point]:
+        for value in map(axes[depth].value, range(axes[depth].size)):
+            if depth + 1 < len(axes):
+                yield from cells(depth + 1, (*outer, value))
+            else:
+                yield columns.checked((*outer, value))
+
+    return Points(columns, total, cells(0, ()))
+
+
+def _axis(given: object, what: str) -> _Axis:
+    if isinstance(given, Mapping):
+        return _range(given, what)
+    expected = "a list of values, or a table with start, stop and count"
+    values = [
+        _plain(_checks.number(number_from(value, what), f"a value in {what}"))
+        for value in _checks.items(given, what, expected)
+    ]
+    if not values:
+        raise InputError(f"{what} is empty")
+    return _Axis(len(values), values.__getitem__)
+
+
+def _range(given: Mapping[Any, Any], what: str) -> _Axis:
+    if not set(RANGE_FIELDS[:3]) <= set(given) <= set(RANGE_FIELDS):
+        _checks.refuse(what, "a table of start, stop, count and perhaps spacing", given)
+    start, stop, count = (number_from(given[name], what) for name in RANGE_FIELDS[:3])
+    # Decimal arithmetic gives 0.3 between 0.2 and 0.4, and the same digits on every machine.
+    first = Decimal(repr(_checks.real(start, f"the start of {what}")))
+    last = Decimal(repr(_checks.real(stop, f"the stop of {what}")))
+    size = _checks.integer(count, f"the count of {what}", 1, _MOST_POINTS)
+    spacing = _checks.text(given.get("spacing", "linear"), "spacing").strip().lower()
+    if spacing not in ("linear", "log"):
+        _checks.refuse(f"the spacing of {what}", "linear or log", spacing)
+    if spacing == "log" and not first * last > 0:
+        raise InputError(f"{what} is logarithmic, so its start and stop need the same sign")
+    steps = max(size - 1, 1)
+
+    def value(index: int) -> float:
+        with localcontext(prec=30):
+            if spacing == "log":
+                return float(first * (last / first) ** (Decimal(index) / steps))
+            return float((first * (steps - index) + last * index) / steps)
+
+    return _Axis(size, value)
+
+
+def _arrays(arrays: dict[str, Any], prepared: Prepared) -> Points:
+    columns = make_columns(list(arrays), prepared, labels_allowed=True)
+    for name, values in arrays.items():
+        if isinstance(values, str) or not (isinstance(values, Sequence) or _checks.rank(values)):
+            _checks.refuse(f"the points of {name!r}", "a list or an array", values)
+    lengths = {name: len(values) for name, values in arrays.items()}
+    if len(set(lengths.values())) > 1:
+        raise InputError(f"the lists of points differ in length: {lengths}")
+
+    def cell(value: object, key: object) -> complex | str:
+        number = _checks.as_number(value) if key else None
+        return _plain(number) if number is not None and cmath.isfinite(number) else str(value)
+
+    rows = zip(*arrays.values(), strict=True)
+    stream = (columns.checked(tuple(map(cell, row, columns.keys))) for row in rows)
+    return Points(columns, max(lengths.values()), stream)

@@ -1,0 +1,98 @@
+"""`read_scan`: a scan's output as arrays."""
+
+import math
+import os
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core import InputError
+from ..result_array import ResultArray, meaning
+from .job import read_job
+from .rows import CONVERGED, Format, read_header
+from .table import open_text
+
+
+@dataclass(repr=False, eq=False)
+class Scan(ResultArray):
+    """The results of a scan in the order of its points, with what they were computed from."""
+
+    inputs: dict[str, NDArray[Any]]
+    """Each column of the points: numbers, with NaN for a bad cell, or a label's text."""
+    labels: list[str]
+    """The columns that the integral does not depend on."""
+    job: dict[str, Any]
+
+
+def read_scan(path: str | os.PathLike[str]) -> Scan:
+    """Reads the CSV or JSON Lines that `scan` wrote, or has written so far."""
+    with open_text(path) as file:
+        lines = (line for line in file if line.strip())
+        try:
+            return _read(read_header(lines), lines)
+        except InputError as error:
+            raise InputError(f"{os.fspath(path)} cannot be read as a scan: {error}") from None
+
+
+def _read(form: Format, lines: Iterator[str]) -> Scan:
+    job, _, _ = read_job(form.job, {})
+    if any(form.job.get(k) != v for k, v in job.options.items()):
+        raise InputError("the job in its header is incomplete")
+    width = len(form.powers)
+    numbers = array("d")
+    evaluations = array("Q")
+    converged = []
+    words: tuple[list[str], ...] = ([], [], [])
+    cells: list[list[Any]] = [[] for _ in form.columns]
+    shared: dict[str, str] = {}
+    for index, line in enumerate(lines):
+        try:
+            row = form.read(line, index)
+        except InputError:
+            if line.endswith("\n"):
+                raise
+            break  # the scan stopped within this row
+        numbers.extend(row.numbers or [math.nan] * (3 * width))
+        evaluations.append(row.evaluations)
+        converged.append(row.status == CONVERGED)
+        for column, word in zip(words, (row.reason, row.method, row.integrator), strict=True):
+            column.append(shared.setdefault(word, word))
+        for column, cell in zip(cells, row.inputs, strict=True):
+            column.append(cell)
+
+    real, imag, errors = np.array(numbers).reshape(-1, width, 3).T
+    values = real.astype(complex)
+    values.imag = imag
+    reason, method, integrator = (np.array(column, dtype=object) for column in words)
+    inputs = {
+        name: np.array([str(c) for c in column], object) if name in form.labels else _numbers(column)
+        for name, column in zip(form.columns, cells, strict=True)
+    }
+    return Scan(
+        values,
+        errors.copy(),
+        np.array(converged, dtype=bool),
+        np.array(evaluations, dtype=np.uint64),
+        reason,
+        method,
+        integrator,
+        **meaning(job.options),
+        inputs=inputs,
+        labels=form.labels,
+        job=form.job,
+    )
+
+
+def _numbers(cells: list[Any]) -> NDArray[Any]:
+    def number(cell: Any) -> complex:
+        try:
+            return complex(cell)
+        except (TypeError, ValueError, OverflowError):
+            return math.nan
+
+    values = np.array([number(cell) for cell in cells], dtype=complex)
+    return values if values.imag.any() else values.real.copy()

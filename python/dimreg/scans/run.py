@@ -1,0 +1,145 @@
+"""`scan`."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from .. import _checks
+from .._core import InputError
+from .._progress import DELAY
+from ..api import ConvergenceWarning
+from .job import read_job
+from .output import open_output
+from .points import open_points
+from .reader import Scan, read_scan
+from .rows import CONVERGED, FAILED, UNCONVERGED, make_format
+from .work import Task, open_pool, run_here, run_on
+
+PathLike: TypeAlias = str | os.PathLike[str]
+ScanProgress: TypeAlias = bool | Callable[[int, int], object] | None
+
+
+@dataclass(frozen=True)
+class ScanSummary:
+    """The counts of a whole output, resumed rows included."""
+
+    output: Path
+    converged: int
+    unconverged: int
+    failed: int
+    resumed: int
+    """The rows that were there before this run."""
+    labels: list[str]
+    """The columns that were only copied."""
+
+    @property
+    def points(self) -> int:
+        return self.converged + self.unconverged + self.failed
+
+    def read(self) -> Scan:
+        return read_scan(self.output)
+
+    def __str__(self) -> str:
+        text = (
+            f"{self.points} points in {self.output}: {self.converged} converged, "
+            f"{self.unconverged} unconverged, {self.failed} failed"
+        )
+        text += f"; {self.resumed} were there already" if self.resumed else ""
+        return text + (f"; copied as labels: {', '.join(self.labels)}" if self.labels else "")
+
+
+def scan(
+    job: PathLike | Mapping[str, Any],
+    output: PathLike,
+    *,
+    grid: Mapping[str, Any] | None = None,
+    points: PathLike | Mapping[str, Any] | None = None,
+    format: str | None = None,
+    decimal: str | None = None,
+    overwrite: bool = False,
+    executor: Any = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    progress: ScanProgress = None,
+    **overrides: Any,
+) -> ScanSummary:
+    """Integrates at many points, and writes a row for each as it goes. Called again, it resumes.
+
+    Args:
+        job: a TOML or JSON file, or a dict, with the arguments of `integrate`.
+        output: the file to write, or "-" for standard output.
+        grid: for each key a list, or a dict of start, stop, count and spacing ("linear", "log").
+        points: a CSV file, or a dict of equally long lists. Either replaces the job's own points.
+        format: "csv" or "jsonl". By default the output's suffix decides.
+        decimal: "point" or "comma", for a CSV file that leaves it open.
+        overwrite: whether to replace the output instead of resuming it.
+        executor: a `concurrent.futures` executor or a Dask client. None is this process.
+        scheduler: the address of a Dask scheduler, instead of an executor.
+        workers: how many tasks the executor runs at once, if it does not tell.
+        progress: None shows a bar on a terminal after a second, True always and False never.
+            A function is called with (points done, all points), and may raise to stop the scan.
+        overrides: options of `integrate`, and `kinematics`, that replace those of the job.
+
+    Raises:
+        InputError: for a bad job or table, or the output of a different job. Bad and unconverged
+            points are marked in their rows, and give one ConvergenceWarning at the end.
+    """
+    if not isinstance(output, str | os.PathLike):
+        _checks.refuse("output", "the path of a file", output)
+    path = Path(output)
+    work, own_grid, own_points = read_job(job, overrides)
+    if grid is None and points is None:
+        grid, points = own_grid, own_points
+    for source in (job, points):
+        if isinstance(source, str | os.PathLike) and path.exists() and path.samefile(source):
+            raise InputError(f"{path} is an input of this scan: choose another output")
+    if format is None:
+        format = "jsonl" if path.suffix.lower() in (".jsonl", ".ndjson", ".json") else "csv"
+    overwrite = _checks.flag(overwrite, "overwrite")
+
+    with ExitStack() as stack:
+        columns, total, stream = stack.enter_context(
+            open_points(grid, points, work.prepare(), decimal)
+        )
+        task = Task(work, columns, make_format(format, work, columns))
+        pool = stack.enter_context(open_pool(executor, scheduler, workers))
+        out = stack.enter_context(open_output(path, task.form, stream, overwrite))
+        resumed = out.counts.total()
+        report = stack.enter_context(_reporter(progress, resumed, total))
+        if pool is None:
+            chunks = run_here(task, stream, resumed, total, lambda *_: report(out.counts.total()))
+        else:
+            chunks = run_on(pool, task, stream, resumed, total)
+        for chunk in stack.enter_context(closing(chunks)):
+            out.append(chunk.text, chunk.counts)
+            report(out.counts.total())
+
+    counts = (out.counts[status] for status in (CONVERGED, UNCONVERGED, FAILED))
+    converged, unconverged, failed = counts
+    summary = ScanSummary(path, converged, unconverged, failed, resumed, columns.labels)
+    if unconverged or failed:
+        warnings.warn(str(summary), ConvergenceWarning, stacklevel=2)
+    return summary
+
+
+@contextmanager
+def _reporter(progress: ScanProgress, done: int, total: int) -> Iterator[Callable[[int], object]]:
+    if callable(progress):
+        yield lambda count: progress(count, total)
+    elif _checks.flag(_on_terminal() if progress is None else progress, "progress"):
+        from tqdm import tqdm
+
+        delay = DELAY if progress is None else 0
+        with tqdm(total=total, initial=done, unit="point", delay=delay, miniters=0) as bar:
+            yield lambda count: bar.update(count - bar.n)
+    else:
+        yield lambda count: None
+
+
+def _on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
