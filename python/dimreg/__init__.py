@@ -1,11 +1,44 @@
 """Laurent coefficients of dimensionally regularised loop integrals. Start at `integrate`."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from ._core import InputError
 from ._core import version as __version__
 from .api import ConvergenceWarning, integrate, method_a, method_b
 from .black_box import BlackBox, Line
 from .result import Contour, Pieces, Result
 from .symbolic import Scalar, Vector, d, eps, exp, log, sqrt, symbol, vector
+
+# These need NumPy, whose import would double the time of a short command.
+_LAZY = {
+    "Prepared": "prepared",
+    "prepare": "prepared",
+    "ResultArray": "result_array",
+    "Scan": "scans.reader",
+    "read_scan": "scans.reader",
+    "ScanSummary": "scans.run",
+    "scan": "scans.run",
+    "plot_contour": "plots",
+    "plot_scan": "plots",
+}
+
+if TYPE_CHECKING:
+    from .plots import plot_contour, plot_scan
+    from .prepared import Prepared, prepare
+    from .result_array import ResultArray
+    from .scans.reader import Scan, read_scan
+    from .scans.run import ScanSummary, scan
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'dimreg' has no attribute {name!r}")
+        return getattr(import_module(f".{_LAZY[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY})
+
 
 __all__ = [
     "BlackBox",
@@ -14,8 +47,12 @@ __all__ = [
     "InputError",
     "Line",
     "Pieces",
+    "Prepared",
     "Result",
+    "ResultArray",
     "Scalar",
+    "Scan",
+    "ScanSummary",
     "Vector",
     "__version__",
     "d",
@@ -25,6 +62,11 @@ __all__ = [
     "log",
     "method_a",
     "method_b",
+    "plot_contour",
+    "plot_scan",
+    "prepare",
+    "read_scan",
+    "scan",
     "sqrt",
     "symbol",
     "vector",

@@ -48,6 +48,12 @@ class Inference {
         }
     }
 
+    /// Takes each dot that is still in doubt for a product of two vectors.
+    void presume() {
+        presuming_ = true;
+        settle();
+    }
+
     [[nodiscard]] Use use(const std::string& name) const {
         const auto entry = names_.find(name);
         return entry == names_.end() ? Use::unused : uses_[entry->second];
@@ -97,6 +103,20 @@ class Inference {
         }
     }
 
+    /// A dot beside a scalar is an ordinary product.
+    void dot(std::size_t product, std::size_t left, std::size_t right) {
+        if (uses_[left] == Use::scalar || uses_[right] == Use::scalar) {
+            multiply(product, left, right);
+            multiply(product, right, left);
+        } else if (presuming_ || (uses_[left] == Use::vector && uses_[right] == Use::vector)) {
+            learn(product, Use::scalar);
+            learn(left, Use::vector);
+            learn(right, Use::vector);
+        } else if (uses_[product] == Use::scalar) {
+            equate(left, right);
+        }
+    }
+
     void apply(const Step& step) {
         const auto [kind, self, left, right] = step;
         switch (kind) {
@@ -117,10 +137,11 @@ class Inference {
             learn(right, Use::scalar);
             break;
         case Kind::dot:
+            dot(self, left, right);
+            break;
         case Kind::component:
             learn(self, Use::scalar);
             learn(left, Use::vector);
-            learn(right, Use::vector);
             break;
         case Kind::power:
             learn(self, Use::scalar);
@@ -137,6 +158,7 @@ class Inference {
     std::vector<Use> uses_;
     std::vector<Step> steps_;
     bool changed_ = false;
+    bool presuming_ = false;
 };
 
 struct Key {
@@ -195,9 +217,8 @@ Uses find_uses(const Expr& integrand, const std::vector<std::string>& loops,
         declare(read_key(loop), Use::vector);
     }
     std::vector<Key> read;
-    for (std::size_t i = 0; i < keys.size(); ++i) {
-        const Key& key = read.emplace_back(read_key(keys[i]));
-        declare(key, key.plain && is_number.at(i) ? Use::scalar : Use::either);
+    for (const std::string& written : keys) {
+        declare(read.emplace_back(read_key(written)), Use::either);
     }
     for (const char* constant : {"d", "eps", "pi"}) {
         if (!defined.contains(constant)) {
@@ -209,6 +230,11 @@ Uses find_uses(const Expr& integrand, const std::vector<std::string>& loops,
         declare(key, key.plain ? Use::either : Use::vector);
     }
     inference.settle();
+    for (std::size_t i = 0; i < read.size(); ++i) {
+        declare(read[i], read[i].plain && is_number.at(i) ? Use::scalar : Use::either);
+    }
+    inference.settle();
+    inference.presume();
 
     Uses uses;
     const std::set<std::string> linked = linked_vectors(inference, read);

@@ -8,11 +8,13 @@ import warnings
 from collections.abc import Sequence
 
 from .. import ConvergenceWarning, InputError, __version__
-from . import integrate, paper
+from . import integrate, paper, plot, scan
 from .arguments import BAD_INPUT, INTERRUPTED, shield
 
 COMMANDS = (
     integrate,
+    scan,
+    plot,
     paper,
 )
 

@@ -64,7 +64,7 @@ def _draw(axes: Any, contour: Contour, log: bool | None) -> None:
 
     turn = np.exp(2j * np.pi * np.linspace(0, 1, 241))
     low, high = map(radius, contour.singular)
-    if 0 < high and low <= high:
+    if high > 0 and low <= high:
         ring = np.concatenate([high * turn, low * turn[::-1]])
         axes.fill(*_xy(ring), color="C1", alpha=0.25, linewidth=0, label="singularities")
         for r in (low, high):

@@ -69,7 +69,9 @@ def _read(form: Format, lines: Iterator[str]) -> Scan:
     values.imag = imag
     reason, method, integrator = (np.array(column, dtype=object) for column in words)
     inputs = {
-        name: np.array([str(c) for c in column], object) if name in form.labels else _numbers(column)
+        name: np.array([str(c) for c in column], object)
+        if name in form.labels
+        else _numbers(column)
         for name, column in zip(form.columns, cells, strict=True)
     }
     return Scan(
