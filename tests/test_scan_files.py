@@ -17,12 +17,13 @@ TOML = """\
 version = 1
 integrand = "k.p/((k+p)^2 + m2)"  # µ
 metric = "Euclidean"
+threads = 1.0
 [kinematics]
 p.p = 2
 [grid]
-m2 = {start = 1, stop = "3.0D+00", count = 2}
+m2 = {start = 1, stop =\u00a03.0D+00, count = 2}
 """
-JSON = json.dumps(
+JSON = "// it's a tadpole\n" + json.dumps(
     {"integrand": "k.p/((k+p)^2 + m2)", "kinematics": {"p.p": 2}, "grid": {"m2": [1, 3]}}, indent=1
 )
 
@@ -124,7 +125,7 @@ def test_jobs_as_they_are_saved(scan, text, encoding):
         ("metric", "metrik", "did you mean 'metric'"),
         ("p.p = 2", "p.p = 2\norder = 1", "move it to the top"),
         ("p.p = 2", "p.p = 2\nm2 = [2, 1]", "is given a list"),
-        ("p.p = 2", "p.p = 2,5", "line 5, column 8"),
+        ("p.p = 2", "p.p = 2,5", "line 6, column 8"),
         ("p.p = 2", 'p.p = 2\n"p.p" = 3', "twice"),
         ("[grid]", "[grid]\ny = [1]", "does not depend on 'y'"),
         ("count = 2", "step = 2", "start, stop, count"),

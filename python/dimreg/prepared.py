@@ -160,7 +160,7 @@ def _numbers(value: object, what: str) -> Any:
     if not isinstance(value, list | tuple | range) and not _checks.rank(value):
         return _checks.number(value, what)
     if isinstance(value, np.ma.MaskedArray):
-        return value.astype(complex).filled(math.nan)
+        return np.ma.filled(value.astype(complex), math.nan)
     if isinstance(value, list | tuple) and value and isinstance(value[0], Vector):
         value = [components_of(vector, what) for vector in value]
     try:
@@ -184,7 +184,7 @@ def _lengths(values: Mapping[str, Any]) -> tuple[tuple[str, int], ...]:
 
 def _may_be_vector(value: object, longest: int) -> bool:
     if isinstance(value, np.ndarray):
-        return value.dtype.kind != "c" and value.shape[-1] <= longest
+        return bool(value.dtype.kind != "c" and value.shape[-1] <= longest)
     return isinstance(value, tuple)
 
 

@@ -81,7 +81,9 @@ class ResultArray:
             raise IndexError(f"a point of shape {self.shape} takes {len(self.shape)} indices")
         if not self.method[index]:
             raise InputError(self.reason[index])
-        values, errors = (table[:, *index].tolist() for table in (self.values, self.errors))
+        values, errors = (
+            np.moveaxis(table, 0, -1)[index].tolist() for table in (self.values, self.errors)
+        )
         return Result(
             Series(self.powers.start, values, errors),
             bool(self.converged[index]),

@@ -37,7 +37,7 @@ def plot_contour(result: Result | Contour, *, log: bool | None = None, figure: A
     rows = -(-len(contours) // columns)
     if figure is None:
         figure = new_figure(4.2 * columns, 4.2 * rows + 0.4)
-    entries = {}
+    entries: dict[str, Any] = {}
     for index, contour in enumerate(contours, 1):
         axes = figure.add_subplot(rows, columns, index, aspect="equal")
         _draw(axes, contour, log)

@@ -59,7 +59,8 @@ class Columns:
                 parts = vectors.setdefault(name, dict(enumerate(fixed.get(name, ()))))
                 parts[component] = np.array(cells, dtype=float)
         for name, parts in vectors.items():
-            arrays[name] = np.stack(np.broadcast_arrays(*map(parts.get, sorted(parts))), axis=-1)
+            ordered = [parts[index] for index in range(len(parts))]
+            arrays[name] = np.stack(np.broadcast_arrays(*ordered), axis=-1)
         return arrays
 
 

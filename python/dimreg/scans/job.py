@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -21,6 +22,14 @@ RANGE_FIELDS = ("start", "stop", "count", "spacing")
 
 _FIELDS = (*Settings.__annotations__, "method", "integrand", "points", "version")
 _LARGEST_FILE = 64 * 2**20  # bytes
+_TOKEN = re.compile(
+    r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{0,3}|"(?:[^"\\\n]++|\\.)*+"?'''
+    r"|'''(?:[^']++|'(?!''))*+'{0,3}|'[^'\n]*+'?"
+    r"|(?P<comment>(?:#|//)[^\n]*+)"
+    r"|(?P<fortran>(?<![\w.+-])[-+\u2212]?[0-9]++\.[0-9]*+[dD][+-]?[0-9]++)"
+    r"|[\u00a0\u2212]",
+    re.DOTALL,
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +73,15 @@ def read_job(source: object, overrides: Mapping[str, Any]) -> tuple[Job, Any, An
         raise InputError(f"{path}: {error}") from None
 
 
+def _standard(token: re.Match[str]) -> str:
+    """Spells what stands outside of strings so that both parsers take it."""
+    if token["comment"]:
+        return ""
+    if token["fortran"]:
+        return f'"{token[0]}"'
+    return {"\u00a0": " ", "\u2212": "-"}.get(token[0], token[0])
+
+
 def _load(path: Path) -> dict[str, Any]:
     with path.open("rb") as file:
         data = file.read(_LARGEST_FILE + 1)
@@ -71,7 +89,7 @@ def _load(path: Path) -> dict[str, Any]:
         raise InputError(f"a job file holds at most {_LARGEST_FILE >> 20} MB")
     # Bytes of a legacy code page do no harm in a comment, and are refused anywhere else.
     text = data.decode(encoding_of(data), errors="replace").lstrip("\ufeff").rstrip("\x1a")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = _TOKEN.sub(_standard, text.replace("\r\n", "\n").replace("\r", "\n"))
     is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
     try:
         fields = (
@@ -82,7 +100,7 @@ def _load(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"not valid {'JSON' if is_json else 'TOML'}: {error}. Text, keys such as "
-            '"(p+q)^2" and numbers such as "1-0.1j" or "1.0D+02" need straight double quotes'
+            '"(p+q)^2" and numbers such as "1-0.1j" need straight double quotes'
         ) from None
     if not isinstance(fields, dict):
         _checks.refuse("the job", "one JSON object", fields)
@@ -115,8 +133,9 @@ def _from_fields(
     values = {key: _value(value, f"the value of {key!r}") for key, value in kinematics.items()}
     prepared = prepare(integrand, dict(make_kinematics(values)), **options)
     _check_kinematics(prepared)
-    job = Job(integrand, prepared.kinematics, prepared.options, options.get("threads"))
-    return job, grid, points
+    threads = options.get("threads")
+    threads = None if threads is None else _checks.integer(threads, "threads")
+    return Job(integrand, prepared.kinematics, prepared.options, threads), grid, points
 
 
 def _options(fields: dict[Any, Any]) -> dict[str, Any]:

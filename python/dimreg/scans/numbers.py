@@ -6,7 +6,9 @@ A cell is never read as an expression: 2024-01-02 and 1/2 are more likely dates 
 import math
 import re
 
-_LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_LOOKALIKES = str.maketrans(
+    "\u2212\u2013\u00a0\u202f\u2009\u2019０１２３４５６７８９．－＋", "--   '0123456789.-+"
+)
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _UNSIGNED = r"([0-9.,]+(?:[ '][0-9]{3}[0-9.,]*)*)(?:(?:[eEdDqQ]|\*\^)([+-]?[0-9]+))?"
 _REAL = re.compile(rf"([+-]?){_UNSIGNED}")

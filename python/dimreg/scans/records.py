@@ -99,14 +99,14 @@ def find_header(file: TextIO, used: Callable[[Sequence[str]], list[bool]]) -> He
     if not candidates:
         raise InputError(
             "no line names the kinematics of the integral: the table needs a header such as "
-            "m2,p.p above its numbers"
+            "m2,p.p above its numbers, in the integrand's spelling and letter case"
         )
     return max(candidates, key=lambda entry: (not entry[1], sum(entry[0].used), entry[0].line))[0]
 
 
 def _headers(number: int, line: str, used: Callable[[Sequence[str]], list[bool]]) -> list[Header]:
     """The ways in which a line could be the header."""
-    found = []
+    found: list[Header] = []
     present = [mark for mark in _DELIMITERS[:-1] if mark in line]
     # A lone column is split as if at bars, so that a decimal comma stays in its cell.
     for delimiter in (*(present or "|"), SPACES):
