@@ -21,7 +21,7 @@ threads = 1.0
 [kinematics]
 p.p = 2
 [grid]
-m2 = {start = 1, stop =\u00a03.0D+00, count = 2}
+m2 = {start = 1, stop = 3.0D+00, count = 2}
 """
 JSON = "// it's a tadpole\n" + json.dumps(
     {"integrand": "k.p/((k+p)^2 + m2)", "kinematics": {"p.p": 2}, "grid": {"m2": [1, 3]}}, indent=1
@@ -116,6 +116,13 @@ def test_what_is_ambiguous_is_refused(scan, data, message):
 def test_jobs_as_they_are_saved(scan, text, encoding):
     r = scan(text.replace("\n", "\r\n").encode(encoding), job=None)
     np.testing.assert_allclose(r[-1], [2, 6])  # the pole is p.p m2
+
+
+def test_a_job_pasted_from_a_paper(scan):
+    text = TOML.replace("p.p = 2", "p.p\u00a0= \u22120.5")
+    np.testing.assert_allclose(scan(text, job=None)[-1], [-0.5, -1.5])
+    with pytest.raises(dimreg.InputError, match="line 6.*save it as UTF-8"):
+        scan(text.encode("cp1252", "ignore"), job=None)
 
 
 @pytest.mark.parametrize(

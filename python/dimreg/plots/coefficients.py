@@ -169,8 +169,9 @@ def _draw(
                 top.fill_between(x, y - error, y + error, color=colour, alpha=0.25, linewidth=0)
         shade = f"C{number}" if several else "0.3"
         bottom.plot(x, np.where(error > 0, error, np.nan), ".", color=shade, markersize=3)
-    if (errors > 0).any():
+    if (sizes := errors[np.isfinite(errors) & (errors > 0)]).size:
         bottom.set_yscale("log")
+        bottom.set_ylim(sizes.min() / 3, sizes.max() * 3)
 
     failed = results.failed.ravel()
     missed = ~results.converged.ravel() & ~failed

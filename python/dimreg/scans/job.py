@@ -90,6 +90,9 @@ def _load(path: Path) -> dict[str, Any]:
     # Bytes of a legacy code page do no harm in a comment, and are refused anywhere else.
     text = data.decode(encoding_of(data), errors="replace").lstrip("\ufeff").rstrip("\x1a")
     text = _TOKEN.sub(_standard, text.replace("\r\n", "\n").replace("\r", "\n"))
+    if (at := text.find("\ufffd")) >= 0:
+        line = text.count("\n", 0, at) + 1
+        raise InputError(f"line {line} is in an unknown encoding: save it as UTF-8")
     is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
     try:
         fields = (
