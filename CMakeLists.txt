@@ -24,6 +24,8 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # Double-double arithmetic needs every rounding that its source shows. Only the vector kernels
   # may fuse a multiplication with an addition.
   target_compile_options(dimreg PRIVATE -Wall -Wextra -fno-fast-math -fno-math-errno -ffp-contract=off)
+  # A parent project that names no build type still wants fast integrals.
+  target_compile_options(dimreg PRIVATE $<$<CONFIG:>:-O3>)
   set_source_files_properties(cpp/src/integrand/kernels.cpp
     PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast;-fopenmp-simd")
 endif()
@@ -39,3 +41,5 @@ endif()
 if(DIMREG_BENCH)
   add_subdirectory(bench)
 endif()
+
+include(cmake/install.cmake)
