@@ -157,6 +157,8 @@ def test_other_and_damaged_files_are_left_alone(tmp_path):
         ("my notes", "not the header"),
         ("".join(lines[:2] + lines[3:]), "point 1 stands where point 0 belongs"),
         ("".join([*lines[:2], lines[2][:30] + "\n", *lines[3:]]), "damaged"),
+        ("".join(lines).replace("1,2.0,", "1,n/a,"), "point 1"),
+        ("".join(lines).replace('"mu": 1.0, ', ""), "header was changed"),
         ("".join(lines).replace('"version": 1', '"version": 2'), "upgrade"),
     ]:
         output.write_text(text)

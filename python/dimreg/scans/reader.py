@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from .._core import InputError
 from ..result_array import ResultArray, meaning
-from .job import read_job
 from .rows import CONVERGED, Format, read_header
-from .table import open_text
+from .table import UNDECODED, open_text
 
 
 @dataclass(repr=False, eq=False)
@@ -39,9 +38,6 @@ def read_scan(path: str | os.PathLike[str]) -> Scan:
 
 
 def _read(form: Format, lines: Iterator[str]) -> Scan:
-    job, _, _ = read_job(form.job, {})
-    if any(form.job.get(k) != v for k, v in job.options.items()):
-        raise InputError("the job in its header is incomplete")
     width = len(form.powers)
     numbers = array("d")
     evaluations = array("Q")
@@ -56,6 +52,8 @@ def _read(form: Format, lines: Iterator[str]) -> Scan:
             if line.endswith("\n"):
                 raise
             break  # the scan stopped within this row
+        if UNDECODED in line:
+            raise InputError(f"the row of point {index} is in an unknown encoding, not UTF-8")
         numbers.extend(row.numbers or [math.nan] * (3 * width))
         evaluations.append(row.evaluations)
         converged.append(row.status == CONVERGED)
@@ -74,6 +72,9 @@ def _read(form: Format, lines: Iterator[str]) -> Scan:
         else _numbers(column)
         for name, column in zip(form.columns, cells, strict=True)
     }
+    for name, given in inputs.items():
+        if name not in form.labels and (lost := ~np.isfinite(given) & (method != "")).any():
+            raise InputError(f"the row of point {lost.argmax()} has no number for {name!r}")
     return Scan(
         values,
         errors.copy(),
@@ -82,7 +83,7 @@ def _read(form: Format, lines: Iterator[str]) -> Scan:
         reason,
         method,
         integrator,
-        **meaning(job.options),
+        **meaning(form.job),
         inputs=inputs,
         labels=form.labels,
         job=form.job,

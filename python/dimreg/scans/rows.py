@@ -12,19 +12,20 @@ from typing import Any, NamedTuple
 from .. import _checks, _core
 from .._core import InputError
 from .columns import Columns
-from .job import Job
+from .job import Job, read_job
 
 FORMAT = "dimreg-scan"
 VERSION = 1
 CONVERGED, UNCONVERGED, FAILED = STATUSES = ("converged", "unconverged", "failed")
 
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffd]+")
 _NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]*)?(?:[eE][+-]?[0-9]+)?")
 # Also after a semicolon, where a spreadsheet of another locale starts a new cell.
 _FORMULA = re.compile(r"""(^|;)(?=[\s"]*[-=+@'＝＋－＠])""")
 _GUARD = re.compile(r"(^|;)'")
 _JSON_STRING = re.compile(r'"(?:[^"\\]+|\\.)*+"')
 _SEPARATORS = {ord(","): r"\u002c", ord(";"): r"\u003b"}
+_EDITED = " (was the file edited, or saved by a spreadsheet?)"
 _LONGEST_TEXT = 10_000  # characters
 
 
@@ -84,7 +85,7 @@ class Format(ABC):
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError, csv.Error):
             valid = False
         if not valid:
-            raise InputError(f"the row of point {point} is damaged: {line[:60].strip()!r}")
+            raise InputError(f"the row of point {point} is damaged: {line[:60].strip()!r}{_EDITED}")
         if row.point != point:
             raise InputError(f"point {row.point} stands where point {point} belongs")
         return row
@@ -197,10 +198,14 @@ def read_header(lines: Iterator[str]) -> Format:
     job = fields.get("job")
     if not isinstance(job, dict):
         _checks.refuse("its job", "a JSON object", job)
+    if job != (standard := read_job(job, {})[0].to_dict()):
+        raise InputError("the job in its header was changed")
     columns, labels = (
         [_checks.text(name, what) for name in _checks.items(fields.get(what), what, "a list")]
         for what in ("columns", "labels")
     )
     if kind is Csv and not next(lines, "").startswith("point,"):
-        raise InputError("its second line does not name the columns")
-    return kind(job, columns, labels)
+        raise InputError(f"its second line does not name the columns{_EDITED}")
+    if not set(labels) <= set(columns):
+        raise InputError("a label in its header is not among the columns")
+    return kind(standard, columns, labels)

@@ -17,7 +17,7 @@ from .numbers import read_number, readings
 from .records import SPACES, find_header, records
 
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
-_UNDECODED = "\ufffd"
+UNDECODED = "\ufffd"
 
 
 class Table:
@@ -38,7 +38,7 @@ class Table:
     @staticmethod
     def _check_decoded(line: int, cells: list[str]) -> None:
         for column, cell in enumerate(cells, 1):
-            if _UNDECODED in cell:
+            if UNDECODED in cell:
                 raise InputError(
                     f"line {line}, column {column}: {cell!r} is in an unknown encoding: "
                     "save the file as UTF-8"
