@@ -21,10 +21,11 @@ job = {
 with tempfile.TemporaryDirectory() as folder:
     results = dimreg.scan(job, Path(folder, "bubble.csv")).read()
 
-tadpole = dimreg.method_b("k.p / ((k+p)^2 + m2)", {"p.p": 1, "m2": 2}, pieces=True)
+# This diverges in the infrared and in the ultraviolet, so its contour has both circles.
+divergent = dimreg.method_b("(k^4 + 1) / (k^4 * (k^2 + 1) * (k^2 + 3))", pieces=True)
 
 figure = pyplot.figure(figsize=(11, 4), layout="constrained")
 left, right = figure.subfigures(1, 2, width_ratios=[1.7, 1])
 dimreg.plot_scan(results, powers=[0, 1], xlabel="$p^2 / m^2$", figure=left)
-dimreg.plot_contour(tadpole, figure=right)
+dimreg.plot_contour(divergent, figure=right)
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "threshold_scan.png", dpi=80)

@@ -109,8 +109,8 @@ def test_resuming_from_any_byte_gives_the_same_file(tmp_path, suffix):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL and file locks")
 def test_a_killed_scan_resumes(tmp_path):
-    job, output, count = tmp_path / "job.json", tmp_path / "out.csv", 1500
-    job.write_text(json.dumps(TADPOLE | {"grid": masses(count)}))
+    job, output = tmp_path / "job.json", tmp_path / "out.csv"
+    job.write_text(json.dumps(TADPOLE | {"grid": masses(10**9)}))
     command = [sys.executable, "-m", "dimreg", "scan", job, "-o", output]
     with subprocess.Popen(command) as process:
         try:
@@ -118,13 +118,14 @@ def test_a_killed_scan_resumes(tmp_path):
                 time.sleep(0.001)
             process.send_signal(signal.SIGSTOP)
             with pytest.raises(dimreg.InputError, match="another scan is writing"):
-                dimreg.scan(job, output)
+                dimreg.scan(job, output, grid=masses(1))
         finally:
             process.kill()
     assert process.returncode == -signal.SIGKILL
     os.truncate(output, output.stat().st_size - 30)  # as if the kill had come within a write
-    assert 0 < dimreg.scan(job, output).resumed < count
-    assert_tadpoles(output, count)
+    rows = output.read_bytes().count(b"\n") - 2
+    assert dimreg.scan(job, output, grid=masses(rows + 50)).resumed == rows > 0
+    assert_tadpoles(output, rows + 50)
 
 
 @FORMATS
@@ -211,13 +212,13 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
         pids = client.run(os.getpid)
         killed = []
 
-        def kill_a_busy_worker(done, total):
-            busy = [worker for worker, tasks in client.processing().items() if tasks]
-            if busy and not killed and done > 20:
-                os.kill(pids[busy[0]], signal.SIGKILL)
+        def kill_the_busiest_worker(done, total):
+            if not killed and done > 20:
+                tasks = client.processing()
+                os.kill(pids[max(tasks, key=lambda worker: len(tasks[worker]))], signal.SIGKILL)
                 killed.append(done)
 
-        options = {"scheduler": cluster.scheduler_address, "progress": kill_a_busy_worker}
+        options = {"scheduler": cluster.scheduler_address, "progress": kill_the_busiest_worker}
         dimreg.scan(TADPOLE, tmp_path / "out.jsonl", grid=masses(3000), method="B", **options)
     assert killed[0] < 3000
     assert_tadpoles(tmp_path / "out.jsonl", 3000)

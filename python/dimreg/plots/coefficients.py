@@ -11,7 +11,7 @@ from .. import _checks
 from .._core import InputError
 from ..result_array import ResultArray
 from ..scans.reader import Scan, read_scan
-from .figures import new_figure
+from .figures import add_legend, new_figure, panels
 
 _MOST_CURVES = 10  # the colours of matplotlib's cycle
 _MOST_MARKERS = 40
@@ -51,8 +51,7 @@ def plot_scan(
     curves = _curves(results, name, xs)
     shown = _powers(results, powers)
 
-    columns = min(len(shown), 3 if len(shown) != 4 else 2)
-    rows = -(-len(shown) // columns)
+    rows, columns = panels(len(shown))
     if figure is None:
         figure = new_figure(max(3.8 * columns, 5.5), 3.6 * rows + 0.4)
     grid = figure.add_gridspec(2 * rows, columns, height_ratios=[3, 1] * rows)
@@ -65,12 +64,7 @@ def plot_scan(
         top.tick_params(labelbottom=False)
         bottom.set_xlabel(name if xlabel is None else xlabel, parse_math=xlabel is not None)
         bottom.set_ylabel("error" if column == 0 else "")
-    handles, labels = top.get_legend_handles_labels()
-    legend = figure.legend(
-        handles, labels, loc="outside lower center", ncols=2 * columns, frameon=False
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    add_legend(figure, top, 2 * columns)
     return figure
 
 

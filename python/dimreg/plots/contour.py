@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._core import InputError
 from ..result import Contour, Result
-from .figures import new_figure
+from .figures import add_legend, new_figure, panels
 
 _MARGIN = 1.15
 _WIDEST_LINEAR = 12  # past this ratio of the radii, the small circle would be a dot
@@ -33,18 +33,14 @@ def plot_contour(result: Result | Contour, *, log: bool | None = None, figure: A
     contours = [result] if isinstance(result, Contour) else list(result.contours)
     if not contours:
         raise InputError("this result has no contour: compute it by method_b with pieces=True")
-    columns = min(len(contours), 3 if len(contours) != 4 else 2)
-    rows = -(-len(contours) // columns)
+    rows, columns = panels(len(contours))
     if figure is None:
         figure = new_figure(4.2 * columns, 4.2 * rows + 0.4)
-    entries: dict[str, Any] = {}
     for index, contour in enumerate(contours, 1):
         axes = figure.add_subplot(rows, columns, index, aspect="equal")
         _draw(axes, contour, log)
         axes.set_title("contour" if len(contours) == 1 else f"contour {index} of {len(contours)}")
-        handles, labels = axes.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=3, frameon=False)
+    add_legend(figure, axes, 3)
     return figure
 
 

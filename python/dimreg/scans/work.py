@@ -105,7 +105,7 @@ class _Cutter:
         size = chunk.counts.total()
         fitting = size * _CHUNK_SECONDS / max(chunk.seconds, 1e-6)
         # Bad points are quick, and say nothing about the others.
-        growth = 4 * max(size - chunk.counts[FAILED], 1)
+        growth = max(4 * (size - chunk.counts[FAILED]), min(2 * size, 32))
         per_thread = int(min(fitting, growth) / self._threads)
         self._size = self._threads * max(1, min(per_thread, _LARGEST_CHUNK))
         return chunk
