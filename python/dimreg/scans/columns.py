@@ -80,7 +80,7 @@ def _split(name: str) -> tuple[str, int | None]:
 def _uses(names: Sequence[str], prepared: Prepared) -> tuple[dict[str, str], list[str]]:
     numbers = {key: not isinstance(value, tuple) for key, value in prepared.kinematics.items()}
     for key, component in map(_split, names):
-        if _is_key(key):
+        if _is_key(key) and key not in prepared.options["loops"]:
             numbers[key] = component is None
     uses, undefined = prepared.uses(list(numbers), list(numbers.values()))
     return dict(zip(numbers, uses, strict=True)), undefined

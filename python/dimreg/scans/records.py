@@ -14,7 +14,9 @@ SPACES = " "
 
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _LONGEST_LINE = 100_000  # characters
-_LONGEST_PREAMBLE = 1000  # lines
+_PREAMBLE_LINES = 1000
+_PREAMBLE_CHARACTERS = 100_000
+_MOST_CANDIDATES = 20  # for the header
 _BLANKS = " \t\r\n\u00a0\u202f\u200b\ufeff\x1a"
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
 
@@ -81,7 +83,8 @@ def find_header(file: TextIO, used: Callable[[Sequence[str]], list[bool]]) -> He
     It may be a comment, as numpy.savetxt writes it.
     """
     candidates: list[tuple[Header, bool]] = []
-    for number, line in islice(lines_of(file), _LONGEST_PREAMBLE):
+    characters = 0
+    for number, line in islice(lines_of(file), _PREAMBLE_LINES):
         is_comment = line.lstrip().startswith("#")
         ranked = []
         for header, commented in () if is_comment else candidates:
@@ -96,6 +99,9 @@ def find_header(file: TextIO, used: Callable[[Sequence[str]], list[bool]]) -> He
         if ranked and not fresh:
             return max(ranked, key=lambda entry: entry[0])[1]
         candidates += [(header, is_comment) for header in fresh]
+        del candidates[:-_MOST_CANDIDATES]
+        if (characters := characters + len(line)) > _PREAMBLE_CHARACTERS:
+            break
     if not candidates:
         raise InputError(
             "no line names the kinematics of the integral: the table needs a header such as "

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
@@ -50,7 +51,8 @@ class ScanSummary:
             f"{self.unconverged} unconverged, {self.failed} failed"
         )
         text += f"; {self.resumed} were there already" if self.resumed else ""
-        return text + (f"; copied as labels: {', '.join(self.labels)}" if self.labels else "")
+        labels = textwrap.shorten(", ".join(self.labels), 200, placeholder=" ...")
+        return text + (f"; copied as labels: {labels}" if labels else "")
 
 
 def scan(
