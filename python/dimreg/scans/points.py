@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from decimal import Decimal, localcontext
+from decimal import Context, Decimal, localcontext
 from typing import Any, NamedTuple
 
 from .. import _checks
@@ -98,10 +98,14 @@ def _range(given: Mapping[Any, Any], what: str) -> _Axis:
         raise InputError(f"{what} is logarithmic, so its start and stop need the same sign")
     steps = max(size - 1, 1)
 
+    context = Context(prec=45)
+    with localcontext(context):
+        ratio = (last / first) ** (Decimal(1) / steps) if spacing == "log" else None
+
     def value(index: int) -> float:
-        with localcontext(prec=30):
-            if spacing == "log":
-                return float(first * (last / first) ** (Decimal(index) / steps))
+        with localcontext(context):
+            if ratio is not None:
+                return float(first * ratio**index)
             return float((first * (steps - index) + last * index) / steps)
 
     return _Axis(size, value)
