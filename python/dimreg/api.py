@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Any, TypeAlias, Unpack, overload
+from typing import Any, Protocol, TypeAlias, Unpack, overload
 
 from . import _core
 from ._arguments import Kinematics, Settings, make_kinematics, make_options
@@ -79,6 +79,28 @@ def integrate(
     return _run(integrand, kinematics, method, progress, settings)
 
 
+class _FixedMethod(Protocol):
+    @overload
+    def __call__(
+        self,
+        integrand: Integrand,
+        kinematics: Kinematics | None = None,
+        *,
+        progress: Progress = None,
+        **settings: Unpack[Settings],
+    ) -> Result: ...
+    @overload
+    def __call__(
+        self, integrand: BlackBox, *, progress: Progress = None, **settings: Unpack[Settings]
+    ) -> Any: ...
+
+
+def _fixed_method(function: _FixedMethod) -> _FixedMethod:
+    """Gives a function the overloads of `integrate`, for type checkers."""
+    return function
+
+
+@_fixed_method
 def method_a(
     integrand: Integrand | BlackBox,
     kinematics: Kinematics | None = None,
@@ -90,6 +112,7 @@ def method_a(
     return _run(integrand, kinematics, "A", progress, settings)
 
 
+@_fixed_method
 def method_b(
     integrand: Integrand | BlackBox,
     kinematics: Kinematics | None = None,
