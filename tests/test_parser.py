@@ -77,6 +77,11 @@ def test_names(used, given):
     assert_series(dimreg.integrate(f"1/(k^2 + {used})", {given: 2}), TADPOLE)
 
 
+def test_values_as_text():
+    pasted = dimreg.integrate("1/(k^2 + m2)", {"m2": "2² − 0.1i"})
+    assert pasted.coefficients == dimreg.integrate("1/(k^2 + m2)", {"m2": 4 - 0.1j}).coefficients
+
+
 @pytest.mark.parametrize(
     ("marked", "message"),
     [
@@ -134,7 +139,7 @@ def test_refusal_in_long_text_shows_the_line_and_an_excerpt():
         ("1/(k^2+1)^eps", {}, "exponent"),
         ("1/(k^2+1)/0", {}, "zero"),
         ("1/(k^2 + m2)", {"m2": math.nan}, "NaN"),
-        ("1/(k^2 + m2)", {"m2": "2"}, "must be a number"),
+        ("1/(k^2 + m2)", {"m2": "two"}, "value of 'm2': 'two' is not a number"),
         ("1/(k^2 + m2)", {"m2": None}, "must be a number"),
         ("1/(k^2 + m2)", [("m2", 1)], "must be a dict"),
         ("1/(k^2 + m2)", {"m2": -1}, "pole|vanishes"),

@@ -17,8 +17,9 @@ from reference import case_named
 TADPOLE = "1/(k^2 + 2)"
 BOX = case_named("euclidean", "box-massive")
 # Far more work than any test waits for.
+NUMERATOR = " + ".join(f"k.(a + b/{n})^2" for n in range(1, 500))
 ENDLESS = {
-    "integrand": "exp(-k^2) / ((k+a)^2 * (k+b)^2 * (k+c)^2 * (k+e)^2 * k^2)",
+    "integrand": f"({NUMERATOR}) * exp(-k^2) / ((k+a)^2 * (k+b)^2 * (k+c)^2 * (k+e)^2 * k^2)",
     "kinematics": {"a": [1], "b": [0, 1], "c": [0, 0, 1], "e": [0, 0, 0, 1]},
     "rtol": 1e-12,
     "order": 4,

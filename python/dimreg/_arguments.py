@@ -107,4 +107,6 @@ def _checked_entry(key: object, value: object) -> tuple[str, complex | tuple[flo
     what = f"the value of {name!r}"
     if isinstance(value, Vector | list | tuple) or _checks.rank(value):
         return name, components_of(value, what)
+    if isinstance(value, str):
+        return name, _checks.constant(value, what)
     return name, _checks.number(value, what)

@@ -6,6 +6,7 @@ import reprlib
 from collections.abc import Mapping, Set
 from typing import Any, NoReturn
 
+from . import _core
 from ._core import InputError
 
 
@@ -83,6 +84,15 @@ def text(value: object, what: str) -> str:
         except UnicodeEncodeError as error:
             raise InputError(f"{what} is not valid Unicode at column {error.start + 1}") from None
     return value
+
+
+def constant(value: str, what: str) -> complex:
+    """The value of text such as "1-0.1i" or "91.19^2"."""
+    checked = text(value, what)
+    try:
+        return _core.constant(checked)
+    except InputError as error:
+        raise InputError(f"in {what}: {error}") from None
 
 
 def items(value: Any, what: str, expected: str) -> list[Any]:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from .. import _checks, _core
+from .. import _checks
 from .._core import InputError
 from ..result import Result
 
@@ -52,14 +52,13 @@ def given_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
 
 
-def read_value(text: str) -> complex | list[complex]:
+def read_value(text: str, what: str) -> complex | list[complex]:
     """A constant expression, or several with commas between them: a vector."""
-    text = _checks.text(text, "the value").strip()
     if "," not in text:
-        return _core.constant(text)
+        return _checks.constant(text, what)
     if text[0] + text[-1] in ("[]", "()", "{}"):
         text = text[1:-1]
-    return [_core.constant(part) for part in text.split(",")]
+    return [_checks.constant(part, what) for part in text.split(",")]
 
 
 def read_kinematics(words: Iterable[str]) -> dict[str, complex | list[complex]]:
@@ -73,10 +72,7 @@ def read_kinematics(words: Iterable[str]) -> dict[str, complex | list[complex]]:
             )
         if key in kinematics:
             raise InputError(f"{key!r} is given twice")
-        try:
-            kinematics[key] = read_value(value)
-        except InputError as error:
-            raise InputError(f"in the value of {key!r}: {error}") from None
+        kinematics[key] = read_value(value, f"the value of {key!r}")
     return kinematics
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import _checks, _core
+from .. import _checks
 from .._arguments import Settings, make_kinematics
 from .._core import InputError
 from .._files import encoding_of
@@ -170,12 +170,7 @@ def _check_kinematics(prepared: Prepared) -> None:
 
 def number_from(value: object, what: str) -> object:
     """The value of text such as "1-0.1j" or "91.19^2". Anything else stays as it is."""
-    if not isinstance(value, str):
-        return value
-    try:
-        return _core.constant(_checks.text(value, what))
-    except InputError as error:
-        raise InputError(f"in {what}: {error}") from None
+    return _checks.constant(value, what) if isinstance(value, str) else value
 
 
 def _value(value: object, what: str) -> object:
