@@ -8,7 +8,7 @@ def new_figure(width: float, height: float) -> Any:
     try:
         from matplotlib import pyplot
     except ImportError:
-        raise ImportError("plots need matplotlib: pip install 'dimreg[plot]'") from None
+        raise ImportError("plots need matplotlib: pip install matplotlib") from None
     return pyplot.figure(figsize=(width, height), layout="constrained")
 
 

@@ -161,7 +161,7 @@ def open_pool(executor: Any, scheduler: str | None, workers: int | None) -> Iter
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'dimreg[dask]'") from None
+        raise InputError("a scheduler needs Dask: pip install distributed") from None
     try:
         client = Client(_checks.text(scheduler, "scheduler"), set_as_default=False)
     except ValueError as error:
