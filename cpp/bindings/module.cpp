@@ -16,4 +16,5 @@ PYBIND11_MODULE(_core, module) {
     bind_cubature(module);
     bind_integrate(module);
     bind_prepared(module);
+    bind_rule(module);
 }

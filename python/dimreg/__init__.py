@@ -7,6 +7,7 @@ from ._core import InputError
 from ._core import version as __version__
 from .api import ConvergenceWarning, integrate, method_a, method_b
 from .black_box import BlackBox, Line
+from .quadrature import Rule, rule
 from .result import Contour, Pieces, Result
 from .symbolic import Scalar, Vector, d, eps, exp, log, sqrt, symbol, vector
 
@@ -50,6 +51,7 @@ __all__ = [
     "Prepared",
     "Result",
     "ResultArray",
+    "Rule",
     "Scalar",
     "Scan",
     "ScanSummary",
@@ -66,6 +68,7 @@ __all__ = [
     "plot_scan",
     "prepare",
     "read_scan",
+    "rule",
     "scan",
     "sqrt",
     "symbol",

@@ -105,6 +105,9 @@ def integrate(
 def integrate_box(
     integrand: BlackBox, options: Options, progress: _Progress, /
 ) -> list[_Fields]: ...
+def rule(
+    model: BlackBox, options: Options, progress: _Progress, /
+) -> tuple[bytearray, bytearray, list[_Fields]]: ...
 def integrate_cube(
     function: Callable[[bytearray], object],
     integrator: str,
