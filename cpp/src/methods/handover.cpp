@@ -54,20 +54,22 @@ class Warped {
 
 } // namespace
 
-Estimate hand_over(Patch& patch, const Sizes& sizes, const Errors& allowed, double evaluations,
-                   double& points, Integrator integrator, const Conversion& conversion,
-                   Context& context) {
+Handed hand_over(Patch& patch, const std::array<Sizes, 2>& sizes, const Errors& allowed,
+                 double evaluations, double& points, Integrator integrator,
+                 const Conversion& conversion, Context& context) {
     Errors units = allowed;
     std::ranges::replace(units, 0.0, std::max(std::ranges::max(allowed), 1e-300));
-    Sizes one_point = sizes;
+    Sizes one_point = sizes[1];
     std::ranges::replace(one_point, 0, 1);
     const std::size_t outputs = 2 * allowed.size();
     const double per_run = std::min({evaluations / (2 * patch.cost(one_point)), points / 2,
                                      most_numbers / static_cast<double>(outputs)});
 
-    Estimate best{{}, Errors(allowed.size())};
-    for (const double warp : warps) {
-        const Warped integrand(patch, sizes, units, conversion, context.runner, warp);
+    Handed handed = {{{}, Errors(allowed.size())}};
+    Estimate& best = handed.estimate;
+    for (std::size_t run = 0; run < warps.size(); ++run) {
+        const Warped integrand(patch, sizes.at(run), units, conversion, context.runner,
+                               warps.at(run));
         const CubeIntegral task{integrator,
                                 integrand.dimension(),
                                 outputs,
@@ -84,6 +86,7 @@ Estimate hand_over(Patch& patch, const Sizes& sizes, const Errors& allowed, doub
         for (std::size_t i = 0; i < allowed.size(); ++i) {
             found.push_back(Complex(values[2 * i], values[2 * i + 1]) * units[i]);
             const double error = std::hypot(errors[2 * i], errors[2 * i + 1]) * units[i];
+            handed.satisfied = handed.satisfied && error <= units[i] / 2;
             best.errors[i] = std::isnan(error) ? std::numeric_limits<double>::infinity()
                                                : std::max(best.errors[i], error);
         }
@@ -95,7 +98,7 @@ Estimate hand_over(Patch& patch, const Sizes& sizes, const Errors& allowed, doub
     for (double& error : best.errors) {
         error *= 2;
     }
-    return best;
+    return handed;
 }
 
 } // namespace dimreg

@@ -1,6 +1,7 @@
 #include "methods/refine.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <limits>
@@ -15,6 +16,9 @@ namespace {
 
 // All empirical.
 constexpr int most_rounds = 6;
+constexpr int most_attempts = 4; ///< of cubature, with ever more nodes on the other axes
+constexpr double no_digits =
+    0.05; ///< a stalled error this large, against the terms, bounds nothing
 constexpr double shared_part = 0.8;      ///< of the tolerance; the rest is left for rounding
 constexpr double stalled_cost = 3e7;     ///< evaluations for a rule that cannot meet the tolerance
 constexpr double rescue_points = 3e6;    ///< that cubature gets in all, unless it was asked for
@@ -75,6 +79,10 @@ class Refinement {
         for (std::size_t output = 0; output < outputs_; ++output) {
             Result& result = out.results.emplace_back(context_->result(method, total(output)));
             judge(output, result);
+            if (!result.converged && is_lost(output, result.series)) {
+                result.series = {conversion_.lowest(), result.series.values(),
+                                 Errors(conversion_.terms(), HUGE_VAL)};
+            }
             if (std::ranges::any_of(parts_, &Part::by_cubature)) {
                 result.integrator = cubature_kind();
             }
@@ -113,6 +121,12 @@ class Refinement {
         const double own = std::ranges::max(std::span(sum).subspan(output * terms, terms));
         const double largest = std::ranges::max(sum);
         return own <= sum_rounding * largest ? largest : own;
+    }
+
+    /// Whether the rule has stalled before it resolved the integrand at all.
+    [[nodiscard]] bool is_lost(std::size_t output, const Series& sum) const {
+        return std::ranges::any_of(parts_, &Part::stalled) &&
+               sum.largest_error() > no_digits * magnitude(output);
     }
 
     /// The error that each patch may have.
@@ -331,20 +345,37 @@ class Refinement {
         }
     }
 
-    /// Cubature over the `chosen` axes, with the planned sizes on the others.
+    /// Cubature over the `chosen` axes. The others start at the planned sizes, and grow while the
+    /// two runs disagree: the pilot has not seen them beside cubature's points.
     Estimate cubature(Part& part, const Plan& plan, const std::vector<bool>& chosen,
                       const Errors& allowed, double& points) {
-        Sizes sizes = plan.fine;
-        for (std::size_t axis = 0; axis < sizes.size(); ++axis) {
-            sizes[axis] = chosen[axis] ? 0 : sizes[axis];
+        std::array<Sizes, 2> sizes = {plan.coarse, plan.fine};
+        const Errors target = with_rounding(part, allowed);
+        for (int attempt = 0;; ++attempt) {
+            bool grows = false;
+            for (std::size_t axis = 0; axis < chosen.size(); ++axis) {
+                const Axis& limits = part.sums.axes()[axis];
+                const int next = finer(sizes[1][axis], limits);
+                if (chosen[axis]) {
+                    sizes[0][axis] = sizes[1][axis] = 0;
+                } else if (attempt > 0 && finer(next, limits) > next) {
+                    sizes[0][axis] = next;
+                    sizes[1][axis] = finer(next, limits);
+                }
+                grows = grows || !chosen[axis];
+            }
+            auto [estimate, satisfied] = hand_over(part.sums.patch(), sizes, target, budget(),
+                                                   points, cubature_kind(), conversion_, *context_);
+            out_of_budget_ = budget() <= 0;
+            if (!satisfied || !grows || attempt == most_attempts ||
+                excess(estimate.errors, target) <= 1) {
+                for (std::size_t axis = 0; axis < chosen.size(); ++axis) {
+                    add_to(estimate.errors, plan.errors[axis],
+                           chosen[axis] || (attempt > 0 && !plan.stalled[axis]) ? 0 : 1);
+                }
+                return estimate;
+            }
         }
-        Estimate estimate = hand_over(part.sums.patch(), sizes, with_rounding(part, allowed),
-                                      budget(), points, cubature_kind(), conversion_, *context_);
-        for (std::size_t axis = 0; axis < sizes.size(); ++axis) {
-            add_to(estimate.errors, plan.errors[axis], chosen[axis] ? 0 : 1);
-        }
-        out_of_budget_ = budget() <= 0;
-        return estimate;
     }
 
     void use_cubature(Part& part, const Plan& plan, const std::vector<bool>& chosen,

@@ -7,6 +7,7 @@
 #include "integrand/tape.hpp"
 #include "methods/one_loop/box_frame.hpp"
 #include "methods/one_loop/box_sampler.hpp"
+#include "methods/one_loop/box_scan.hpp"
 #include "methods/one_loop/ends.hpp"
 #include "methods/one_loop/method_a.hpp"
 #include "methods/one_loop/probe.hpp"
@@ -49,7 +50,11 @@ double slope(const Piece& piece, int sign, double factor, const Options& options
 /// power may be odd in the direction, or be hidden still under the next one.
 std::vector<End> guesses(double power, int sign) {
     std::vector<End> ends;
-    const double fraction = std::round(60 * power) / 60;
+    double fraction = std::round(60 * power) / 60;
+    if (const double decimal = std::round(1000 * power) / 1000;
+        std::abs(power - decimal) < 1e-5 && std::abs(power - fraction) > 1e-4) {
+        fraction = decimal;
+    }
     const bool whole = std::abs(power - fraction) > 1e-4 || fraction == std::round(fraction);
     const double lead = whole ? sign * std::floor(sign * power + 0.2) : fraction;
     for (const double extra : {0, -1, 1, 2}) {
@@ -96,6 +101,11 @@ End find_end(const Piece& piece, BoxSampling sampling, int sign, const Options& 
                                "exponential growth there");
     }
     return *best;
+}
+
+/// Below this radius, the rounding of the centre's components shows.
+double least_radius(const Piece& piece) {
+    return 1e-13 * largest(piece.momentum(std::vector<Complex>(piece.rank + 1))) / piece.unit;
 }
 
 /// The share of a piece, then the lines.
@@ -152,6 +162,9 @@ BoxPieces pieces_of(const BlackBox& box, const Options& options) {
         piece.evaluator = std::make_shared<Evaluator>(box_sampler(sampling, false));
         piece.inner = find_end(piece, sampling, 1, options);
         piece.outer = find_end(piece, sampling, -1, options);
+        scan_between_ends(piece, options);
+        scan_beyond(piece, piece.inner, least_radius(piece), options);
+        scan_beyond(piece, piece.outer, 0, options);
         if (order > 0) {
             differentiate(piece, sampling, order);
         }

@@ -121,9 +121,12 @@ double defect(const End& end, const Piece& piece, double deepest) {
     }
     const std::size_t outputs = piece.evaluator->sampler().outputs();
     std::vector<double> sizes(outputs);
-    std::vector<double> unused(outputs);
+    std::vector<double> real_sizes(outputs);
     const std::vector<Complex> known = reduced(*end.evaluator, end, rays, nodes, sizes);
-    const std::vector<Complex> truth = reduced(*piece.evaluator, end, rays, tests, unused);
+    const std::vector<Complex> truth = reduced(*piece.evaluator, end, rays, tests, real_sizes);
+    for (std::size_t output = 0; output < outputs; ++output) { // it may explode off the real axis
+        sizes[output] = std::min(sizes[output], 1e4 * real_sizes[output]);
+    }
     // An output that is tiny beside another may be nothing but the rounding of that one.
     const double floor = std::max(1e-4 * std::ranges::max(sizes), 1e-300);
 

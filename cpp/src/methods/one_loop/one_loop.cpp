@@ -38,6 +38,9 @@ class Integration {
 
     std::vector<Result> results() {
         std::vector<Result> all = refined_.results;
+        for (Result& result : all) {
+            blame_ends(result);
+        }
         if (!options_->radii && !options_->pieces) {
             return all;
         }
@@ -85,6 +88,20 @@ class Integration {
     }
 
   private:
+    /// An end that holds only roughly counts as rounding in the sums, but has a cause of its own.
+    void blame_ends(Result& result) const {
+        for (const Piece& piece : pieces_) {
+            for (const End* end : {&piece.inner, &piece.outer}) {
+                if (end->defect > 0 && result.reason.starts_with("rounding")) {
+                    result.reason =
+                        text("at ", end->sign > 0 ? "small" : "large",
+                             " momenta the integrand is not quite a series in powers of |k|: it "
+                             "has a logarithm, unrelated fractional powers or noise");
+                }
+            }
+        }
+    }
+
     static Complex value_at(Batch& batch, std::span<const Complex> variables) {
         for (std::size_t v = 0; v < variables.size(); ++v) {
             *batch.input(v).re = variables[v].real();
@@ -175,6 +192,25 @@ class Integration {
     Refined refined_;
 };
 
+/// A black box and its pieces. What the analysis evaluates is counted here, the rest by the rule.
+class AnalysedBox {
+  public:
+    AnalysedBox(const BlackBox& box, Context& context) : box_(box) {
+        box_.function = [&](std::size_t count, const Complex* points, Complex* values) {
+            context.runner.tick(count);
+            box.function(count, points, values);
+        };
+        found_ = pieces_of(box_, context.options);
+        box_.function = std::cref(box.function);
+    }
+
+    [[nodiscard]] BoxPieces& found() { return found_; }
+
+  private:
+    BlackBox box_; ///< the pieces point to it
+    BoxPieces found_;
+};
+
 } // namespace
 
 Result one_loop(Bound& integrand, Context& context) {
@@ -191,13 +227,13 @@ Result one_loop(Bound& integrand, Context& context) {
 }
 
 std::vector<Result> one_loop(const BlackBox& integrand, Context& context) {
-    return Integration(pieces_of(integrand, context.options).pieces, integrand.outputs, true,
-                       context)
-        .results();
+    AnalysedBox box(integrand, context);
+    return Integration(std::move(box.found().pieces), integrand.outputs, true, context).results();
 }
 
 QuadratureRule one_loop_rule(const BlackBox& model, Context& context) {
-    BoxPieces found = pieces_of(model, context.options);
+    AnalysedBox box(model, context);
+    BoxPieces& found = box.found();
     return Integration(std::move(found.pieces), model.outputs, true, context).rule(found.mirrored);
 }
 

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -19,6 +20,8 @@
 namespace dimreg {
 
 inline constexpr std::size_t most_rank = 6;
+/// A peak without tails that is narrower than this is refused. Empirical.
+inline constexpr double finest_angle = 0.01;
 
 /// A sampler with a batch for each worker, made on first use.
 class Evaluator {
@@ -81,6 +84,8 @@ struct Piece {
     std::vector<Ridge> ridges = {};
     /// Near a threshold the integrand peaks on the plane x_1 = 0, within this angle. Otherwise 0.
     double pinch = 0;
+    /// The angle that the coarsest rule must resolve, lest it miss a peak.
+    double angle = HUGE_VAL;
     /// For a black box: the user's loop momentum at the given variables, and the centre's share.
     std::function<FiveVector(std::span<const Complex>)> momentum = nullptr;
     std::shared_ptr<const Sampler> share = nullptr;

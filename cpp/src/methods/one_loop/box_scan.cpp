@@ -1,0 +1,253 @@
+#include "methods/one_loop/box_scan.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+
+#include "methods/one_loop/probe.hpp"
+#include "support/text.hpp"
+
+namespace dimreg {
+namespace {
+
+// All empirical.
+constexpr double spacing = 2e-3; ///< in log rho; it shows a Gaussian a tenth as wide
+constexpr double overhang = 8;   ///< how far the rays run beyond the ends
+constexpr double rough = 1e-10;  ///< an eighth difference, against the integrand
+constexpr double pole_height = 1e9;
+constexpr double negligible = 1e-12;
+constexpr double same_power = 0.01;
+constexpr int decades = 36;
+constexpr std::size_t scanned_general_rays = 2;
+constexpr std::array<double, 9> difference = {1, -8, 28, -56, 70, -56, 28, -8, 1};
+
+/// rho^dim times a fixed mixture of the outputs, as a function of log rho.
+class Ray {
+  public:
+    Ray(const Piece& piece, Point direction, int dim)
+        : piece_(&piece), direction_(std::move(direction)), dim_(dim) {}
+
+    [[nodiscard]] std::vector<Complex> at(double first, double step, std::size_t count) const {
+        const std::size_t outputs = piece_->evaluator->sampler().outputs();
+        const std::size_t chunk = std::max<std::size_t>((std::size_t{1} << 16) / outputs, 1);
+        std::vector<Complex> mixed;
+        while (mixed.size() < count) {
+            std::vector<Probe> probes;
+            for (std::size_t i = mixed.size(); i < std::min(count, mixed.size() + chunk); ++i) {
+                probes.push_back({&direction_, std::exp(first + step * static_cast<double>(i))});
+            }
+            const std::vector<Complex> values = evaluate(*piece_->evaluator, probes);
+            for (std::size_t i = 0; i < probes.size(); ++i) {
+                Complex total = 0;
+                for (std::size_t j = 0; j < outputs; ++j) {
+                    total += values[i * outputs + j] * (1 + 1 / (1.7 + static_cast<double>(j)));
+                }
+                mixed.push_back(total * std::pow(probes[i].radius, dim_));
+            }
+        }
+        return mixed;
+    }
+
+    /// The largest size within one `spacing` of u.
+    [[nodiscard]] double summit(double u) const {
+        constexpr std::size_t points = 32;
+        double size = 0;
+        for (double reach = spacing; reach > 1e-14;) {
+            const double step = 2 * reach / points;
+            const std::vector<Complex> values = at(u - reach, step, points + 1);
+            const auto top =
+                std::ranges::max_element(values, {}, [](Complex z) { return std::abs(z); });
+            size = std::abs(*top);
+            u += step * static_cast<double>(top - values.begin()) - reach;
+            reach = step;
+        }
+        return size;
+    }
+
+  private:
+    const Piece* piece_;
+    Point direction_;
+    int dim_;
+};
+
+/// The samples from `first` to `last`, among which the ray is not smooth.
+struct Stretch {
+    std::size_t first;
+    std::size_t last;
+};
+
+std::vector<Stretch> rough_stretches(const std::vector<Complex>& values, double level) {
+    std::vector<Stretch> found;
+    for (std::size_t i = 0; i + difference.size() <= values.size(); ++i) {
+        Complex total = 0;
+        for (std::size_t j = 0; j < difference.size(); ++j) {
+            total += difference.at(j) * values[i + j];
+        }
+        if (std::norm(total) > rough * rough * std::max(level * level, std::norm(values[i]))) {
+            if (found.empty() || i > found.back().last + difference.size()) {
+                found.push_back({i, i});
+            }
+            found.back().last = i + difference.size();
+        }
+    }
+    return found;
+}
+
+/// Whether both sides of the stretch lie on one smooth curve, so that nothing outside betrays it.
+/// A kink, a step and a peak with tails do not.
+bool is_hidden(const std::vector<Complex>& values, Stretch stretch) {
+    const std::size_t step = (stretch.last - stretch.first) / 4;
+    if (stretch.first < 6 * step || stretch.last + 6 * step >= values.size()) {
+        return false;
+    }
+    std::vector<std::size_t> nodes;
+    for (const std::size_t n : {2U, 4U, 6U}) {
+        nodes.insert(nodes.end(), {stretch.first - n * step, stretch.last + n * step});
+    }
+    const auto departure = [&](std::size_t at) {
+        Complex miss = values[at];
+        for (const std::size_t node : nodes) {
+            double weight = 1;
+            for (const std::size_t other : nodes) {
+                const auto from = static_cast<double>(other);
+                weight *= other == node ? 1
+                                        : (static_cast<double>(at) - from) /
+                                              (static_cast<double>(node) - from);
+            }
+            miss -= weight * values[node];
+        }
+        return std::abs(miss);
+    };
+    double height = 0;
+    for (std::size_t i = stretch.first; i < stretch.last; ++i) {
+        height = std::max(height, departure(i));
+    }
+    return departure(stretch.first - step) + departure(stretch.last + step) < 1e-3 * height;
+}
+
+/// A hidden peak on one ray, in log rho.
+struct Bump {
+    double centre;
+    double reach;
+};
+
+/// `general`: the ray passes no centre, so that nothing declared is singular on it.
+std::vector<Bump> bumps_on(const Ray& ray, bool general, const Piece& piece) {
+    const double start = std::log(piece.inner.radius / overhang);
+    const auto count =
+        static_cast<std::size_t>((std::log(piece.outer.radius * overhang) - start) / spacing);
+    const auto place = [&](std::size_t i) { return start + spacing * static_cast<double>(i); };
+    const std::vector<Complex> values = ray.at(start, spacing, count);
+    const auto margin = static_cast<std::size_t>(std::log(overhang) / spacing);
+    std::vector<Bump> bumps;
+    if (count <= 2 * margin) {
+        return bumps;
+    }
+    const double level = largest(std::span(values).subspan(margin, count - 2 * margin));
+    for (const Stretch stretch : rough_stretches(values, level)) {
+        const Bump bump = {(place(stretch.first) + place(stretch.last)) / 2,
+                           (place(stretch.last) - place(stretch.first)) / 2};
+        if (is_hidden(values, stretch)) {
+            bumps.push_back(bump);
+            continue;
+        }
+        std::size_t top = stretch.first;
+        for (std::size_t i = stretch.first; i < stretch.last; ++i) {
+            top = std::norm(values[i]) > std::norm(values[top]) ? i : top;
+        }
+        const bool inside = top > stretch.first && top + 1 < stretch.last;
+        if (general && inside && piece.ridges.empty() &&
+            ray.summit(place(top)) > pole_height * std::abs(values[top - 1])) {
+            refuse("the black box has a pole on the domain of integration, at a distance of ",
+                   piece.unit * std::exp(place(top)), " from a centre");
+        }
+    }
+    return bumps;
+}
+
+/// The even part along a general ray, times rho^dim.
+double level_at(const Piece& piece, double rho, int dim) {
+    const std::vector<Point> rays = probe_directions(piece.rank);
+    std::vector<Complex> values = evaluate_around(*piece.evaluator, {rays[0]}, rho);
+    const std::size_t outputs = values.size() / 2;
+    for (std::size_t j = 0; j < outputs; ++j) {
+        values[j] += values[outputs + j];
+    }
+    return std::pow(rho, dim) * largest(std::span(values).first(outputs));
+}
+
+} // namespace
+
+void scan_between_ends(Piece& piece, const Options& options) {
+    std::vector<Point> rays = probe_directions(piece.rank);
+    rays.erase(rays.begin() + scanned_general_rays,
+               rays.end() - static_cast<std::ptrdiff_t>(piece.rank + 1));
+    for (std::size_t c = 0; c < piece.rank; ++c) {
+        rays.emplace_back(piece.rank + 1)[c] = -1;
+    }
+    const double length = std::log(overhang * overhang * piece.outer.radius / piece.inner.radius);
+    if (4 * length / spacing * static_cast<double>(rays.size()) >
+        static_cast<double>(options.max_evaluations)) {
+        return;
+    }
+    std::vector<std::vector<Bump>> seen;
+    for (const Point& direction : rays) {
+        seen.push_back(
+            bumps_on({piece, direction, options.dim}, seen.size() < scanned_general_rays, piece));
+    }
+    for (std::size_t index = 0; index < seen.size(); ++index) {
+        for (const Bump bump : seen[index]) {
+            const auto shows = [&](const std::vector<Bump>& others) {
+                return std::ranges::any_of(others, [&](Bump other) {
+                    return std::abs(other.centre - bump.centre) < bump.reach / 2;
+                });
+            };
+            const bool shell = index < scanned_general_rays && shows(seen[0]) && shows(seen[1]);
+            const double rho = std::exp(bump.centre);
+            const double width = bump.reach / 4;
+            const bool known = std::ranges::any_of(piece.ridges, [&](Ridge ridge) {
+                return std::abs(ridge.radius - rho) < bump.reach * rho;
+            });
+            if (rho < piece.inner.radius || rho > piece.outer.radius ||
+                (!shell && !known && width < finest_angle)) {
+                refuse("the black box has a narrow peak at a distance of ", piece.unit * rho,
+                       " from a centre, which the rule could miss: declare a line at the peak, ",
+                       "with its width as the mass, or radii that enclose it");
+            }
+            if (shell && !known) {
+                piece.ridges.push_back({rho, rho * width / 4});
+            } else if (!known) {
+                piece.angle = std::min(piece.angle, width);
+            }
+        }
+    }
+}
+
+void scan_beyond(const Piece& piece, const End& end, double least, const Options& options) {
+    const double usual = level_at(piece, end.radius, options.dim);
+    std::optional<double> power; // of the last stretch that was a pure power, counted outwards
+    double since = 0;            // the largest level from there on
+    double before = usual;
+    double last_slope = HUGE_VAL;
+    for (int step = 1; step <= 2 * decades && std::isfinite(before); ++step) {
+        const double rho = end.radius * std::pow(10, -end.sign * step / 2.0);
+        const double level = rho < least ? HUGE_VAL : level_at(piece, rho, options.dim);
+        const double slope = 2 * std::log10(level / before);
+        since = std::max(since, before);
+        if (std::abs(slope - last_slope) < same_power) {
+            if (power && slope < *power - 10 * same_power && since > negligible * usual) {
+                refuse("the black box changes its power of |k| before a distance of ",
+                       piece.unit * rho,
+                       " from a centre, far beyond its lines or radii. Declare the scale that it ",
+                       "has there, or avoid a cancellation that loses all digits");
+            }
+            power = slope;
+            since = 0;
+        }
+        last_slope = slope;
+        before = level;
+    }
+}
+
+} // namespace dimreg
