@@ -17,7 +17,7 @@ G = mp.gamma
 
 def laurent(function, first, last):
     """The coefficients of a function of eps that is meromorphic within |eps| < 1/100."""
-    with mp.workdps(60):
+    with mp.workdps(90):
         points = [mp.expjpi(mp.mpf(j) / 8) / 10**5 for j in range(16)]
         values = [function(eps) for eps in points]
         return {
@@ -69,12 +69,11 @@ def around(centre, width):
 @dataclass(frozen=True)
 class Hostile:
     text: str
-    exact: object = None  # None: no Laurent series with a single pole exists
+    exact: object = None  # None: it has no value, or a double pole
     must_work: bool = True
-    box: dict | None = None  # to integrate it as a black box that declares this
 
     def __str__(self):
-        return self.text + (f" {self.box}" if self.box else "")
+        return self.text
 
     def expect(self):
         if callable(self.exact):
@@ -165,6 +164,14 @@ CLOSE_CENTRES = [
     Hostile("1/((k^2+1e-20)*((k+p)^2+1e-20))", lambda h: massless(h, 1)),
     Hostile("1/((k^2+1)*(k^2+1+1e-11))", lambda h: two_masses(h, 1, 1 + 1e-11)),
 ]
+HIGH_POWERS = [
+    Hostile(
+        "(k.p)^60/(k^2+1)", lambda h: tadpole(h, 1, 1, 30) * G(h) * G(30.5) / G(h + 30) / G(0.5)
+    ),
+    Hostile("1/((k^2)^30*(k^2+1))", lambda h: tadpole(h, 1, 1, -30)),
+    Hostile("1/((k^2)^20*(k+p)^2)", lambda h: massless(h, 1, 20, 1), must_work=False),
+    Hostile("1/((k+p)^2+1)^100", lambda h: tadpole(h, 1, 100)),
+]
 PEAKS = [
     Hostile(
         "(1 + exp(-1e3*(k.v)^2))/(k^2+1)^5",
@@ -192,7 +199,7 @@ PEAKS = [
         1e-12 * radial(lambda t: np.exp(-t) * line_average(t / 1e6, 1), 1),
     ),
     Hostile("1/(k^2+1)^3 + 1e12*exp(-1e6*(k+p)^2)", 1.5),
-    Hostile("(1 + 1e12*exp(-1e6*k^2))/((k+p)^2+1)^3", 0.5 + 0.125, must_work=True),
+    Hostile("(1 + 1e12*exp(-1e6*k^2))/((k+p)^2+1)^3", 0.5 + 0.125),
     Hostile("exp(-1e6*(k^2-4)^2)", 4e-3 * np.sqrt(np.pi)),
     Hostile("(1 + 1e3*exp(-1e8*(k^2-4)^2))/(k^2+1)^3", 0.5 + 0.4 * np.sqrt(np.pi) / 125),
     Hostile("exp(-k^2 - 1e6*(k.v)^2)", (1 + 1e6) ** -0.5, must_work=False),
@@ -231,4 +238,4 @@ POLES = [
     Hostile("1/(1 - 1e-12*(k^2)^2 + k^2)^3"),
     Hostile("1/(exp(k^2) - 2)"),
 ]
-TEXTS = LOGARITHMS + BRANCH_POINTS + ADMIXTURES + CLOSE_CENTRES + PEAKS + POLES
+TEXTS = LOGARITHMS + BRANCH_POINTS + ADMIXTURES + CLOSE_CENTRES + HIGH_POWERS + PEAKS + POLES

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import dimreg
+from hostile import laurent, massless, tadpole
 from reference import assert_series, case_named, cases
 
 EUCLIDEAN = cases("euclidean") + cases("general")
@@ -62,28 +63,11 @@ def test_minkowski_is_right_or_refused(case, method):
         case.check(result, 1e-8) if result.converged else case.check_honest(result)
 
 
-def gamma_series(function, first, last):
-    """The Laurent coefficients of a function of eps, from a circle."""
-    mpmath = pytest.importorskip("mpmath")
-    with mpmath.workdps(40):
-        points = [mpmath.expjpi(mpmath.mpf(j) / 32) / 8 for j in range(64)]
-        values = [function(mpmath, eps) for eps in points]
-        return {
-            k: complex(sum(v / eps**k for v, eps in zip(values, points, strict=True)) / 64)
-            for k in range(first, last + 1)
-        }
-
-
 @pytest.mark.parametrize("dim", range(2, 7))
 @pytest.mark.parametrize("powers", [(1, 1), (2, 1), (3, 2), (0.5, 1.5)])
 @pytest.mark.parametrize("method", "AB")
 def test_massless_bubble_in_every_dimension(dim, powers, method):
     a, b = powers
-
-    def exact(mp, eps):
-        h = mp.mpf(dim) / 2 - eps
-        above = mp.gamma(h - a) * mp.gamma(h - b) * mp.gamma(a + b - h)
-        return 3 ** (h - a - b) * above / (mp.gamma(a) * mp.gamma(b) * mp.gamma(2 * h - a - b))
 
     result = dimreg.integrate(
         f"1/((k^2)^{a} * ((k+p)^2)^{b})",
@@ -93,7 +77,7 @@ def test_massless_bubble_in_every_dimension(dim, powers, method):
         convention="standard",
         method=method,
     )
-    assert_series(result, gamma_series(exact, -1, 3))
+    assert_series(result, laurent(lambda eps: massless(dim / 2 - eps, 3, a, b), -1, 3))
 
 
 @pytest.mark.parametrize("method", "AB")
@@ -101,7 +85,7 @@ def test_high_order(method):
     result = dimreg.integrate(
         "1/((k+p)^2 + 2)", {"p.p": 1}, order=12, convention="standard", method=method
     )
-    assert_series(result, gamma_series(lambda mp, e: mp.gamma(e - 1) * 2 ** (1 - e), -1, 12))
+    assert_series(result, laurent(lambda eps: tadpole(2 - eps, 2), -1, 12))
 
 
 @pytest.mark.parametrize("method", "AB")

@@ -78,7 +78,7 @@ class Refinement {
         Refined out;
         for (std::size_t output = 0; output < outputs_; ++output) {
             Result& result = out.results.emplace_back(context_->result(method, total(output)));
-            judge(output, result);
+            pronounce(out.verdicts.emplace_back(judge(output)), context_->options, result);
             if (!result.converged && is_lost(output, result.series)) {
                 result.series = {conversion_.lowest(), result.series.values(),
                                  Errors(conversion_.terms(), HUGE_VAL)};
@@ -151,36 +151,27 @@ class Refinement {
         return excess(part.estimate.errors, with_rounding(part, allowed)) > 1;
     }
 
-    void judge(std::size_t output, Result& result) const {
-        const double error = result.series.largest_error();
+    [[nodiscard]] Verdict judge(std::size_t output) const {
+        const Series sum = total(output);
+        const double error = sum.largest_error();
         const double noise = zero_level * magnitude(output);
-        const bool checked = std::ranges::all_of(parts_, &Part::checked);
-        result.converged = checked && std::isfinite(error);
-        if (result.converged && error <= context_->tolerance(result.series)) {
-            return;
+        if (std::ranges::all_of(parts_, &Part::checked) && std::isfinite(error)) {
+            if (error <= context_->tolerance(sum)) {
+                return Verdict::met;
+            }
+            if (error <= noise && sum.largest() <= error) {
+                return Verdict::zero;
+            }
         }
-        if (result.converged && error <= noise && result.series.largest() <= error) {
-            result.reason = "the integral is zero within the rounding of its parts, which cancel";
-            return;
-        }
-        result.converged = false;
         if (out_of_budget_) {
-            result.reason = text("max_evaluations = ", context_->options.max_evaluations,
-                                 " is too few for the tolerance: raise it, or loosen rtol");
-        } else if (error <= 10 * noise) {
-            result.reason = "rounding limits the accuracy: the parts of the integral are larger "
-                            "than their sum allows at this tolerance";
-        } else {
-            result.reason = "refinement stalled: the integrand has a kink, a sharp peak, noise or "
-                            "a singularity close to the domain";
+            return Verdict::budget;
         }
+        return error <= 10 * noise ? Verdict::rounding : Verdict::stalled;
     }
 
     [[nodiscard]] bool all_converged() const {
         for (std::size_t output = 0; output < outputs_; ++output) {
-            Result result = context_->result(Method::automatic, total(output));
-            judge(output, result);
-            if (!result.converged) {
+            if (judge(output) > Verdict::zero) {
                 return false;
             }
         }
@@ -423,6 +414,29 @@ class Refinement {
 };
 
 } // namespace
+
+void pronounce(Verdict verdict, const Options& options, Result& result) {
+    result.converged = verdict <= Verdict::zero;
+    switch (verdict) {
+    case Verdict::met:
+        return;
+    case Verdict::zero:
+        result.reason = "the integral is zero within the rounding of its parts, which cancel";
+        return;
+    case Verdict::budget:
+        result.reason = text("max_evaluations = ", options.max_evaluations,
+                             " is too few for the tolerance: raise it, or loosen rtol");
+        return;
+    case Verdict::rounding:
+        result.reason = "rounding limits the accuracy: the parts of the integral are larger "
+                        "than their sum allows at this tolerance";
+        return;
+    case Verdict::stalled:
+        result.reason = "refinement stalled: the integrand has a kink, a sharp peak, noise or "
+                        "a singularity close to the domain";
+        return;
+    }
+}
 
 Refined refine(const Patches& patches, std::size_t outputs, Method method, bool wary,
                Context& context) {

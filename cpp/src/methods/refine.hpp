@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -16,11 +17,17 @@ namespace dimreg {
 
 using Patches = std::vector<std::unique_ptr<Patch>>;
 
+enum class Verdict : std::uint8_t { met, zero, budget, rounding, stalled };
+
 struct Refined {
     std::vector<Result> results;         ///< one per output, in the user's convention
+    std::vector<Verdict> verdicts;       ///< one per output
     std::vector<std::vector<int>> sizes; ///< the final rule of each patch
     std::vector<double> errors;          ///< the largest error of each patch
 };
+
+/// Sets `converged` and `reason`.
+void pronounce(Verdict verdict, const Options& options, Result& result);
 
 /// With `wary`, more sizes must agree: a black box may hide kinks, which converge erratically.
 Refined refine(const Patches& patches, std::size_t outputs, Method method, bool wary,

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <deque>
+#include <numbers>
+#include <numeric>
 #include <optional>
 
 #include "methods/one_loop/probe.hpp"
@@ -18,15 +21,22 @@ constexpr double rough = 1e-10;  ///< an eighth difference, against the integran
 constexpr double pole_height = 1e9;
 constexpr double negligible = 1e-12;
 constexpr double same_power = 0.01;
+constexpr int circle_count = 4;
 constexpr int decades = 36;
 constexpr std::size_t scanned_general_rays = 2;
 constexpr std::array<double, 9> difference = {1, -8, 28, -56, 70, -56, 28, -8, 1};
 
-/// rho^dim times a fixed mixture of the outputs, as a function of log rho.
-class Ray {
+/// rho^dim times a fixed mixture of the outputs, as a function of u. That is log rho along a ray,
+/// or the angle along a great circle.
+class Track {
   public:
-    Ray(const Piece& piece, Point direction, int dim)
+    Track(const Piece& piece, Point direction, int dim)
         : piece_(&piece), direction_(std::move(direction)), dim_(dim) {}
+
+    /// The circle through two orthogonal unit vectors.
+    Track(const Piece& piece, Point direction, Point towards, double radius, int dim)
+        : piece_(&piece), direction_(std::move(direction)), towards_(std::move(towards)),
+          radius_(radius), dim_(dim) {}
 
     [[nodiscard]] std::vector<Complex> at(double first, double step, std::size_t count) const {
         const std::size_t outputs = piece_->evaluator->sampler().outputs();
@@ -34,8 +44,11 @@ class Ray {
         std::vector<Complex> mixed;
         while (mixed.size() < count) {
             std::vector<Probe> probes;
+            std::deque<Point> turned;
             for (std::size_t i = mixed.size(); i < std::min(count, mixed.size() + chunk); ++i) {
-                probes.push_back({&direction_, std::exp(first + step * static_cast<double>(i))});
+                const double u = first + step * static_cast<double>(i);
+                probes.push_back(towards_.empty() ? Probe{&direction_, std::exp(u)}
+                                                  : Probe{&turned.emplace_back(turn(u)), radius_});
             }
             const std::vector<Complex> values = evaluate(*piece_->evaluator, probes);
             for (std::size_t i = 0; i < probes.size(); ++i) {
@@ -66,8 +79,19 @@ class Ray {
     }
 
   private:
+    [[nodiscard]] Point turn(double angle) const {
+        Point x = direction_;
+        const Complex phase = std::polar(1.0, angle);
+        std::ranges::transform(x, towards_, x.begin(), [&](double a, double b) {
+            return a * phase.real() + b * phase.imag();
+        });
+        return x;
+    }
+
     const Piece* piece_;
     Point direction_;
+    Point towards_;
+    double radius_ = 0;
     int dim_;
 };
 
@@ -133,7 +157,7 @@ struct Bump {
 };
 
 /// `general`: the ray passes no centre, so that nothing declared is singular on it.
-std::vector<Bump> bumps_on(const Ray& ray, bool general, const Piece& piece) {
+std::vector<Bump> bumps_on(const Track& ray, bool general, const Piece& piece) {
     const double start = std::log(piece.inner.radius / overhang);
     const auto count =
         static_cast<std::size_t>((std::log(piece.outer.radius * overhang) - start) / spacing);
@@ -166,6 +190,43 @@ std::vector<Bump> bumps_on(const Ray& ray, bool general, const Piece& piece) {
     return bumps;
 }
 
+[[noreturn]] void refuse_peak(double distance) {
+    refuse("the black box has a narrow peak or an undeclared singularity at a distance of ",
+           distance,
+           " from a centre, which the rule could miss: declare a line there, with the peak's ",
+           "width as the mass, and radii that enclose it");
+}
+
+/// A sheet through the centre crosses no ray, but every great circle.
+void scan_circles(Piece& piece, int dim) {
+    const std::vector<Point> rays = probe_directions(piece.rank);
+    Point towards = rays[1];
+    const double along = std::inner_product(towards.begin(), towards.end(), rays[0].begin(), 0.0);
+    std::ranges::transform(towards, rays[0], towards.begin(), [&](double x, double e) {
+        return (x - along * e) / std::sqrt(1 - along * along);
+    });
+    std::vector<std::pair<double, std::vector<Complex>>> circles;
+    double level = 0;
+    for (int i = 0; i < circle_count; ++i) {
+        const double rho = piece.inner.radius * std::pow(piece.outer.radius / piece.inner.radius,
+                                                         (i + 0.6) / circle_count);
+        const auto count = static_cast<std::size_t>(2.3 * std::numbers::pi / spacing);
+        circles.emplace_back(rho, Track(piece, rays[0], towards, rho, dim).at(0, spacing, count));
+        level = std::max(level, largest(circles.back().second));
+    }
+    for (const auto& [rho, values] : circles) {
+        for (const Stretch stretch : rough_stretches(values, level)) {
+            if (is_hidden(values, stretch)) {
+                piece.angle = std::min(
+                    piece.angle, spacing * static_cast<double>(stretch.last - stretch.first) / 8);
+            }
+        }
+        if (piece.angle < finest_angle) {
+            refuse_peak(piece.unit * rho);
+        }
+    }
+}
+
 /// The even part along a general ray, times rho^dim.
 double level_at(const Piece& piece, double rho, int dim) {
     const std::vector<Point> rays = probe_directions(piece.rank);
@@ -191,6 +252,7 @@ void scan_between_ends(Piece& piece, const Options& options) {
         static_cast<double>(options.max_evaluations)) {
         return;
     }
+    scan_circles(piece, options.dim);
     std::vector<std::vector<Bump>> seen;
     for (const Point& direction : rays) {
         seen.push_back(
@@ -211,9 +273,7 @@ void scan_between_ends(Piece& piece, const Options& options) {
             });
             if (rho < piece.inner.radius || rho > piece.outer.radius ||
                 (!shell && !known && width < finest_angle)) {
-                refuse("the black box has a narrow peak at a distance of ", piece.unit * rho,
-                       " from a centre, which the rule could miss: declare a line at the peak, ",
-                       "with its width as the mass, or radii that enclose it");
+                refuse_peak(piece.unit * rho);
             }
             if (shell && !known) {
                 piece.ridges.push_back({rho, rho * width / 4});

@@ -15,6 +15,7 @@ namespace {
 // All empirical.
 constexpr double margin = 2;         ///< between the singularities and an end
 constexpr double least_margin = 1.2; ///< the same for a radius that the user chose
+constexpr double folds = 5; ///< the e-folds that a divergent integrand may grow by within it
 constexpr double worst_defect = 1e-7;
 constexpr double negligible = 1e-17;
 constexpr double fade_step = 1.5;
@@ -39,7 +40,9 @@ struct Site {
 /// Roots of unity, or Chebyshev points.
 std::vector<Site> nodes_of(const End& end) {
     const bool circle = end.kind == End::Kind::circle;
-    const int n = circle ? static_cast<int>(std::min(64 / end.step, 256.0)) : 28;
+    const int n = circle ? static_cast<int>(std::min(
+                               std::max(64.0, 8 * std::abs(end.degree)) / end.step, 2048.0))
+                         : 28;
     std::vector<Site> nodes;
     for (int i = 0; i < n; ++i) {
         const double angle = std::numbers::pi * (i + 0.5) / n;
@@ -105,11 +108,13 @@ double End::exponent(double dimension) const {
 
 bool wants_circle(int sign, const Options& options) { return user_radius(sign, options) > 0; }
 
-double first_radius(const Piece& piece, int sign, const Options& options) {
+double first_radius(const Piece& piece, int sign, const Options& options, double divergence) {
     const double edge = sign > 0 ? piece.singular.infrared : piece.singular.ultraviolet;
     const double chosen = user_radius(sign, options) / piece.unit;
     const bool safe = chosen > 0 && std::pow(edge / chosen, sign) >= least_margin;
-    return safe ? chosen : edge / std::pow(margin, sign);
+    return safe ? chosen
+                : edge /
+                      std::pow(std::min(margin, std::exp(folds / std::max(divergence, 1.0))), sign);
 }
 
 double defect(const End& end, const Piece& piece, double deepest) {
@@ -158,7 +163,8 @@ std::optional<End> settle(End end, const Piece& piece, int moves, double deepest
         if (end.defect < (best ? best->defect / 4 : worst_defect)) {
             best = end;
         }
-        end.radius /= std::pow(move < 6 ? 1.3 : 3.0, end.sign);
+        end.radius /= std::pow(
+            move < 6 ? std::min(1.3, 1 + (move + 1) / std::abs(end.degree) * 3) : 3.0, end.sign);
     }
     return best;
 }

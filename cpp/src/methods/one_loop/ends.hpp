@@ -13,7 +13,8 @@ namespace dimreg {
 inline constexpr double good_defect = 1e-11;
 
 /// Where an end is tried first: a safe step beyond the singularities, or the user's radius.
-double first_radius(const Piece& piece, int sign, const Options& options);
+/// The step is shorter if the integral diverges like a high power.
+double first_radius(const Piece& piece, int sign, const Options& options, double divergence = 0);
 
 /// Whether the user asked for a circle at this end.
 bool wants_circle(int sign, const Options& options);

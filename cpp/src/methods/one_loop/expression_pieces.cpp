@@ -69,12 +69,13 @@ class PieceBuilder {
                            ? "it grows exponentially"
                            : "it has a logarithm, an oscillation or unrelated fractional powers");
         }
-        End end = {
-            .sign = sign, .radius = first_radius(*piece_, sign, *options_), .step = whole.step};
+        End end = {.sign = sign, .step = whole.step};
         const double skipped =
             std::ceil((whole.first - whole.residue) / whole.step - exponent_rounding);
         end.degree = sign * (whole.residue + skipped * whole.step);
-        const bool diverges = end.exponent(piece_->dimension(options_->dim)) <= 0;
+        const double divergence = -end.step * end.exponent(piece_->dimension(options_->dim));
+        const bool diverges = divergence >= 0;
+        end.radius = first_radius(*piece_, sign, *options_, divergence);
         end.kind = diverges || wants_circle(sign, *options_) ? End::Kind::circle : End::Kind::real;
 
         const Term series = without_damped(counting, end);
@@ -87,8 +88,9 @@ class PieceBuilder {
                       series == root_ ? counting.windings()
                                       : Asymptotics(*graph_, series, rays_[0], sign).windings());
         const std::optional<End> settled = settle(end, *piece_, most_moves, deepest_test);
-        return settled ? *settled
-                       : cut(sign, "it is not analytic beyond any circle that was tried");
+        return settled
+                   ? *settled
+                   : cut(sign, "it overflows, or is not analytic beyond any circle that was tried");
     }
 
     /// The integrand without its exponentially small parts. Moves the end to where they are gone.

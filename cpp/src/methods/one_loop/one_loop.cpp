@@ -16,6 +16,8 @@ namespace dimreg {
 namespace {
 
 constexpr double most_rule_bytes = 2e9;
+/// Parts that the contour has made this much larger hide more than a zero. Empirical.
+constexpr double most_growth = 1e5;
 
 enum class Path : std::uint8_t { inner, segment, outer };
 
@@ -38,8 +40,8 @@ class Integration {
 
     std::vector<Result> results() {
         std::vector<Result> all = refined_.results;
-        for (Result& result : all) {
-            blame_ends(result);
+        for (std::size_t i = 0; i < all.size(); ++i) {
+            review(refined_.verdicts[i], all[i]);
         }
         if (!options_->radii && !options_->pieces) {
             return all;
@@ -88,15 +90,23 @@ class Integration {
     }
 
   private:
-    /// An end that holds only roughly counts as rounding in the sums, but has a cause of its own.
-    void blame_ends(Result& result) const {
+    /// What the sums take for rounding may be the doing of an end: one that holds only roughly,
+    /// or that lies where the integrand has grown far beyond the integral.
+    void review(Verdict verdict, Result& result) const {
         for (const Piece& piece : pieces_) {
             for (const End* end : {&piece.inner, &piece.outer}) {
-                if (end->defect > 0 && result.reason.starts_with("rounding")) {
+                const double edge =
+                    end->sign > 0 ? piece.singular.infrared : piece.singular.ultraviolet;
+                const double growth =
+                    std::pow(end->radius / edge, piece.dimension(options_->dim) + end->degree);
+                if (end->defect > 0 && verdict == Verdict::rounding) {
                     result.reason =
                         text("at ", end->sign > 0 ? "small" : "large",
                              " momenta the integrand is not quite a series in powers of |k|: it "
                              "has a logarithm, unrelated fractional powers or noise");
+                } else if (verdict == Verdict::zero && end->kind != End::Kind::cut &&
+                           growth > most_growth) {
+                    pronounce(Verdict::rounding, *options_, result);
                 }
             }
         }

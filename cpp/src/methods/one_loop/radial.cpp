@@ -30,7 +30,7 @@ Axis Section::axis() const {
     if (end->kind == End::Kind::circle) { // it must reach the powers that give the finite part
         const double to_finite = std::max(-end->exponent(dimension), 0.0);
         const int first = static_cast<int>(to_finite) + 6 * fineness;
-        return {.first = first, .last = first + 100 * fineness};
+        return {.first = first, .last = first + 100 * fineness + static_cast<int>(10 * to_finite)};
     }
     return {.first = 2 + fineness, .last = 80};
 }

@@ -1,0 +1,120 @@
+"""Integrands that break the contour's assumptions give the right value, a flag or a refusal."""
+
+import numpy as np
+import pytest
+
+import dimreg
+from hostile import KINEMATICS, TEXTS, Hostile, around, massless, radial, tadpole, two_masses
+from reference import Case
+
+pytestmark = pytest.mark.filterwarnings("ignore::dimreg.ConvergenceWarning")
+
+
+def judge(hostile, result, must_work):
+    assert hostile.exact is not None or not result.converged
+    assert result.converged or result.reason
+    if hostile.exact is not None:
+        case = Case(hostile.text, "", {"order": 0, "loops": "k"}, hostile.expect(), 1e-12)
+        case.check(result, 1e-8) if must_work or result.converged else case.check_honest(result)
+
+
+@pytest.mark.parametrize("hostile", TEXTS, ids=str)
+@pytest.mark.parametrize("method", "BA")
+def test_text(hostile, method):
+    must_work = method == "B" and hostile.must_work and hostile.exact is not None
+    options = {} if must_work else {"max_evaluations": 500_000}
+    try:
+        result = dimreg.integrate(
+            hostile.text, KINEMATICS, method=method, convention="standard", **options
+        )
+    except dimreg.InputError as refusal:
+        assert not must_work, refusal
+    else:
+        judge(hostile, result, must_work)
+
+
+def integrate_box(function, **options):
+    """`function` takes k^2 and k.p. It declares radii that hold for 1/(k^2 + 1) alone."""
+    box = dimreg.BlackBox(
+        lambda k: function((k * k).sum(axis=1), k[:, 0]), radii=(0.5, 2), vectors=[[1, 0, 0, 0]]
+    )
+    return dimreg.method_b(box, convention="standard", **options)
+
+
+def shell(t):
+    return (1 + 30 * np.exp(-1e6 * (t - 1.3) ** 2)) / (t + 1) ** 3
+
+
+RIGHT = {
+    "a pole outside the radii": (
+        lambda t, x: 1 / (t + 1) / (t + 1e6),
+        lambda h: two_masses(h, 1, 1e6),
+    ),
+    "a pole inside the radii": (
+        lambda t, x: 1 / (t + 1) / (t + 1e-7) / t,
+        lambda h: (tadpole(h, 1e-7, 1, -1) - tadpole(h, 1, 1, -1)) / (1 - 1e-7),
+    ),
+    "a weak pole outside the radii": (
+        lambda t, x: 1 / (t + 1) ** 2 + 1e-6 / (t + 100) ** 2,
+        lambda h: tadpole(h, 1, 2) + 1e-6 * tadpole(h, 100, 2),
+    ),
+    "a small, more divergent term": (
+        lambda t, x: 1 / (t + 1) ** 3 + 1e-7 / (t + 1),
+        lambda h: tadpole(h, 1, 3) + 1e-7 * tadpole(h, 1),
+    ),
+    "a small infrared divergence": (
+        lambda t, x: (1 + 1e-7 / t**2) / (t + 1) ** 3,
+        lambda h: tadpole(h, 1, 3) + 1e-7 * tadpole(h, 1, 3, -2),
+    ),
+    "a principal root": (lambda t, x: np.sqrt(t + 2), lambda h: tadpole(h, 2, -0.5)),
+    "a power near a pole": (lambda t, x: (t + 2) ** -2.01, lambda h: tadpole(h, 2, 2.01)),
+    "a convergent logarithm": (lambda t, x: np.log(t + 1) / (t + 1) ** 3, 0.75),
+    "a thin shell": (shell, radial(shell, *around(1.3, 1e-3))),
+    "a thick sheet": (lambda t, x: np.exp(-t - 100 * x * x), 101**-0.5),
+}
+REFUSED = {
+    "a divergent logarithm": (lambda t, x: np.log(t + 2) / (t + 2) ** 2, "logarithm"),
+    "a scale far above the radii": (lambda t, x: 1 / (t + 1) / (t + 1e24), "far beyond"),
+    "a scale far below the radii": (lambda t, x: 1 / (t + 1) / (t + 1e-24) ** 2, "far beyond"),
+    "a narrow peak": (
+        lambda t, x: 1 / (t + 1) ** 3 + np.exp(-1e6 * (t + 2 * x + 1)),
+        "narrow peak",
+    ),
+    "a thin sheet": (lambda t, x: np.exp(-t - 1e6 * x * x), "narrow peak"),
+    "a pole on the domain": (lambda t, x: 1 / (t - 1.1), "pole on the domain"),
+    "an oscillation": (lambda t, x: np.exp(2j * x) / (t + 1), "large momenta"),
+}
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_black_box_is_right(name):
+    function, exact = RIGHT[name]
+    judge(Hostile(name, exact), integrate_box(function), must_work=True)
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_black_box_is_refused(name):
+    function, cause = REFUSED[name]
+    with pytest.raises(dimreg.InputError, match=cause):
+        integrate_box(function)
+
+
+def test_black_box_with_a_faint_logarithm_is_flagged():
+    result = integrate_box(lambda t, x: (1 + 1e-9 * np.log(t + 2)) / (t + 2) ** 2)
+    assert not result.converged
+    assert "logarithm" in result.reason
+
+
+def test_black_box_with_close_centres():
+    gap = np.array([1e-6, 0, 0, 0, 0])
+    box = dimreg.BlackBox(
+        lambda k: 1 / (k * k).sum(axis=1) / ((k + gap) ** 2).sum(axis=1), [(0, 0), (gap[:4], 0)]
+    )
+    result = dimreg.method_b(box, convention="standard")
+    judge(Hostile("close", lambda h: massless(h, 1e-12)), result, must_work=True)
+
+
+def test_lost_digits_are_not_taken_for_a_zero():
+    result = dimreg.method_b("(k.p)^80/(k^2*(k+p)^2)", KINEMATICS, integrator="gauss")
+    assert abs(result[-1] - 1 / 81) < 10 * result.error[-1] or result.error[-1] > 1e-3
+    assert not result.converged
