@@ -45,7 +45,7 @@ def massless(h, p2, a=1, b=1):
 def radial(function, *breaks):
     """Of a function of t = k^2."""
     points = [0, *breaks, np.inf]
-    options = {"epsabs": 0, "epsrel": 1e-12, "limit": 500}
+    options = {"epsabs": 1e-14, "epsrel": 1e-11, "limit": 500}
     return sum(
         integrate.quad(lambda t: t * function(t), *ab, **options)[0] for ab in pairwise(points)
     )

@@ -41,7 +41,7 @@ def integrate_box(function, **options):
     return dimreg.method_b(box, convention="standard", **options)
 
 
-def shell(t):
+def shell(t, x=0):
     return (1 + 30 * np.exp(-1e6 * (t - 1.3) ** 2)) / (t + 1) ** 3
 
 
@@ -116,5 +116,5 @@ def test_black_box_with_close_centres():
 
 def test_lost_digits_are_not_taken_for_a_zero():
     result = dimreg.method_b("(k.p)^80/(k^2*(k+p)^2)", KINEMATICS, integrator="gauss")
-    assert abs(result[-1] - 1 / 81) < 10 * result.error[-1] or result.error[-1] > 1e-3
+    assert abs(result[-1] - 1 / 81) < result.error[-1]
     assert not result.converged

@@ -195,12 +195,19 @@ BoxFrame place_box(const BlackBox& box, const Options& options) {
     const Externals externals = unit_vectors(options.metric);
     Placing placing = requirements(box, options);
     BoxFrame frame = frame_for(box, externals, placing);
-    // If the declared vectors do not explain the box, the axes of `dim` may, and all four do.
-    for (std::size_t mu = 0; !test_symmetries(box, externals, options.metric, frame) && mu < 4;) {
+    bool explained = test_symmetries(box, externals, options.metric, frame);
+    // If the declared vectors do not explain the box, the origin may, or else the axes of `dim`.
+    if (!explained && !placing.keep_origin) {
+        placing.directions.push_back(placing.anchors[0].shift);
+        frame = frame_for(box, externals, placing);
+        explained = test_symmetries(box, externals, options.metric, frame);
+    }
+    for (std::size_t mu = 0; !explained && mu < 4;) {
         do {
             placing.directions.push_back(unit_vector(mu++));
         } while (mu < static_cast<std::size_t>(std::min(options.dim, 4)));
         frame = frame_for(box, externals, placing);
+        explained = test_symmetries(box, externals, options.metric, frame);
     }
     measure_powers(box, frame);
     return frame;

@@ -16,7 +16,8 @@ namespace dimreg {
 namespace {
 
 constexpr double most_rule_bytes = 2e9;
-/// Parts that the contour has made this much larger hide more than a zero. Empirical.
+/// An integrand that grows this much, on the way to a circle or to twice its scale, cancels so
+/// strongly that rounding hides more than a zero. Empirical.
 constexpr double most_growth = 1e5;
 
 enum class Path : std::uint8_t { inner, segment, outer };
@@ -97,9 +98,13 @@ class Integration {
             for (const End* end : {&piece.inner, &piece.outer}) {
                 const double edge =
                     end->sign > 0 ? piece.singular.infrared : piece.singular.ultraviolet;
+                const double divergence =
+                    -end->step * end->exponent(piece.dimension(options_->dim));
                 const double growth =
-                    std::pow(end->radius / edge, piece.dimension(options_->dim) + end->degree);
-                if (end->defect > 0 && verdict == Verdict::rounding) {
+                    std::exp(divergence * std::max(end->sign * std::log(edge / end->radius), 0.7));
+                const bool rough =
+                    end->defect > 0 || (end->kind == End::Kind::real && divergence >= 0);
+                if (rough && verdict == Verdict::rounding) {
                     result.reason =
                         text("at ", end->sign > 0 ? "small" : "large",
                              " momenta the integrand is not quite a series in powers of |k|: it "
