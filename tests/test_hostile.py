@@ -105,6 +105,24 @@ def test_black_box_with_a_faint_logarithm_is_flagged():
     assert "logarithm" in result.reason
 
 
+def test_noise_is_flagged_at_once():
+    numerator = " + ".join(f"(k.p + {n}) * (k.p - {n}) + {n * n}" for n in range(0, 200_000, 1000))
+    result = dimreg.method_b(f"({numerator})/(k^2 + 2)^4", KINEMATICS)
+    assert "noisy" in result.reason
+    assert result.evaluations < 10**5
+    assert abs(result[0] - 200 / 24) < 10 * result.error[0]
+
+
+def test_black_box_in_single_precision():
+    def rounded(t, x):
+        return np.exp(-t).astype(np.complex64)
+
+    assert "noisy" in integrate_box(rounded, rtol=1e-10).reason
+    result = integrate_box(rounded, rtol=1e-5)
+    assert result.converged
+    assert abs(result[0] - 1) < result.error[0]
+
+
 def test_black_box_with_close_centres():
     gap = np.array([1e-6, 0, 0, 0, 0])
     box = dimreg.BlackBox(

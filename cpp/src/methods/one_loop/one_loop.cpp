@@ -9,6 +9,7 @@
 #include "methods/one_loop/expression_pieces.hpp"
 #include "methods/one_loop/method_a.hpp"
 #include "methods/one_loop/method_b.hpp"
+#include "methods/one_loop/probe.hpp"
 #include "methods/refine.hpp"
 #include "support/text.hpp"
 
@@ -31,6 +32,7 @@ class Integration {
           method_(options_->method == Method::a ? Method::a : Method::b) {
         const int terms = options_->order + 2;
         for (Piece& piece : pieces_) {
+            piece.noise = noise_of(piece, options_->dim);
             shapes_.push_back(method_ == Method::a
                                   ? method_a_shapes(piece, options_->dim, terms)
                                   : std::vector{method_b_shape(piece, options_->dim, terms)});
@@ -104,6 +106,12 @@ class Integration {
                     std::exp(divergence * std::max(end->sign * std::log(edge / end->radius), 0.7));
                 const bool rough =
                     end->defect > 0 || (end->kind == End::Kind::real && divergence >= 0);
+                if (verdict == Verdict::rounding && piece.noise > 100 * sum_rounding) {
+                    result.reason =
+                        text("rounding limits the accuracy: the integrand itself is noisy, by ",
+                             piece.noise, " of its size");
+                    return;
+                }
                 if (rough && verdict == Verdict::rounding) {
                     result.reason =
                         text("at ", end->sign > 0 ? "small" : "large",

@@ -86,6 +86,7 @@ struct Piece {
     double pinch = 0;
     /// The angle that the coarsest rule must resolve, lest it miss a peak.
     double angle = HUGE_VAL;
+    double noise = 0; ///< the integrand's own rounding, against its size
     /// For a black box: the user's loop momentum at the given variables, and the centre's share.
     std::function<FiveVector(std::span<const Complex>)> momentum = nullptr;
     std::shared_ptr<const Sampler> share = nullptr;

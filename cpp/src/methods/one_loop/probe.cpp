@@ -1,6 +1,7 @@
 #include "methods/one_loop/probe.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -73,6 +74,43 @@ std::vector<Complex> evaluate_around(Evaluator& evaluator, const std::vector<Poi
         probes.insert(probes.end(), {{&direction, radius}, {&direction, -radius}});
     }
     return evaluate(evaluator, probes);
+}
+
+double noise_of(const Piece& piece, int dim) {
+    constexpr std::array<double, 5> difference = {1, -4, 6, -4, 1};
+    constexpr std::size_t places = 24; // in close pairs, since one of a pair may meet a kink
+    const std::vector<Point> rays = probe_directions(piece.rank);
+    std::vector<Probe> probes;
+    for (std::size_t i = 0; i < places; ++i) {
+        const double way = (static_cast<double>(i - i % 2) + (i % 2 == 0 ? 1.41 : 1.53)) / places;
+        const double rho =
+            piece.inner.radius * std::pow(piece.outer.radius / piece.inner.radius, way);
+        for (std::size_t j = 0; j < difference.size(); ++j) {
+            probes.push_back(
+                {&rays[i % general_directions], rho * (1 + 1e-5 * static_cast<double>(j))});
+        }
+    }
+    const std::vector<Complex> values = evaluate(*piece.evaluator, probes);
+    const std::size_t outputs = values.size() / probes.size();
+    std::array<double, places> noise{};
+    double size = 0;
+    for (std::size_t i = 0; i < places; ++i) {
+        const std::size_t first = i * difference.size();
+        const double volume = std::pow(probes[first].radius, piece.dimension(dim));
+        for (std::size_t output = 0; output < outputs; ++output) {
+            Complex total = 0;
+            for (std::size_t j = 0; j < difference.size(); ++j) {
+                total += difference.at(j) * values[(first + j) * outputs + output];
+            }
+            noise.at(i) = std::max(noise.at(i), volume * std::abs(total));
+            size = std::max(size, volume * std::abs(values[first * outputs + output]));
+        }
+    }
+    double level = 0;
+    for (std::size_t i = 0; i < places; i += 2) {
+        level = std::max(level, std::min(noise.at(i), noise.at(i + 1)) / (4 * size));
+    }
+    return std::isfinite(level) ? level : 0;
 }
 
 double largest(std::span<const Complex> values) {

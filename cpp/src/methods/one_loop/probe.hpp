@@ -29,6 +29,10 @@ std::vector<Complex> evaluate(Evaluator& evaluator, std::span<const Probe> probe
 std::vector<Complex> evaluate_around(Evaluator& evaluator, const std::vector<Point>& directions,
                                      double radius);
 
+/// The rounding of the piece's integrand against its size, where it matters: what is left of
+/// fourth differences over a tiny step.
+double noise_of(const Piece& piece, int dim);
+
 /// The largest absolute value; NaN if there is one.
 double largest(std::span<const Complex> values);
 

@@ -194,7 +194,9 @@ void SphericalPatch::each_ring(const Grid& grid, std::size_t first_target, Add a
 void SphericalPatch::contract(const Grid& grid, const Average* averages, std::size_t outputs,
                               Complex* values, double* magnitudes) const {
     const auto terms = static_cast<std::size_t>(terms_);
-    const double noise = 1 + (section_.end != nullptr ? section_.end->defect / sum_rounding : 0);
+    const double noise = std::max({sum_rounding, piece_->noise,
+                                   section_.end != nullptr ? section_.end->defect : 0}) /
+                         sum_rounding;
     Tally row;
     Tally total;
     for (std::size_t output = 0; output < outputs; ++output) {
