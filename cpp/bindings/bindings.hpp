@@ -22,6 +22,7 @@ void bind_cubature(py::module_& module);
 void bind_integrate(py::module_& module);
 void bind_prepared(py::module_& module);
 void bind_rule(py::module_& module);
+void bind_functions(py::module_& module);
 
 /// From a list of (key, value) pairs, where a value is a number or a tuple of components.
 Kinematics to_kinematics(const py::list& entries);

@@ -17,4 +17,5 @@ PYBIND11_MODULE(_core, module) {
     bind_integrate(module);
     bind_prepared(module);
     bind_rule(module);
+    bind_functions(module);
 }

@@ -7,6 +7,33 @@ from ._core import InputError
 from ._core import version as __version__
 from .api import ConvergenceWarning, integrate, method_a, method_b
 from .black_box import BlackBox, Line
+from .functions import (
+    A0,
+    A00,
+    B0,
+    B00,
+    B001,
+    B1,
+    B11,
+    B111,
+    C0,
+    D0,
+    DB0,
+    DB00,
+    DB1,
+    DB11,
+    E0,
+    A0i,
+    Aget,
+    B0i,
+    Bget,
+    C0i,
+    Cget,
+    D0i,
+    Dget,
+    E0i,
+    Eget,
+)
 from .quadrature import Rule, rule
 from .result import Contour, Pieces, Result
 from .symbolic import Scalar, Vector, d, eps, exp, log, sqrt, symbol, vector
@@ -42,9 +69,34 @@ else:
 
 
 __all__ = [
+    "A0",
+    "A00",
+    "B0",
+    "B00",
+    "B001",
+    "B1",
+    "B11",
+    "B111",
+    "C0",
+    "D0",
+    "DB0",
+    "DB00",
+    "DB1",
+    "DB11",
+    "E0",
+    "A0i",
+    "Aget",
+    "B0i",
+    "Bget",
     "BlackBox",
+    "C0i",
+    "Cget",
     "Contour",
     "ConvergenceWarning",
+    "D0i",
+    "Dget",
+    "E0i",
+    "Eget",
     "InputError",
     "Line",
     "Pieces",

@@ -108,6 +108,10 @@ def integrate_box(
 def rule(
     model: BlackBox, options: Options, progress: _Progress, /
 ) -> tuple[bytearray, bytearray, list[_Fields]]: ...
+def coefficients(
+    ids: Sequence[str], arguments: Sequence[complex], options: Options, /
+) -> list[_Fields]: ...
+def coefficient_ids(lines: int, rank: int, /) -> list[str]: ...
 def integrate_cube(
     function: Callable[[bytearray], object],
     integrator: str,

@@ -5,14 +5,12 @@
 
 #include "api/validate.hpp"
 #include "integrand/bind.hpp"
+#include "methods/automatic.hpp"
 #include "methods/context.hpp"
+#include "methods/flow/flow.hpp"
 #include "methods/one_loop/one_loop.hpp"
 #include "support/text.hpp"
 
-#if __has_include("methods/flow/flow.hpp")
-#include "methods/flow/flow.hpp"
-#define DIMREG_FLOW
-#endif
 #if __has_include("methods/two_loop/two_loop.hpp")
 #include "methods/two_loop/two_loop.hpp"
 #define DIMREG_TWO_LOOP
@@ -54,19 +52,15 @@ Result dispatch(Bound& integrand, const Options& options) {
         return two_loop(integrand, context, dispatch);
     }
 #endif
-#ifdef DIMREG_FLOW
     if (options.method == Method::flow) {
         return flow(integrand, context);
     }
     const bool wants_contour =
         options.radii || options.pieces || options.integrator != Integrator::automatic;
-    if (options.method == Method::automatic && !wants_contour) {
-        if (std::optional<Result> result = try_flow(integrand, context)) {
-            return *std::move(result);
-        }
+    if (options.method == Method::automatic && !wants_contour && integrand.loops.size() == 1) {
+        return automatic_one_loop(integrand, context);
     }
-#endif
-    if (integrand.loops.size() == 1 && options.method != Method::flow) {
+    if (integrand.loops.size() == 1) {
         return one_loop(integrand, context);
     }
     refuse("this method is not part of this build");

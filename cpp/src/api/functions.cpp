@@ -1,0 +1,205 @@
+// With N lines, 2r zeros and n_i indices i, n in all, a coefficient is one integral over the
+// simplex:   (-1)^(N + n + r) 2^-r prod n_i! V(1 + n_i, N - dim / 2 - r).
+#include "dimreg/functions.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "api/validate.hpp"
+#include "methods/flow/cayley.hpp"
+#include "methods/flow/ladder.hpp"
+
+namespace dimreg {
+namespace {
+
+using flowing::Given;
+using flowing::one_power;
+using flowing::power_of;
+using flowing::Share;
+
+constexpr std::string_view letters = "abcde";
+constexpr std::size_t highest_rank = 12;
+
+/// What an id says.
+struct Id {
+    std::size_t lines = 0;
+    bool derivative = false;
+    std::string indices; ///< none for the scalar function
+};
+
+Id read_id(const std::string& id) {
+    std::string word = id;
+    for (char& c : word) {
+        c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+    }
+    Id read{.derivative = word.starts_with("db"), .indices = {}};
+    word.erase(0, read.derivative ? 1 : 0);
+    const std::size_t letter = word.empty() ? letters.size() : letters.find(word[0]);
+    read.indices = word.substr(word.size() > 1 && word[1] == word[0] ? 2 : word.empty() ? 0 : 1);
+    if (letter >= letters.size() || read.indices.empty() ||
+        read.indices.find_first_not_of("0123456789") != std::string::npos) {
+        refuse("'", id, "' names no coefficient: an id is like bb1, dbb0, cc00 or dd123");
+    }
+    read.lines = letter + 1;
+    if (read.indices == "0") {
+        read.indices.clear();
+    }
+    if (std::ranges::count(read.indices, '0') % 2 != 0) {
+        refuse("'", id, "' names no coefficient: zeros come in pairs, one for each metric tensor");
+    }
+    if (std::ranges::any_of(read.indices,
+                            [&](char c) { return std::cmp_greater(c - '0', letter); })) {
+        refuse("'", id, "' names no coefficient: its indices cannot exceed ", letter);
+    }
+    if (read.indices.size() > highest_rank) {
+        refuse("'", id, "' has a rank above the limit of ", highest_rank);
+    }
+    return read;
+}
+
+Share share_of(const Id& id, int dim, std::size_t output) {
+    Share share{.j = static_cast<int>(id.lines) - (dim + 1) / 2,
+                .coefficient = id.lines % 2 == 0 ? 1.0 : -1.0,
+                .output = output};
+    for (std::size_t line = 0; line < id.lines; ++line) {
+        share.nu += one_power(line);
+    }
+    const auto raise = [&](std::size_t line, double sign) {
+        share.coefficient *= sign * power_of(share.nu, line);
+        share.nu += one_power(line);
+    };
+    for (const char index : id.indices) {
+        if (index != '0') {
+            raise(static_cast<std::size_t>(index - '0'), -1);
+        }
+    }
+    for (auto pairs = std::ranges::count(id.indices, '0') / 2; pairs > 0; --pairs) {
+        share.coefficient *= -0.5;
+        --share.j;
+    }
+    if (id.derivative) { // F holds -x_0 x_1 p
+        raise(0, 1);
+        raise(1, 1);
+        ++share.j;
+    }
+    return share;
+}
+
+/// The arguments are the invariants between neighbouring lines, then those between lines that are
+/// two apart, then the masses.
+flowing::Loop loop_of(std::size_t lines, std::span<const Complex> arguments, std::string& doubt) {
+    if (const std::size_t count = lines * (lines + 1) / 2; arguments.size() != count) {
+        refuse("a function with ", lines, " lines takes ", count - lines, " invariants and ", lines,
+               " squared masses, not ", arguments.size(), " numbers");
+    }
+    for (std::size_t i = 0; i < arguments.size(); ++i) {
+        if (!Wide(arguments[i]).is_finite()) {
+            refuse("argument ", i + 1, " is ", number_text(arguments[i]), ": it must be finite");
+        }
+    }
+    std::vector<Given> masses;
+    for (const Complex mass : arguments.last(lines)) {
+        masses.push_back({mass, std::abs(mass)});
+    }
+    const auto invariant = [&](std::size_t i, std::size_t k) -> Given {
+        const bool forward = 2 * (i - k) <= lines;
+        const std::size_t apart = forward ? i - k : lines - (i - k);
+        const Complex square = arguments[(apart - 1) * lines + (forward ? k : i)];
+        return {-square, std::abs(square)};
+    };
+    return flowing::make_loop(masses, invariant, true, doubt);
+}
+
+} // namespace
+
+std::vector<Result> coefficients(std::span<const std::string> ids,
+                                 std::span<const Complex> arguments, const Options& options) {
+    Options chosen = options;
+    chosen.metric = Metric::minkowski;
+    chosen.method = Method::flow;
+    validate(chosen, 1);
+    chosen.order = std::max(options.order, 0);
+    if (ids.empty()) {
+        return {};
+    }
+    flowing::Problem problem;
+    problem.outputs = ids.size();
+    flowing::Loop& loop =
+        problem.loops.emplace_back(loop_of(read_id(ids[0]).lines, arguments, problem.doubt));
+    for (const std::string& name : ids) {
+        const Id id = read_id(name);
+        if (id.lines != loop.lines) {
+            refuse("'", ids[0], "' and '", name, "' belong to different functions");
+        }
+        loop.shares.push_back(share_of(id, chosen.dim, loop.shares.size()));
+    }
+    Context context(chosen, 1);
+    std::vector<Result> results = flowing::solve({[&] { return std::move(problem); }}, context);
+    for (Result& result : results) {
+        result.series = result.series.window(result.series.lowest(), options.order);
+    }
+    return results;
+}
+
+Result coefficient(std::string_view id, const std::vector<Complex>& arguments,
+                   const Options& options) {
+    return std::move(coefficients(std::array{std::string(id)}, arguments, options).front());
+}
+
+std::vector<std::string> coefficient_ids(int lines, int rank) {
+    if (lines < 1 || std::cmp_greater(lines, letters.size())) {
+        refuse("the functions A to E have 1 to ", letters.size(), " lines, not ", lines);
+    }
+    if (rank < 0 || std::cmp_greater(rank, highest_rank)) {
+        refuse("the rank must lie between 0 and ", highest_rank, ", not ", rank);
+    }
+    const std::string prefix(2, letters[static_cast<std::size_t>(lines - 1)]);
+    std::vector<std::string> ids = {prefix + "0"};
+    std::vector<std::string> current = {""}; // every ascending string of indices of one length
+    for (int length = 1; length <= rank; ++length) {
+        std::vector<std::string> longer;
+        for (const std::string& start : current) {
+            for (char next = start.empty() ? '0' : start.back(); next < '0' + lines; ++next) {
+                longer.push_back(start + next);
+                if (std::ranges::count(longer.back(), '0') % 2 == 0) {
+                    ids.push_back(prefix + longer.back());
+                }
+            }
+        }
+        current = std::move(longer);
+    }
+    return ids;
+}
+
+// NOLINTBEGIN(readability-identifier-naming)
+Result A0(Complex m, const Options& options) { return coefficient("aa0", {m}, options); }
+
+Result B0(Complex p, Complex m1, Complex m2, const Options& options) {
+    return coefficient("bb0", {p, m1, m2}, options);
+}
+
+Result DB0(Complex p, Complex m1, Complex m2, const Options& options) {
+    return coefficient("dbb0", {p, m1, m2}, options);
+}
+
+Result C0(Complex p1, Complex p2, Complex p1p2, Complex m1, Complex m2, Complex m3,
+          const Options& options) {
+    return coefficient("cc0", {p1, p2, p1p2, m1, m2, m3}, options);
+}
+
+Result D0(Complex p1, Complex p2, Complex p3, Complex p4, Complex p1p2, Complex p2p3, Complex m1,
+          Complex m2, Complex m3, Complex m4, const Options& options) {
+    return coefficient("dd0", {p1, p2, p3, p4, p1p2, p2p3, m1, m2, m3, m4}, options);
+}
+
+Result E0(Complex p1, Complex p2, Complex p3, Complex p4, Complex p5, Complex p1p2, Complex p2p3,
+          Complex p3p4, Complex p4p5, Complex p5p1, Complex m1, Complex m2, Complex m3, Complex m4,
+          Complex m5, const Options& options) {
+    return coefficient(
+        "ee0", {p1, p2, p3, p4, p5, p1p2, p2p3, p3p4, p4p5, p5p1, m1, m2, m3, m4, m5}, options);
+}
+// NOLINTEND(readability-identifier-naming)
+
+} // namespace dimreg
