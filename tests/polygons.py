@@ -9,6 +9,7 @@ import mpmath
 import numpy as np
 
 import dimreg
+from dimreg._core import Series
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,14 @@ def _approach_landau(polygon, size, rng):
 
 
 def agree(a, b, slack=0.0):
-    """Asserts that two results agree within their errors, coefficient by coefficient."""
+    """Asserts that a result and another, or {power: value}, agree within the errors of each power.
+
+    `slack` is a further allowance, over the largest coefficient.
+    """
+    if isinstance(b, dict):
+        values = [b.get(k, 0) for k in range(-2, max(b) + 1)]
+        b = replace(a, series=Series(-2, values, []))
+        slack = max(slack, 1e-15)
     powers = range(min(a.powers[0], b.powers[0]), min(a.order, b.order) + 1)
     allowance = slack * max(abs(b[k]) for k in powers)
     for k in powers:
