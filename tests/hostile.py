@@ -157,6 +157,7 @@ ADMIXTURES = [
     Hostile("1/(k^2+1)^3 + 1e-9*exp(k^2)"),
 ]
 CLOSE_CENTRES = [
+    Hostile("1/((k+128*p)^2*(k+128.0625*p+0.0625*v)^2)", lambda h: massless(h, 1 / 128)),
     Hostile("1/((k+p)^2*(k+p+1e-9*v)^2)", lambda h: massless(h, 1e-18)),
     Hostile("1/((k^2)^2*(k+1e-9*v)^2)", lambda h: massless(h, 1e-18, 2, 1)),
     Hostile("1/((k^2+1)*((k+1e-9*v)^2+1))", lambda h: tadpole(h, 1, 2)),

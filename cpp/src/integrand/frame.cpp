@@ -58,30 +58,26 @@ std::optional<Momentum> take_pivot(const Externals& externals, std::vector<Momen
 Frame::Frame(const Externals& externals, const std::vector<Momentum>& spanning,
              const std::vector<Momentum>& pinned) {
     std::vector<Momentum> all = independent(pinned);
-    extend(externals, all);
+    std::vector<Momentum> open = all;
+    extend(externals, open);
     pinned_rank_ = rank();
+    // A vector that has become an axis must not come again: its rounding would be another.
+    const auto known = static_cast<std::ptrdiff_t>(all.size());
     all.insert(all.end(), spanning.begin(), spanning.end());
-    extend(externals, independent(all));
+    all = independent(all);
+    open.insert(open.end(), all.begin() + known, all.end());
+    extend(externals, open);
 }
 
-void Frame::extend(const Externals& externals, std::vector<Momentum> vectors) {
+void Frame::extend(const Externals& externals, std::vector<Momentum>& vectors) {
     const auto project_out = [&](const Axis& axis) {
         for (Momentum& vector : vectors) {
             add_multiple(vector, axis.vector, -contract(axis.products, vector));
         }
     };
-    const std::size_t known = rank();
     for (const Axis& axis : axes_) {
         project_out(axis);
     }
-    // What rounding leaves of a vector that the axes already span is no direction.
-    std::erase_if(vectors, [&](const Momentum& vector) {
-        double size = 0;
-        for (std::size_t a = 0; a < vector.size(); ++a) {
-            size += vector[a].size();
-        }
-        return known > 0 && size < 1e-26;
-    });
     while (const std::optional<Momentum> pivot = take_pivot(externals, vectors)) {
         const Wide square = externals.dot(*pivot, *pivot);
         Axis axis{Momentum(pivot->size()), Momentum(pivot->size()), square.re.hi < 0};

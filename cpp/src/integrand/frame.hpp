@@ -35,7 +35,8 @@ class Frame {
         bool timelike = false;
     };
 
-    void extend(const Externals& externals, std::vector<Momentum> vectors);
+    /// Makes axes of the vectors. Those that are orthogonal to all, themselves included, remain.
+    void extend(const Externals& externals, std::vector<Momentum>& vectors);
 
     std::vector<Axis> axes_;
     std::size_t pinned_rank_ = 0;

@@ -268,8 +268,11 @@ Term Partition::narrow_lines(const Group& own, const Group& all, double gap, int
         });
         if (is_own(home_[i]) && narrow) {
             const Term line = graph.affine(chart.line(peak.position, peak.mass2));
+            // Each line is about 1 half-way to the next group, which is where the shares then meet.
+            const double usual =
+                std::hypot(distance(centres_[home_[i]], peak.position), peak.width, gap / 2);
             lines.push_back(
-                graph.power(scaled(line, 1 / (gap * gap)), share_power(peak, gap, derivative)));
+                graph.power(scaled(line, 1 / (usual * usual)), share_power(peak, gap, derivative)));
         }
     }
     return graph.product(lines);
