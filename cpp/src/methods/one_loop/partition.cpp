@@ -55,6 +55,18 @@ double share_power(const Peak& peak, double gap, int derivative) {
     return std::max(power + (peak.exact ? 0 : extra_power), 1.0);
 }
 
+/// Factors whose product is positive, and small at the peak.
+std::vector<Affine> lines_of(const Peak& peak, const Chart& chart) {
+    if (!peak.exact || peak.complex_offset.empty()) {
+        return {chart.line(peak.position, peak.mass2)};
+    }
+    const auto conjugate = [](const Wide& z) { return Wide(z.re, -z.im); };
+    std::vector<Wide> mirrored = peak.complex_offset;
+    std::ranges::transform(mirrored, mirrored.begin(), conjugate);
+    return {chart.line(peak.complex_offset, peak.complex_mass2),
+            chart.line(mirrored, conjugate(peak.complex_mass2))};
+}
+
 } // namespace
 
 double distance(const Position& a, const Position& b) {
@@ -77,7 +89,11 @@ Peak line_peak(const std::vector<Wide>& offset, const Wide& mass2, double power)
     peak.reach = {std::abs(mass) - energy, std::abs(mass) + energy};
     peak.power = power;
     const bool real = energy == 0 && mass2.is_real();
-    peak.exact = real && power == std::floor(power);
+    peak.exact = power == std::floor(power);
+    if (!real) {
+        peak.complex_offset = offset;
+        peak.complex_mass2 = mass2;
+    }
     peak.mass2 = real ? mass2 : peak.width * peak.width;
     if (energy > 0) {
         for (const Wide& component : offset) {
@@ -267,12 +283,13 @@ Term Partition::narrow_lines(const Group& own, const Group& all, double gap, int
             return !is_own(centre) && !covers(centres_[centre], peak);
         });
         if (is_own(home_[i]) && narrow) {
-            const Term line = graph.affine(chart.line(peak.position, peak.mass2));
-            // Each line is about 1 half-way to the next group, which is where the shares then meet.
+            // Each line is about 1 half-way to the next group, where the shares then meet.
             const double usual =
                 std::hypot(distance(centres_[home_[i]], peak.position), peak.width, gap / 2);
-            lines.push_back(
-                graph.power(scaled(line, 1 / (usual * usual)), share_power(peak, gap, derivative)));
+            for (const Affine& line : lines_of(peak, chart)) {
+                lines.push_back(graph.power(scaled(graph.affine(line), 1 / (usual * usual)),
+                                            share_power(peak, gap, derivative)));
+            }
         }
     }
     return graph.product(lines);

@@ -32,6 +32,9 @@ struct Peak {
     bool exact = false;
     bool damped = false; ///< whether it has no tails, so that a coarse rule can miss it
     Wide mass2 = {};     ///< line() is (l + position)^2 + mass2
+    /// A complex line as it is. Times its conjugate, it stands for line()^2 and removes the peak.
+    std::vector<Wide> complex_offset = {};
+    Wide complex_mass2 = {};
     std::vector<Ridge> ridges = {};
     /// Near a threshold a line is small on a plane through the position: its normal, and the
     /// angle within which the line is small.
