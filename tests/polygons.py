@@ -96,6 +96,8 @@ def _masses(style, lines, rng):
         pool = [1] + [_tiny(rng, 12) for _ in pool]
     elif style == "degenerate":
         pool = [_near(pool[0], rng) for _ in range(lines)]
+    elif style == "heavy":
+        pool += [0, _tiny(rng, 9)]
     elif style == "infrared":
         pool += [0, 0]
     return [rng.choice(pool) for _ in range(lines)]
@@ -112,7 +114,7 @@ def _square(style, first, second, adjacent, rng):
         "width": edges,
         "degenerate": [0, s, s * _tiny(rng, 14), first],
         "infrared": [0, first, second, s] if adjacent else [s],
-        "heavy": [s * _tiny(rng, 9)],
+        "heavy": [0, s * _tiny(rng, 9), s * 1e-7],
     }
     return rng.choice(choices.get(style, [s]))
 

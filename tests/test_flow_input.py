@@ -84,6 +84,26 @@ def test_components_too_coarse_for_the_mass_are_flagged():
         flow("1/(k^2*((k+p)^2-m^2)^2)", {"p": p, "m": 0.000511})
 
 
+@pytest.mark.parametrize("text", ["1/(k^2*(k+p)^2*(k+q)^2)", "1/(k^2*(k^2+2*k.p)*(k+q)^2)"])
+def test_components_with_eleven_digits_are_flagged_where_that_matters(text):
+    momenta = {"p": [1, 0.70710678118, 0.70710678118, 0], "q": [1, 0, 0, 1]}
+    with pytest.warns(dimreg.ConvergenceWarning, match="too coarsely"):
+        result = flow(text, momenta)
+    agree(result, dimreg.C0(0, -2, 0, 0, 0, 0, order=1), slack=1e-9)
+    massive = flow("1/((k^2-1)*(k+p)^2*((k+q)^2-1))", momenta, rtol=1e-12)
+    agree(massive, dimreg.C0(0, -2, 0, 1, 0, 1, order=1), slack=1e-9)
+
+
+def test_the_rounding_of_a_few_boosts_is_on_shell():
+    momenta = {"p": [1 + 2e-14, 0.6, 0.8, 0], "q": [1, 0, 0, 1]}
+    agree(flow("1/(k^2*(k+p)^2*(k+q)^2)", momenta), dimreg.C0(0, -2, 0, 0, 0, 0, order=1), 1e-12)
+
+
+def test_a_threshold_is_as_literal_in_text_as_in_a_function():
+    with pytest.warns(dimreg.ConvergenceWarning, match="threshold"):
+        flow("1/((k^2-a^2)*((k+p)^2-b^2))", {"p^2": 0.3**2, "a": 0.1, "b": 0.2}, rtol=1e-12)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -77,6 +77,18 @@ def test_coefficients_of_a_box_against_feynman_parameters():
     agree(4 * d["dd0000"], simplex_integral(cayley, [0, 0, 0, 0], 0, 2, 24), 1e-12)
 
 
+@pytest.mark.parametrize("lepton", [0.000511, 0.10566])
+def test_a_radiative_decay_through_a_heavy_line_needs_no_slow_precision(lepton):
+    light, heavy = lepton**2, np.array([0, 80.4, 80.4]) ** 2
+    c = dimreg.Cget(
+        light, 0, 0, *heavy, order=1, convention="standard", rtol=1e-12, max_evaluations=300_000
+    )
+    squares = np.array([[0, light, 0], [light, 0, 0], [0, 0, 0]])
+    cayley = (heavy[:, None] + heavy - squares) / 2
+    agree(-c["cc1122"], simplex_integral(cayley, [0, 2, 2], 1, 1, 60), 1e-13)
+    agree(c["cc112"], simplex_integral(cayley, [0, 2, 1], 1, 1, 120), 1e-13)
+
+
 def test_closed_forms():
     assert_series(dimreg.A0(3, mu=2), {-1: 3, 0: 3 * (1 - math.log(3 / 4))}, 1e-14)
     assert_series(dimreg.A00(1), {-1: 1 / 4, 0: 3 / 8}, 1e-14)

@@ -89,7 +89,7 @@ Share share_of(const Id& id, int dim, std::size_t output) {
 
 /// The arguments are the invariants between neighbouring lines, then those between lines that are
 /// two apart, then the masses.
-flowing::Loop loop_of(std::size_t lines, std::span<const Complex> arguments, std::string& doubt) {
+flowing::Loop loop_of(std::size_t lines, std::span<const Complex> arguments) {
     if (const std::size_t count = lines * (lines + 1) / 2; arguments.size() != count) {
         refuse("a function with ", lines, " lines takes ", count - lines, " invariants and ", lines,
                " squared masses, not ", arguments.size(), " numbers");
@@ -109,7 +109,7 @@ flowing::Loop loop_of(std::size_t lines, std::span<const Complex> arguments, std
         const Complex square = arguments[(apart - 1) * lines + (forward ? k : i)];
         return {-square, std::abs(square)};
     };
-    return flowing::make_loop(masses, invariant, true, doubt);
+    return flowing::make_loop(masses, invariant, true);
 }
 
 } // namespace
@@ -126,8 +126,7 @@ std::vector<Result> coefficients(std::span<const std::string> ids,
     }
     flowing::Problem problem;
     problem.outputs = ids.size();
-    flowing::Loop& loop =
-        problem.loops.emplace_back(loop_of(read_id(ids[0]).lines, arguments, problem.doubt));
+    flowing::Loop& loop = problem.loops.emplace_back(loop_of(read_id(ids[0]).lines, arguments));
     for (const std::string& name : ids) {
         const Id id = read_id(name);
         if (id.lines != loop.lines) {
@@ -136,7 +135,7 @@ std::vector<Result> coefficients(std::span<const std::string> ids,
         loop.shares.push_back(share_of(id, chosen.dim, loop.shares.size()));
     }
     Context context(chosen, 1);
-    std::vector<Result> results = flowing::solve({[&] { return std::move(problem); }}, context);
+    std::vector<Result> results = flowing::solve({[&] { return problem; }}, context);
     for (Result& result : results) {
         result.series = result.series.window(result.series.lowest(), options.order);
     }

@@ -4,7 +4,6 @@
 
 #include <functional>
 #include <span>
-#include <string>
 
 #include "methods/flow/problem.hpp"
 
@@ -17,10 +16,9 @@ struct Given {
     double size = 0;
 };
 
-/// A loop without shares. `invariant(i, k)` is (q_i - q_k)^2, for k < i. Sets `doubt` if the input
-/// is too coarse to tell two mass shells apart. Declines if F may leave the flow's half plane.
+/// A loop without shares. `invariant(i, k)` is (q_i - q_k)^2, for k < i. Declines if F may leave
+/// the flow's half plane.
 Loop make_loop(std::span<const Given> masses,
-               const std::function<Given(std::size_t, std::size_t)>& invariant, bool minkowski,
-               std::string& doubt);
+               const std::function<Given(std::size_t, std::size_t)>& invariant, bool minkowski);
 
 } // namespace dimreg::flowing

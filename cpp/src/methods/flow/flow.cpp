@@ -1,8 +1,6 @@
 #include "methods/flow/flow.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <tuple>
 #include <utility>
 
 #include "methods/flow/cancel.hpp"
@@ -13,8 +11,7 @@ namespace dimreg {
 namespace flowing {
 namespace {
 
-Loop loop_of(const std::vector<std::size_t>& lines, const Terms& terms, const Bound& integrand,
-             std::string& doubt) {
+Loop loop_of(const std::vector<std::size_t>& lines, const Terms& terms, const Bound& integrand) {
     std::vector<Given> masses;
     masses.reserve(lines.size());
     for (const std::size_t line : lines) {
@@ -24,24 +21,7 @@ Loop loop_of(const std::vector<std::size_t>& lines, const Terms& terms, const Bo
         const Momentum step = difference(terms.lines[lines[i]].shift, terms.lines[lines[k]].shift);
         return {integrand.externals.dot(step, step), integrand.externals.size(step, step)};
     };
-    return make_loop(masses, invariant, integrand.minkowski, doubt);
-}
-
-/// Adds up the shares of equal V, so that what cancels exactly is never computed.
-void merge_shares(std::vector<Share>& shares) {
-    const auto key = [](const Share& share) { return std::tuple(share.nu, share.j, share.eps); };
-    std::ranges::sort(shares, {}, key);
-    std::vector<Share> merged;
-    for (const Share& share : shares) {
-        if (!merged.empty() && key(merged.back()) == key(share)) {
-            merged.back().coefficient += share.coefficient;
-            merged.back().size += share.size;
-        } else {
-            merged.push_back(share);
-        }
-    }
-    std::erase_if(merged, [](const Share& share) { return share.coefficient.is_zero(); });
-    shares = std::move(merged);
+    return make_loop(masses, invariant, integrand.minkowski);
 }
 
 /// Terms whose lines are among another's join its loop, and share its nodes.
@@ -63,7 +43,7 @@ Problem problem_of(Terms terms, const Bound& integrand, int dim, Algebra& algebr
                 line_sets, [&](const auto& set) { return std::ranges::includes(set, lines); });
             const auto index = static_cast<std::size_t>(host - line_sets.begin());
             if (host == line_sets.end()) {
-                problem.loops.push_back(loop_of(lines, terms, integrand, problem.doubt));
+                problem.loops.push_back(loop_of(lines, terms, integrand));
                 line_sets.push_back(std::move(lines));
             }
             numerators.add_shares(denominator, std::move(numerator), line_sets[index],

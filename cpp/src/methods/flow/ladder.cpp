@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
 #include <limits>
-#include <optional>
+#include <string>
 #include <utility>
 
 #include "methods/flow/estimate.hpp"
+#include "methods/flow/heavy.hpp"
 
 namespace dimreg::flowing {
 namespace {
@@ -20,8 +22,13 @@ struct Step {
 
 constexpr std::array<Step, 4> ladder = {{{53, run_53, std::numeric_limits<std::uint64_t>::max()},
                                          {106, run_106, 60'000'000},
-                                         {212, run_212, 600'000},
-                                         {424, run_424, 150'000}}};
+                                         {212, run_212, 3'000'000},
+                                         {424, run_424, 500'000}}};
+
+constexpr std::size_t slow_rung = 2; ///< the first in software
+
+/// A relative change that only a singularity can make of a tiny step in an invariant. Empirical.
+constexpr double singular_change = 1e-5;
 
 /// Why the next rung did not run.
 std::string obstacle(std::size_t next, bool out_of_evaluations) {
@@ -52,7 +59,7 @@ std::string zero_reason(const Problem& problem) {
 class Climb {
   public:
     Climb(std::function<Problem()> make, Context& context, Patience patience)
-        : make_(std::move(make)), context_(&context), patience_(patience) {}
+        : make_(std::move(make)), context_(&context), patience_(patience), stopped_(!make_) {}
 
     /// Runs the next rung, unless that is of no use or out of reach. Returns whether it did.
     bool step() {
@@ -69,7 +76,7 @@ class Climb {
         Request request{options.order, options.dim % 2 != 0, options.mu};
         Outcomes outcomes;
         if (rung_ < ladder.size()) {
-            request.budget = ladder.at(rung_).budget / (patience_ == Patience::full ? 1 : 10);
+            request.budget = ladder.at(rung_).budget / (patience_ == Patience::full ? 1 : 30);
             request.budget = rung_ == 0 ? request.budget : std::min(request.budget, left);
             outcomes = ladder.at(rung_).run(problem_, request, context_->runner);
         }
@@ -97,12 +104,17 @@ class Climb {
         }
     }
 
+    [[nodiscard]] std::size_t rung() const { return rung_; }
     [[nodiscard]] bool has_run() const { return rung_ > 0; }
     [[nodiscard]] bool is_safe() const {
         return has_run() && all([&](const Estimate& one) { return one.is_safe(*context_); });
     }
-    [[nodiscard]] bool is_zero() const {
-        return has_run() && all([](const Estimate& one) { return one.is_zero(); });
+    /// Whether no form could do better.
+    [[nodiscard]] bool is_settled() const {
+        return has_run() && all([&](const Estimate& one) {
+                   return one.is_safe(*context_) || one.is_zero() ||
+                          (one.is_sharp() && is_final(one));
+               });
     }
     /// The largest error; infinite if there is none yet.
     [[nodiscard]] double error() const {
@@ -115,8 +127,8 @@ class Climb {
     [[nodiscard]] const Problem& problem() const { return problem_; }
     [[nodiscard]] const std::vector<Estimate>& estimates() const { return estimates_; }
 
-    /// `trust_zero`: whether a result that is lost among its terms counts as a true zero.
-    [[nodiscard]] Result result(const Estimate& estimate, bool trust_zero) const {
+    /// Only in the `direct` form does a result that is lost among its terms count as a true zero.
+    [[nodiscard]] Result result(const Estimate& estimate, const Climb& direct) const {
         Result result = context_->result(Method::flow, estimate.series);
         const bool within = estimate.series.largest_error() <= context_->tolerance(estimate.series);
         if (estimate.scaleless) {
@@ -127,20 +139,16 @@ class Climb {
                             "other units";
         } else if (within) {
             result.converged = true;
-        } else if (estimate.is_zero() && trust_zero) {
+        } else if (estimate.is_zero() && this == &direct) {
             result.converged = true;
             result.reason = "the terms of the integral cancel to the level of their rounding";
-        } else if (!is_final(estimate)) {
-            result.reason = limit_;
-        } else if (estimate.is_sharp()) {
+        } else if (estimate.is_sharp() && is_final(estimate)) {
             result.reason = "the tolerance is below the rounding of a double";
+        } else if (!direct.limit_.empty() || !is_final(estimate)) {
+            result.reason = direct.limit_.empty() ? limit_ : direct.limit_;
         } else {
             result.reason = "the terms of the integrand cancel beyond the digits of their "
                             "coefficients: combine them before integrating";
-        }
-        if (!problem_.doubt.empty()) {
-            result.converged = false;
-            result.reason = problem_.doubt;
         }
         return result;
     }
@@ -159,71 +167,119 @@ class Climb {
     Patience patience_;
     Problem problem_;
     std::size_t rung_ = 0; ///< the next
-    bool stopped_ = false;
+    bool stopped_;
     std::string limit_; ///< what stopped it
     std::vector<Estimate> estimates_;
 };
 
-/// Takes the two forms up in turns, and returns the better.
-const Climb& race(Climb& shortcut, Climb& direct) {
-    for (bool moving = true; moving;) {
-        moving = shortcut.try_step();
-        if (shortcut.is_safe()) {
-            return shortcut;
-        }
-        moving = (shortcut.has_run() ? direct.try_step() : direct.step()) || moving;
-        if (direct.is_safe() || direct.is_zero()) {
-            return direct;
-        }
-    }
-    return shortcut.error() < direct.error() || !direct.has_run() ? shortcut : direct;
-}
+/// The forms of one integral, which go up the ladder in turns.
+class Race {
+  public:
+    Race(const Forms& forms, Context& context, Patience patience)
+        : direct_(forms.direct, context, patience), shortcut_(forms.shortcut, context, patience),
+          heavy_([make = forms.direct] { return heavy_mass_expansion(make()); }, context,
+                 patience) {}
 
-/// Widens each error to cover the integral exactly on the thresholds that the input misses by
-/// rounding. The two may differ in the eighth digit, or altogether.
-void cover_thresholds(std::vector<Result>& results, Problem problem, Context& context) {
-    for (Loop& loop : problem.loops) {
-        loop.thresholds.insert(loop.thresholds.end(), loop.near_thresholds.begin(),
-                               loop.near_thresholds.end());
+    /// The first that is done, or else the best.
+    const Climb& run() {
+        bool moving = true;
+        for (std::size_t round = 0; moving || round <= slow_rung; ++round) {
+            while (round == slow_rung && heavy_.rung() < slow_rung && heavy_.try_step()) {
+            }
+            if (heavy_.is_safe()) {
+                return heavy_;
+            }
+            moving = shortcut_.try_step();
+            if (shortcut_.is_safe()) {
+                return shortcut_;
+            }
+            moving = (shortcut_.has_run() ? direct_.try_step() : direct_.step()) || moving;
+            if (direct_.is_settled()) {
+                return direct_;
+            }
+        }
+        const Climb* best = direct_.has_run() ? &direct_ : &shortcut_;
+        for (const Climb* other : {&shortcut_, &heavy_}) {
+            best = other->error() < best->error() ? other : best;
+        }
+        return *best;
     }
-    Climb other([&] { return problem; }, context, Patience::brief);
-    while (other.step()) {
+
+    [[nodiscard]] const Climb& direct() const { return direct_; }
+
+  private:
+    Climb direct_;
+    Climb shortcut_;
+    Climb heavy_; ///< it has many more nodes, so it is the last resort before the slow rungs
+};
+
+/// Widens the errors of each result to cover `other`, another reading of the same input, unless
+/// the two differ by less than `least` of the largest coefficient.
+void cover(std::vector<Result>& results, Problem other, double least, const std::string& reason,
+           Context& context) {
+    Climb climb([&] { return std::move(other); }, context, Patience::brief);
+    while (climb.step()) {
     }
     for (std::size_t output = 0; output < results.size(); ++output) {
         Result& result = results[output];
+        const Series gap = result.series - climb.estimates()[output].series;
+        if (gap.largest() < least * result.series.largest()) {
+            continue;
+        }
         std::vector<double> errors = result.series.errors();
         for (std::size_t k = 0; k < errors.size(); ++k) {
-            const int power = result.series.lowest() + static_cast<int>(k);
-            errors[k] += std::abs(result[power] - other.estimates()[output].series[power]);
+            errors[k] += std::abs(gap[result.series.lowest() + static_cast<int>(k)]);
         }
         result.series = Series(result.series.lowest(), result.series.values(), std::move(errors));
         if (result.converged &&
             !(result.series.largest_error() <= context.tolerance(result.series))) {
             result.converged = false;
-            result.reason = "an invariant misses a threshold (m1 + m2)^2 by rounding, and the "
-                            "integral depends on that last digit: move it off the threshold, or "
-                            "use numbers that meet it exactly";
+            result.reason = reason;
         }
+    }
+}
+
+/// Input that misses a singular point by about its rounding may have been meant to lie on it.
+void cover_doubts(std::vector<Result>& results, const Problem& problem, Context& context) {
+    const auto any = [&](auto list) {
+        return std::ranges::any_of(problem.loops,
+                                   [&](const Loop& loop) { return !(loop.*list).empty(); });
+    };
+    if (any(&Loop::near_thresholds)) {
+        Problem other = problem;
+        for (Loop& loop : other.loops) {
+            std::ranges::copy(loop.near_thresholds, std::back_inserter(loop.thresholds));
+        }
+        cover(
+            results, std::move(other), 0,
+            "an invariant misses a threshold (m1 + m2)^2 by rounding, and the integral depends on "
+            "that last digit: move it off the threshold, or use numbers that meet it exactly",
+            context);
+    }
+    if (any(&Loop::rival)) {
+        Problem other = problem;
+        for (Loop& loop : other.loops) {
+            loop.cayley = loop.rival.empty() ? loop.cayley : loop.rival;
+        }
+        cover(results, std::move(other), singular_change,
+              "the momenta are rounded too coarsely to tell which mass shell one of them is on, if "
+              "any, and the integral depends on that: give the squares, such as p^2 and (p+q)^2, "
+              "in the kinematics",
+              context);
     }
 }
 
 } // namespace
 
 std::vector<Result> solve(const Forms& forms, Context& context, Patience patience) {
-    Climb direct(forms.direct, context, patience);
-    Climb shortcut(forms.shortcut, context, patience);
-    while (!forms.shortcut && direct.step()) {
-    }
-    const Climb& best = forms.shortcut ? race(shortcut, direct) : direct;
+    Race race(forms, context, patience);
+    const Climb& best = race.run();
     std::vector<Result> results;
     results.reserve(best.estimates().size());
     for (const Estimate& estimate : best.estimates()) {
-        results.push_back(best.result(estimate, &best == &direct));
+        results.push_back(best.result(estimate, race.direct()));
     }
-    const auto is_near = [](const Loop& loop) { return !loop.near_thresholds.empty(); };
-    if (std::ranges::any_of(best.problem().loops, is_near)) {
-        cover_thresholds(results, best.problem(), context);
-    }
+    cover_doubts(results, best.problem(), context);
     return results;
 }
 

@@ -12,11 +12,11 @@
 namespace dimreg::flowing {
 
 enum class Patience : std::uint8_t {
-    full,  ///< a rung may take some ten seconds
+    full,  ///< a rung may take half a minute
     brief, ///< another method stands by
 };
 
-/// An integral in up to two forms. Each is made when it is first needed, and may decline.
+/// An integral in up to two forms. Each is made when it is needed, and may decline.
 struct Forms {
     std::function<Problem()> direct;
     /// Optional: a quicker form whose terms may cancel. Each precision tries it first.

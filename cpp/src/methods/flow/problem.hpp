@@ -81,12 +81,17 @@ struct Share {
     std::size_t output = 0;
 };
 
+/// Adds up the shares of equal V, so that what cancels exactly is never computed.
+void merge_shares(std::vector<Share>& shares);
+
 /// Up to `max_lines` lines, and what is wanted of them.
 struct Loop {
     using Pair = std::array<std::size_t, 2>;
 
     std::size_t lines = 0;
     std::vector<Wide> cayley; ///< Y_ij at [i * lines + j]
+    /// Y as it may also have been meant, if the input is too coarse to tell. Normally empty.
+    std::vector<Wide> rival;
     /// The pairs with Y_ij = -m_i m_j, which each precision must work out for itself.
     std::vector<Pair> thresholds;
     /// The pairs whose invariant was given as a number that misses the threshold by rounding.
@@ -99,8 +104,6 @@ struct Loop {
 struct Problem {
     std::vector<Loop> loops;
     std::size_t outputs = 1;
-    /// Why the input does not settle the result. Normally empty.
-    std::string doubt;
 };
 
 } // namespace dimreg::flowing
