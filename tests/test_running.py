@@ -72,6 +72,13 @@ def test_bad_option(options, message):
     assert isinstance(caught.value, ValueError)
 
 
+def test_a_call_leaves_nothing_for_the_next():
+    assert dimreg.integrate(lambda loop: 1 / (loop @ loop + 2), order=1)[-1] == pytest.approx(-2)
+    assert dimreg.integrate(TADPOLE, order=1)[-1] == pytest.approx(-2)
+    with pytest.raises(InputError, match="integer"):
+        dimreg.integrate(TADPOLE, order=True)
+
+
 def test_warning_points_at_the_call():
     with pytest.warns(dimreg.ConvergenceWarning) as caught:
         result = BOX.integrate(method="B", max_evaluations=1000)

@@ -1,6 +1,7 @@
 """The options and the kinematics of a call, checked and in the core's form."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias, TypedDict
 
 from . import _checks, _core
@@ -68,6 +69,17 @@ def make_options(
         _checks.radii(radii),
         _checks.flag(pieces, "pieces"),
     )
+
+
+_remembered_options = lru_cache(maxsize=64, typed=True)(make_options)
+
+
+def shared_options(method: str, settings: Settings) -> _core.Options:
+    """`make_options`, run once for the calls of a loop. What it returns must not be changed."""
+    try:
+        return _remembered_options(method=method, **settings)
+    except TypeError:  # a value cannot be hashed
+        return make_options(method=method, **settings)
 
 
 def _unknown_option(name: str) -> str:

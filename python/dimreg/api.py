@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias, Unpack, overload
 
 from . import _core
-from ._arguments import Kinematics, Settings, make_kinematics, make_options
+from ._arguments import Kinematics, Settings, make_kinematics, make_options, shared_options
 from ._core import InputError
 from ._progress import Progress, Reporter
 from ._tracing import expression
@@ -129,7 +129,10 @@ def _run(
 ) -> Result | list[Result]:
     if "method" in settings:
         raise InputError(f"this function always uses method {method}: call integrate to choose")
-    options = make_options(method=method, **settings)
+    if callable(integrand):  # its parameters will name the loops
+        options = make_options(method=method, **settings)
+    else:
+        options = shared_options(method, settings)
     entries = make_kinematics(kinematics)
     with Reporter(progress) as reporter:
         if isinstance(integrand, BlackBox):
