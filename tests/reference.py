@@ -15,6 +15,7 @@ import dimreg
 
 DATA = Path(__file__).parent / "data"
 FILES = ("euclidean", "general", "physical", "two-loop")
+TADPOLE = {-1: -2, 0: 2 * math.log(2) - 2}  # of 1/(k^2 + 2), with the default options
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,8 @@ import pytest
 
 import dimreg
 from dimreg import BlackBox, InputError
-from reference import assert_series
+from reference import TADPOLE, assert_series
 
-TADPOLE = {-1: -2, 0: 2 * math.log(2) - 2}
 SQUARED = {-1: 1, 0: -math.log(2)}
 LINES = [(0, 2)]
 POINTER = ctypes.POINTER(ctypes.c_double)

@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 import subprocess
 import sys
 
@@ -10,9 +9,7 @@ import pytest
 
 import dimreg
 from dimreg.cli import main
-from reference import assert_series
-
-TADPOLE = {-1: -2, 0: 2 * math.log(2) - 2}
+from reference import TADPOLE, assert_series
 
 
 @pytest.fixture

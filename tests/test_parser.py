@@ -7,10 +7,9 @@ import pytest
 
 import dimreg
 from dimreg import InputError, _core
-from reference import assert_series
+from reference import TADPOLE, assert_series
 
 KINEMATICS = {"p1.p1": 1, "m2": 2}
-TADPOLE = {-1: -2, 0: 2 * math.log(2) - 2}
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,9 @@ import pytest
 
 import dimreg
 from dimreg import InputError
-from reference import assert_series
+from reference import TADPOLE, assert_series
 
 P = dimreg.vector(1, 0, 0, 0)
-TADPOLE = {-1: -2, 0: 2 * math.log(2) - 2}
 
 
 class Propagator:
