@@ -5,6 +5,7 @@ import random
 from dataclasses import replace
 
 import mpmath
+import numpy as np
 import pytest
 
 import dimreg
@@ -131,6 +132,20 @@ def test_nearly_equal_masses_need_no_more_bits(split):
     bubble = Polygon([1, 1 + split], [[0, split], [split, 0]], [3, 2])
     result = bubble.integrate(order=2, rtol=1e-12, max_evaluations=1)
     assert_series(result, bubble_integral(bubble, 4, 2), 1e-12)
+
+
+def test_the_error_holds_for_nested_near_degeneracies():
+    rng = random.Random(1)
+
+    def tiny():
+        return rng.choice([0, 1, -1, 1, -1]) * 10 ** -rng.uniform(1, 9)
+
+    for _ in range(300):
+        squares = np.triu([[tiny() for _ in range(4)] for _ in range(4)], 1)
+        box = Polygon([1 + tiny() for _ in range(4)], squares + squares.T, [1, 1, 2, 1])
+        quick = box.integrate(rtol=1e-3)
+        exact = simplex_integral(box.cayley(), [0, 0, 1, 0], 3, 0, 8)[0]
+        assert abs(quick[0] + exact) <= 3 * quick.error[0] + 1e-14
 
 
 def test_a_difference_keeps_its_digits():

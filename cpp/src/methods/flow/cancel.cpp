@@ -115,6 +115,7 @@ bool can_cancel(const Terms& terms) {
 
 void cancel_lines(Terms& terms, const Externals& externals, Algebra& algebra) {
     std::vector<Polynomial> forms;
+    forms.reserve(terms.lines.size());
     for (const Propagator& line : terms.lines) {
         forms.push_back(line_form(line, externals, algebra));
     }

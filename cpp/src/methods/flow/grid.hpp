@@ -56,7 +56,7 @@ template <class R> struct Block {
     Cx<R> operator[](std::size_t i) const { return {re[i], im[i]}; }
 
     /// Sets every point i to at(i), which may read this block only at i.
-    template <class At> void fill(At at) {
+    template <class At> void fill(const At& at) {
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC ivdep
 #pragma GCC unroll 4

@@ -56,7 +56,10 @@ double clear_length(const std::vector<Complex>& logs, double u) {
 Layout::Layout(const Loop& loop, const Plan& plan, const std::vector<Shape>& shapes, Effort effort)
     : terms(static_cast<std::size_t>(std::ceil(effort.bits * ln2 / std::log(series_reach)) +
                                      (effort.control ? 1 : 2) - plan.lowest_j)) {
+    // The control run is never real, so that its noise cannot vanish by the luck of one number.
+    const int first_ray = effort.control ? 6 : 0;
     if (!plan.needs_grid) {
+        angle = first_ray * ray_step;
         return;
     }
     std::vector<Complex> logs;
@@ -72,10 +75,9 @@ Layout::Layout(const Loop& loop, const Plan& plan, const std::vector<Shape>& sha
         }
     }
     const double top = std::log(series_reach * largest * (effort.control ? 1.1 : 1));
-    // With some Im Y > 0 every Re Y is >= 0, and only the right half plane is free. The control
-    // run is never real, so that its noise cannot vanish by the luck of one number.
+    // With some Im Y > 0 every Re Y is >= 0, and only the right half plane is free.
     const bool upper = std::ranges::any_of(loop.cayley, [](const Wide& y) { return y.im.hi > 0; });
-    angle = best_angle(logs, top, effort.control ? 6 : 0, upper ? 10 : 24);
+    angle = best_angle(logs, top, first_ray, upper ? 10 : 24);
     for (Complex& log : logs) {
         log = from_ray(log, angle);
     }

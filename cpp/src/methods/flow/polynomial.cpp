@@ -93,7 +93,8 @@ void Algebra::add(Polynomial& sum, std::span<const Entry> terms, const Entry& fa
             scratch_.push_back(*old);
         }
         const Wide coefficient = term.coefficient * factor.coefficient;
-        if (const double size = coefficient.size(); !(size > 1e-290 && size < 1e290)) {
+        if (const double size = coefficient.size();
+            std::isnan(size) || size < 1e-290 || size > 1e290) {
             decline("a coefficient of the numerator leaves the range of a double: give masses and "
                     "momenta in other units");
         }
