@@ -120,6 +120,9 @@ std::vector<Row> rows() {
     all.push_back(escalating("424", 7));
     all.push_back(prepared("rank-4 bubble, masses 1e-9 apart", "(k.n)^4/((k^2 - 1)*(k^2 - m2))",
                            {{"n.n", 1.0}, {"m2", 1 + 1e-9}}, options_through(2)));
+    all.push_back({"C112 of a radiative muon decay", [] {
+                       return dimreg::coefficient("cc112", {0.0112, 0, 2.6e-7, 0, 6461, 6461});
+                   }});
     return all;
 }
 

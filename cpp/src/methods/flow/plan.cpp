@@ -1,6 +1,7 @@
 #include "methods/flow/plan.hpp"
 
 #include <algorithm>
+#include <bitset>
 #include <map>
 #include <numeric>
 #include <unordered_map>
@@ -133,6 +134,12 @@ void order_sweep(Plan& plan) {
         }
         at(index).slot = slots++;
         plan.widest = std::max(plan.widest, slots);
+    }
+    std::bitset<bit(max_lines)> closed;
+    for (auto index = plan.sweep.rbegin(); index != plan.sweep.rend(); ++index) {
+        Plan::Node& node = at(*index);
+        node.closes_face = !closed[node.face];
+        closed[node.face] = true;
     }
 }
 

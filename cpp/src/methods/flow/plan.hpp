@@ -45,6 +45,7 @@ struct Plan {
         Children children{};      ///< the nodes nu - e_i
         Mask scaleless = 0;       ///< the children with J = 1 / ((level - 2)! t)
         bool feeds_flow = false;  ///< whether a parent needs it on the grid
+        bool closes_face = false; ///< whether it is the sweep's last on its face
         int first_value = absent; ///< the values that are read off it, linked by `next`
         std::size_t slot = 0;     ///< its number within its level
     };

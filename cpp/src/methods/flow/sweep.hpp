@@ -8,7 +8,6 @@
 #pragma once
 
 #include <array>
-#include <memory>
 #include <optional>
 #include <span>
 #include <utility>
@@ -46,6 +45,9 @@ template <class R> class Sweep {
                 expand(node);
             } else {
                 flow(node);
+                if (node.closes_face) { // the next face finds this memory in the cache
+                    relation(node.face).channel.reset();
+                }
             }
             work += std::max<std::size_t>(grid_.panels(), 1) * grid_.rule->points;
             if (work > (is_native<R> ? 10'000 : 0)) {
@@ -84,9 +86,9 @@ template <class R> class Sweep {
     }
 
     Relation& relation(Mask mask) {
-        std::unique_ptr<Relation>& made = relations_[mask];
+        std::optional<Relation>& made = relations_[mask];
         if (!made) {
-            made = std::make_unique<Relation>();
+            made = Relation();
             const auto& face = (*faces_)[mask];
             std::ranges::transform(face.c, made->c.begin(), [](auto& c) { return rounded<R>(c); });
             made->g = rounded<R>(face.g);
@@ -299,7 +301,7 @@ template <class R> class Sweep {
     std::vector<Z> series_; ///< the moments of the source
     std::vector<Z> scratch_;
     std::vector<R> inverses_;
-    std::vector<std::unique_ptr<Relation>> relations_;
+    std::vector<std::optional<Relation>> relations_;
 };
 
 } // namespace dimreg::flowing
