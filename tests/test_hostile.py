@@ -82,6 +82,7 @@ REFUSED = {
     ),
     "a thin sheet": (lambda t, x: np.exp(-t - 1e6 * x * x), "narrow peak"),
     "a pole on the domain": (lambda t, x: 1 / (t - 1.1), "pole on the domain"),
+    "a cancellation to zero": (lambda t, x: np.log(1 + 1e-4 / (t + 1)) / (t + 1), "large momenta"),
     "an oscillation": (lambda t, x: np.exp(2j * x) / (t + 1), "large momenta"),
 }
 

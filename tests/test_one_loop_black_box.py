@@ -63,6 +63,14 @@ def test_agrees_with_the_same_integrand_as_text(text, method, rtol):
     assert_series(result, coefficients(exact), rtol)
 
 
+def test_narrow_gaussian_at_another_centre():
+    box = dimreg.BlackBox(
+        lambda k: np.exp(-400 * square(k)) / (square(k + P) + 0.01), lines((0, 1 / 400), (P, 0.01))
+    )
+    exact = dimreg.method_b("exp(-400*k^2)/((k+p)^2+0.01)", VECTORS, rtol=1e-11)
+    assert_series(dimreg.method_b(box), coefficients(exact))
+
+
 def test_radii_in_place_of_lines():
     case = case_named("general", "gribov-tadpole")
     box = dimreg.BlackBox(lambda k: square(k) / (square(k) ** 2 + 4), radii=(1, 2))

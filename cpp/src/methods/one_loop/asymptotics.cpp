@@ -84,7 +84,7 @@ Asymptotics::Asymptotics(const Graph& graph, const Term& root, const Point& dire
         if (result.kind == Kind::power && result.step < finest_step) {
             result.kind = Kind::irregular;
         }
-        if (wanted.contains(id)) {
+        if (expand_root && id == root.node) {
             note_reach(result.expansion);
         }
         nodes_.emplace(id, std::move(result));
@@ -160,6 +160,9 @@ Behaviour Asymptotics::of_product(const Node& node, bool expand) {
     for (const Factor& factor : node.factors) {
         const Behaviour& base = nodes_.at(factor.node);
         const bool singular = factor.is_singular();
+        if (singular) {
+            note_reach(base.expansion);
+        }
         if (base.kind == Kind::damped || base.kind == Kind::growing) {
             ((base.kind == Kind::damped) == (factor.exponent > 0) ? damped : growing) = true;
         } else if (base.kind == Kind::irregular || (singular && base.expansion.terms.empty())) {
@@ -194,6 +197,7 @@ Behaviour Asymptotics::of_exp(const Term& argument) {
     if (inner.kind != Kind::power || (exponent.terms.empty() && exponent.known <= 0)) {
         return of_kind(Kind::irregular);
     }
+    note_reach(exponent);
     for (const auto& [power, coefficient] : exponent.terms) {
         if (power > exponent_rounding || power == exponent.first()) {
             const double where = std::pow(std::abs(coefficient), -1 / power);
@@ -215,6 +219,7 @@ Behaviour Asymptotics::of_exp(const Term& argument) {
 Behaviour Asymptotics::of_log(const Term& argument) {
     const Behaviour& inner = nodes_.at(argument.node);
     note_winding(argument.node);
+    note_reach(inner.expansion);
     if (inner.kind != Kind::power || inner.expansion.terms.empty() ||
         std::abs(inner.expansion.first()) > exponent_rounding) {
         return of_kind(Kind::irregular);

@@ -41,8 +41,8 @@ class Asymptotics {
                 bool expand_root = false);
 
     const Behaviour& operator[](NodeId id) const { return nodes_.at(id); }
-    /// The radius up to which, seen from this end, the leading terms of all expansions dominate;
-    /// 0 if they do everywhere.
+    /// The radius up to which, seen from this end, the leading terms of the root and of all that
+    /// can be singular dominate; 0 if they do everywhere.
     [[nodiscard]] double reach() const;
     /// For the bases of fractional powers and logarithms.
     [[nodiscard]] const std::unordered_map<NodeId, Winding>& windings() const { return windings_; }

@@ -189,6 +189,41 @@ void measure_powers(const BlackBox& box, BoxFrame& frame) {
     }
 }
 
+/// Whether the box times its lines is smooth across a massive peak, so that a share removes it.
+bool is_rational_at(const BlackBox& box, const BoxFrame& frame, const Peak& peak) {
+    const Point ray = probe_directions(frame.placement.rank())[0];
+    const BoxSampling sampling = {
+        &box, {frame.placement, Chart(peak.position, peak.width)}, frame.mirrored};
+    Evaluator evaluator(box_sampler(sampling, false));
+    std::vector<Probe> probes;
+    for (std::size_t i = 0; i < eighth_difference.size(); ++i) {
+        probes.push_back({&ray, static_cast<double>(i) / 2 - 1.9});
+    }
+    std::vector<Complex> values = evaluate(evaluator, probes);
+    std::vector<Complex> totals(box.outputs);
+    std::vector<Complex> first_lines;
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+        const double step = probes[i].radius * peak.width;
+        Complex factor = 1;
+        for (std::size_t j = 0; j < frame.offsets.size(); ++j) {
+            Complex line = frame.masses[j].value() + std::pow(step * ray.back(), 2);
+            for (std::size_t c = 0; c < peak.position.size(); ++c) {
+                line +=
+                    std::pow((frame.offsets[j][c] - peak.position[c]).value() + step * ray[c], 2);
+            }
+            if (i == 0) {
+                first_lines.push_back(line);
+            }
+            factor *= std::pow(line / first_lines[j], frame.peaks[j].power);
+        }
+        for (std::size_t output = 0; output < box.outputs; ++output) {
+            totals[output] +=
+                eighth_difference.at(i) * (values[i * box.outputs + output] *= factor);
+        }
+    }
+    return !(largest(totals) > 1e-6 * largest(values));
+}
+
 } // namespace
 
 BoxFrame place_box(const BlackBox& box, const Options& options) {
@@ -210,6 +245,10 @@ BoxFrame place_box(const BlackBox& box, const Options& options) {
         explained = test_symmetries(box, externals, options.metric, frame);
     }
     measure_powers(box, frame);
+    for (Peak& peak : frame.peaks) { // what a share leaves of it may be a peak without tails
+        peak.damped = frame.peaks.size() > 1 && peak.width > 0 && !is_rational_at(box, frame, peak);
+        peak.exact = peak.exact && !peak.damped;
+    }
     return frame;
 }
 

@@ -83,7 +83,8 @@ End find_end(const Piece& piece, BoxSampling sampling, int sign, const Options& 
                 end.kind = kind;
                 end.radius = first_radius(piece, sign, options);
                 end.evaluator = circle ? complex : piece.evaluator;
-                const auto settled = settle(end, piece, moves, std::pow(factor, -end.step));
+                const auto settled = settle(end, piece, circle ? std::max(moves, 7) : moves,
+                                            std::pow(factor, -end.step));
                 if (settled && settled->defect == 0) {
                     return *settled;
                 }

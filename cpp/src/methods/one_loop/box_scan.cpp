@@ -1,7 +1,6 @@
 #include "methods/one_loop/box_scan.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <deque>
 #include <numbers>
@@ -24,7 +23,6 @@ constexpr double same_power = 0.01;
 constexpr int circle_count = 4;
 constexpr int decades = 36;
 constexpr std::size_t scanned_general_rays = 2;
-constexpr std::array<double, 9> difference = {1, -8, 28, -56, 70, -56, 28, -8, 1};
 
 /// rho^dim times a fixed mixture of the outputs, as a function of u. That is log rho along a ray,
 /// or the angle along a great circle.
@@ -103,16 +101,16 @@ struct Stretch {
 
 std::vector<Stretch> rough_stretches(const std::vector<Complex>& values, double level) {
     std::vector<Stretch> found;
-    for (std::size_t i = 0; i + difference.size() <= values.size(); ++i) {
+    for (std::size_t i = 0; i + eighth_difference.size() <= values.size(); ++i) {
         Complex total = 0;
-        for (std::size_t j = 0; j < difference.size(); ++j) {
-            total += difference.at(j) * values[i + j];
+        for (std::size_t j = 0; j < eighth_difference.size(); ++j) {
+            total += eighth_difference.at(j) * values[i + j];
         }
         if (std::norm(total) > rough * rough * std::max(level * level, std::norm(values[i]))) {
-            if (found.empty() || i > found.back().last + difference.size()) {
+            if (found.empty() || i > found.back().last + eighth_difference.size()) {
                 found.push_back({i, i});
             }
-            found.back().last = i + difference.size();
+            found.back().last = i + eighth_difference.size();
         }
     }
     return found;
@@ -227,15 +225,17 @@ void scan_circles(Piece& piece, int dim) {
     }
 }
 
-/// The even part along a general ray, times rho^dim.
+/// The even part along a general ray, times rho^dim. Infinite once the odd part drowns it.
 double level_at(const Piece& piece, double rho, int dim) {
     const std::vector<Point> rays = probe_directions(piece.rank);
     std::vector<Complex> values = evaluate_around(*piece.evaluator, {rays[0]}, rho);
     const std::size_t outputs = values.size() / 2;
+    const double whole = largest(values);
     for (std::size_t j = 0; j < outputs; ++j) {
         values[j] += values[outputs + j];
     }
-    return std::pow(rho, dim) * largest(std::span(values).first(outputs));
+    const double even = largest(std::span(values).first(outputs));
+    return even < 1e-12 * whole ? HUGE_VAL : std::pow(rho, dim) * even;
 }
 
 } // namespace

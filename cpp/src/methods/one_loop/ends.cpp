@@ -20,7 +20,8 @@ constexpr double worst_defect = 1e-7;
 constexpr double negligible = 1e-17;
 constexpr double fade_step = 1.5;
 constexpr int fade_steps = 160;
-constexpr int abrupt_steps = 38; ///< a drop to zero further out is an overflow or a cancellation
+constexpr int quiet_steps = 38;
+constexpr int abrupt_steps = 10; ///< a drop to zero further out is an overflow or a cancellation
 
 double user_radius(int sign, const Options& options) {
     if (!options.radii) {
@@ -129,6 +130,9 @@ double defect(const End& end, const Piece& piece, double deepest) {
     std::vector<double> real_sizes(outputs);
     const std::vector<Complex> known = reduced(*end.evaluator, end, rays, nodes, sizes);
     const std::vector<Complex> truth = reduced(*piece.evaluator, end, rays, tests, real_sizes);
+    if (std::ranges::max(real_sizes) == 0) { // a cancellation may have left nothing to compare
+        return std::numeric_limits<double>::infinity();
+    }
     for (std::size_t output = 0; output < outputs; ++output) { // it may explode off the real axis
         sizes[output] = std::min(sizes[output], 1e4 * real_sizes[output]);
     }
@@ -186,7 +190,7 @@ std::optional<double> fade_radius(const std::function<double(double)>& size, con
     }
     int quiet = 0; // the step from which on all has been negligible
     double before = 0;
-    for (int step = 0; step < fade_steps && step < quiet + abrupt_steps; ++step) {
+    for (int step = 0; step < fade_steps && step < quiet + quiet_steps; ++step) {
         const double rho = start / std::pow(fade_step, sign * step);
         const double logarithms =
             std::pow(1 + std::abs(std::log(rho)) / 4, std::min(options.order, 8));

@@ -86,8 +86,9 @@ std::vector<Feature> features_of(const Graph& graph, const Term& term) {
         }
         same->fractional = same->fractional || fractional;
         if (features.size() > limits::lines) {
-            refuse("a term of the integrand has more than ", limits::lines,
-                   " distinct denominators");
+            refuse(
+                "a term of the integrand has more than ", limits::lines,
+                " distinct denominators, roots and exponentials: write it as a sum of such terms");
         }
     };
     for (const NodeId id : graph.reachable(term)) {

@@ -46,13 +46,15 @@ Position middle(const std::vector<Peak>& peaks) {
     return centre;
 }
 
-double share_power(const Peak& peak, double gap, int derivative) {
+/// `softened`: a narrower peak at the same place has the extra power already. More of it would
+/// make the shares change too abruptly.
+double share_power(const Peak& peak, double gap, int derivative, bool softened) {
     const double power = std::ceil(std::max(peak.power + derivative, 0.0) - 1e-9);
     const double narrowness = peak.width / gap;
     if (peak.damped && narrowness < easy_to_miss) {
         return power + std::max(extra_power, std::ceil(std::log(1e-8) / std::log(narrowness)));
     }
-    return std::max(power + (peak.exact ? 0 : extra_power), 1.0);
+    return peak.exact ? std::max(power, 1.0) : power + (softened ? 0 : extra_power);
 }
 
 /// Factors whose product is positive, and small at the peak.
@@ -277,6 +279,7 @@ Term Partition::narrow_lines(const Group& own, const Group& all, double gap, int
                              const Chart& chart, Graph& graph) const {
     const auto is_own = [&](std::size_t centre) { return std::ranges::count(own, centre) > 0; };
     std::vector<Term> lines;
+    std::vector<const Peak*> rough;
     for (std::size_t i = 0; i < peaks_.size(); ++i) {
         const Peak& peak = peaks_[i];
         const bool narrow = std::ranges::any_of(all, [&](std::size_t centre) {
@@ -286,9 +289,15 @@ Term Partition::narrow_lines(const Group& own, const Group& all, double gap, int
             // Each line is about 1 half-way to the next group, where the shares then meet.
             const double usual =
                 std::hypot(distance(centres_[home_[i]], peak.position), peak.width, gap / 2);
+            const bool softened = std::ranges::any_of(rough, [&](const Peak* other) {
+                return distance(other->position, peak.position) <= peak.width / 2;
+            });
+            if (!peak.exact) {
+                rough.push_back(&peak);
+            }
             for (const Affine& line : lines_of(peak, chart)) {
                 lines.push_back(graph.power(scaled(graph.affine(line), 1 / (usual * usual)),
-                                            share_power(peak, gap, derivative)));
+                                            share_power(peak, gap, derivative, softened)));
             }
         }
     }

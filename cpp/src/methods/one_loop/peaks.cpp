@@ -136,6 +136,17 @@ class Landscape {
         return found;
     }
 
+    /// The distance, from `least` on, within which an exponent changes by less than 1.
+    [[nodiscard]] double calm(double least, double most) const {
+        const Complex start = evaluate_around(*evaluator_, {rays_[0]}, 0)[0];
+        const auto is_near = [&](Complex value) { return std::abs(value - start) < 1; };
+        while (least > 0 && least < most &&
+               std::ranges::all_of(evaluate_around(*evaluator_, rays_, 1.5 * least), is_near)) {
+            least *= 1.5;
+        }
+        return least;
+    }
+
     /// The radial distance from x at which the height has doubled.
     [[nodiscard]] double width_at(const Point& x) const {
         double step = dip_span - 1;
@@ -226,6 +237,9 @@ void survey_general(const Located& located, const Feature& feature, double order
     const double at_centre = landscape.degree(1);
     const bool singular = !(std::abs(at_centre) < exponent_rounding) && !feature.is_exponent();
     Peak own = {landscape.centre(), singular ? 0 : reach.infrared, reach};
+    if (feature.is_exponent()) { // a root within it is a feature of its own
+        own.width = landscape.calm(own.width, reach.ultraviolet);
+    }
     own.mass2 = own.width * own.width;
     own.damped = feature.is_exponent();
     const double growth = singular ? at_centre : landscape.degree(-1);

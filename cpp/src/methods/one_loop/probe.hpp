@@ -1,6 +1,7 @@
 // Evaluates an integrand at a few chosen points, for the analysis.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -8,6 +9,8 @@
 #include "methods/one_loop/piece.hpp"
 
 namespace dimreg {
+
+inline constexpr std::array<double, 9> eighth_difference = {1, -8, 28, -56, 70, -56, 28, -8, 1};
 
 /// A real vector: its components in the span, then the length of the rest.
 using Point = std::vector<double>;
