@@ -1,0 +1,172 @@
+// A black box at two loops. A tape turns the variables of a wedge into the box's components and
+// the weight of the piece.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "integrand/tape.hpp"
+#include "methods/two_loop/box_lines.hpp"
+#include "methods/two_loop/cover.hpp"
+#include "methods/two_loop/degree_probe.hpp"
+#include "methods/two_loop/sampling.hpp"
+#include "methods/two_loop/two_loop.hpp"
+#include "support/text.hpp"
+
+namespace dimreg {
+namespace twoloop {
+namespace {
+
+constexpr std::size_t point_size = 2 * box_components;
+constexpr double call_nanoseconds = 50;
+constexpr double probe_cost = 3000; ///< evaluations per wedge, at most
+
+/// The outputs of `geometry` are the components of k and q, and then the weight.
+class BoxBatch final : public Batch {
+  public:
+    BoxBatch(const BlackBox& box, const Sampler& geometry)
+        : box_(&box), geometry_(geometry.batch()), points_(capacity() * point_size),
+          values_(capacity() * box.outputs), columns_(2 * values_.size()) {}
+
+    [[nodiscard]] std::size_t capacity() const override { return geometry_->capacity(); }
+    Column input(std::size_t variable) override { return geometry_->input(variable); }
+    double* angle() override { return nullptr; }
+    Column output(std::size_t index) override {
+        return {&columns_[2 * index * capacity()], &columns_[(2 * index + 1) * capacity()]};
+    }
+
+    void run(std::size_t count) override {
+        geometry_->run(count);
+        for (std::size_t c = 0; c < point_size; ++c) {
+            const Column from = geometry_->output(c);
+            for (std::size_t i = 0; i < count; ++i) {
+                points_[i * point_size + c] = {from.re[i], from.im != nullptr ? from.im[i] : 0};
+            }
+        }
+        box_->function(count, points_.data(), values_.data());
+        const Column weight = geometry_->output(point_size);
+        for (std::size_t index = 0; index < box_->outputs; ++index) {
+            const Column to = output(index);
+            for (std::size_t i = 0; i < count; ++i) {
+                const Complex value =
+                    values_[i * box_->outputs + index] *
+                    Complex(weight.re[i], weight.im != nullptr ? weight.im[i] : 0);
+                to.re[i] = value.real();
+                to.im[i] = value.imag();
+            }
+        }
+    }
+
+  private:
+    const BlackBox* box_;
+    std::unique_ptr<Batch> geometry_;
+    std::vector<Complex> points_;
+    std::vector<Complex> values_;
+    std::vector<double> columns_;
+};
+
+class WeightedBox final : public Sampler {
+  public:
+    WeightedBox(const BlackBox& box, std::shared_ptr<const Sampler> geometry)
+        : box_(&box), geometry_(std::move(geometry)) {}
+
+    [[nodiscard]] std::size_t outputs() const override { return box_->outputs; }
+    [[nodiscard]] double parallel_cost() const override {
+        return box_->thread_safe ? call_nanoseconds : 0;
+    }
+    [[nodiscard]] std::unique_ptr<Batch> batch() const override {
+        return std::make_unique<BoxBatch>(*box_, *geometry_);
+    }
+
+  private:
+    const BlackBox* box_;
+    std::shared_ptr<const Sampler> geometry_;
+};
+
+/// The user's components of both loop momenta.
+std::vector<Term> user_components(WedgeGraph& target, const BoxLines& lines) {
+    const Frame& frame = lines.placement.frame;
+    const std::size_t components = frame.rank() + transverse;
+    std::vector<Term> all;
+    for (std::size_t l = 0; l < 2; ++l) {
+        const WedgeVector loop = target.loop(l);
+        for (std::size_t mu = 0; mu < box_components; ++mu) {
+            Affine form{std::vector<Wide>(products + 2 * components), {}, {}};
+            const auto add = [&](std::size_t c, const Wide& share) {
+                form.slope[products + c] = loop.short_share * share;
+                form.slope[products + components + c] = loop.long_share * share;
+            };
+            if (mu < external_components) {
+                form.scalars = lines.chains.origin.at(l)[mu];
+                for (std::size_t c = 0; c < frame.rank(); ++c) {
+                    add(c, frame.axis(c)[mu]);
+                    form.scalars += loop.offset[c] * frame.axis(c)[mu];
+                }
+            } else {
+                add(frame.rank() + mu - external_components, 1);
+            }
+            all.push_back(target.graph().affine(std::move(form)));
+        }
+    }
+    return all;
+}
+
+/// The weight over all lines at their declared powers.
+Term declared(WedgeGraph& target, const Chains& chains, const Term& weight) {
+    std::vector<Term> factors = {weight};
+    for (std::size_t l = 0; l < chains.lines.size(); ++l) {
+        factors.push_back(target.graph().power({1, target.line(l).node}, -chains.lines[l].power));
+    }
+    return target.graph().product(factors);
+}
+
+Wedge box_wedge(WedgeGraph& target, const BlackBox& box, const BoxLines& lines, Runner& runner) {
+    Wedge wedge = target.blank();
+    std::vector<Term> roots = user_components(target, lines);
+    const Term weight = roots.emplace_back(target.weight());
+    const std::size_t variables = products + 2 * wedge.components;
+    wedge.real =
+        std::make_shared<WeightedBox>(box, compile(target.graph(), roots, {variables, false}));
+    wedge.complex =
+        std::make_shared<WeightedBox>(box, compile(target.graph(), roots, {variables, true}));
+    for (std::size_t output = 0; output < box.outputs; ++output) {
+        wedge.slots.push_back({output, 0});
+    }
+    const Term model = declared(target, lines.chains, weight);
+    for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
+        for (std::size_t axis = 0; axis < 2; ++axis) {
+            const Scaling scaling = sectors.at(sector).at(axis);
+            const double expected = target.lead(model, scaling);
+            const double seen =
+                probe_lead(wedge, sectors.at(sector), axis, runner).value_or(expected);
+            // The weights cancel a line only as often as it is declared.
+            if (scaling.loops() > 0 && seen < expected && !weight.is_constant()) {
+                refuse("the black box is more singular at one of its massless lines than they ",
+                       "say: give each line its highest power");
+            }
+            wedge.leads.at(sector).at(axis) = std::ceil(std::min(seen, expected));
+        }
+    }
+    return wedge;
+}
+
+} // namespace
+} // namespace twoloop
+
+std::vector<Result> two_loop(const BlackBox& integrand, Context& context) {
+    using namespace twoloop; // NOLINT(google-build-using-namespace)
+    const BoxLines lines = place_lines(integrand, context);
+    const std::size_t wedges = chain_count * partition(lines.chains, lines.placement).size();
+    if (probe_cost * static_cast<double>(wedges) >
+        static_cast<double>(context.options.max_evaluations)) {
+        return unaffordable(integrand.outputs, context);
+    }
+    Cells cells;
+    cover(cells, lines.chains, lines.placement, transverse, integrand.outputs, context.options,
+          [&](WedgeGraph& graph) { return box_wedge(graph, integrand, lines, context.runner); });
+    if (lines.scaleless) {
+        return {integrand.outputs, context.zero(Method::b, scaleless_reason)};
+    }
+    return integrate_cells(std::move(cells), integrand.outputs, true, context);
+}
+
+} // namespace dimreg

@@ -1,0 +1,65 @@
+// One product rule: a segment of x, a segment of y, the angle between v and Q, and their plane.
+//
+// With an orthonormal pair e_1, e_2 and h = (c + sqrt(c^2 + 3)) / 2, write
+//     v = +-a (c e_1 + sqrt(1 - c^2) e_2),  Q = b h e_1.
+// Then v is the shortest of the three momenta exactly if a < b, and the wedge contributes
+//     2^(d-2) / (pi Gamma(d-1)) int_0^1 dc (1 - c^2)^((d-3)/2) h^d
+//         int_(a<b) da^2 db^2 (a^2 b^2)^(d/2-1) sum_+- <f>,
+// where <f> is the average over the pair.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "methods/patch.hpp"
+#include "methods/two_loop/planes.hpp"
+#include "methods/two_loop/radial.hpp"
+#include "methods/two_loop/wedge.hpp"
+
+namespace dimreg::twoloop {
+
+/// What all cells of one integral have in common.
+struct Extent {
+    std::size_t rank = 0;
+    int dim = 4;
+    int order = 0;
+    std::size_t outputs = 1;
+};
+
+/// The axes are x, y, c and then those of the planes. Beyond `product_rank` the planes have no
+/// axes: `sum` takes a few fixed ones, which is enough to choose the other sizes.
+class Cell final : public Patch {
+  public:
+    Cell(std::shared_ptr<const Wedge> wedge, const std::array<Segment, 2>& segments,
+         const Extent& extent);
+
+    [[nodiscard]] std::vector<Axis> axes() const override;
+    [[nodiscard]] double cost(std::span<const int> sizes) const override;
+    Sums sum(std::span<const int> sizes, Runner& runner) override;
+
+    [[nodiscard]] bool is_sampled() const { return extent_.rank > product_rank; }
+    /// The evaluations, at most, per point of a draw.
+    [[nodiscard]] double cost_per_point(std::span<const int> sizes) const;
+    Sums sum(std::span<const int> sizes, const Draw& draw, Runner& runner) const;
+
+  private:
+    /// The terms in eps that each weight needs.
+    [[nodiscard]] int terms() const;
+    [[nodiscard]] bool has_circle() const;
+    [[nodiscard]] double cost_per_plane(std::span<const int> sizes) const;
+    Sums sum(std::span<const int> sizes, const Planes& planes, Runner& runner) const;
+
+    std::shared_ptr<const Wedge> wedge_;
+    std::array<Segment, 2> segments_;
+    Extent extent_;
+};
+
+using Cells = std::vector<std::unique_ptr<Cell>>;
+
+/// Adds the cells that cover a wedge.
+void add_cells(Cells& cells, Wedge wedge, const Extent& extent);
+
+} // namespace dimreg::twoloop

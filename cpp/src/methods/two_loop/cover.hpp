@@ -1,0 +1,23 @@
+// From the lines of an integrand to the cells that cover its two loops, and their sum.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "methods/context.hpp"
+#include "methods/two_loop/cell.hpp"
+
+namespace dimreg::twoloop {
+
+/// Completes a wedge with the samplers and leads of the integrand times the piece's weight.
+using WedgeMaker = std::function<Wedge(WedgeGraph&)>;
+
+/// `spare` is the number of components per vector beyond the external directions.
+void cover(Cells& cells, const Chains& chains, const Placement& placement, std::size_t spare,
+           std::size_t outputs, const Options& options, const WedgeMaker& make);
+
+/// One result per output. `wary` is for black boxes, as in `refine`.
+std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary, Context& context);
+
+} // namespace dimreg::twoloop
