@@ -9,12 +9,8 @@
 #include "methods/context.hpp"
 #include "methods/flow/flow.hpp"
 #include "methods/one_loop/one_loop.hpp"
-#include "support/text.hpp"
-
-#if __has_include("methods/two_loop/two_loop.hpp")
 #include "methods/two_loop/two_loop.hpp"
-#define DIMREG_TWO_LOOP
-#endif
+#include "support/text.hpp"
 
 namespace dimreg {
 namespace {
@@ -47,23 +43,18 @@ std::vector<Result> through_order(const Options& options, Compute compute) {
 
 Result dispatch(Bound& integrand, const Options& options) {
     Context context(options, static_cast<int>(integrand.loops.size()));
-#ifdef DIMREG_TWO_LOOP
     if (integrand.loops.size() == 2) {
         return two_loop(integrand, context, dispatch);
     }
-#endif
     if (options.method == Method::flow) {
         return flow(integrand, context);
     }
     const bool wants_contour =
         options.radii || options.pieces || options.integrator != Integrator::automatic;
-    if (options.method == Method::automatic && !wants_contour && integrand.loops.size() == 1) {
+    if (options.method == Method::automatic && !wants_contour) {
         return automatic_one_loop(integrand, context);
     }
-    if (integrand.loops.size() == 1) {
-        return one_loop(integrand, context);
-    }
-    refuse("this method is not part of this build");
+    return one_loop(integrand, context);
 }
 
 std::vector<Result> dispatch_box(const BlackBox& integrand, const Options& options) {
@@ -72,15 +63,7 @@ std::vector<Result> dispatch_box(const BlackBox& integrand, const Options& optio
         refuse("the flow needs the integrand as text or as a traced function: use method A or B ",
                "for a black box");
     }
-#ifdef DIMREG_TWO_LOOP
-    if (integrand.loops == 2) {
-        return two_loop(integrand, context);
-    }
-#endif
-    if (integrand.loops == 1) {
-        return one_loop(integrand, context);
-    }
-    refuse("this method is not part of this build");
+    return integrand.loops == 2 ? two_loop(integrand, context) : one_loop(integrand, context);
 }
 
 } // namespace
