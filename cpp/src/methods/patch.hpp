@@ -25,6 +25,7 @@ struct Axis {
     bool continuous = false;
     /// Whether the integrand is periodic in it. Cubature gets it only if equal spacing stalls.
     bool periodic = false;
+    int steps_to_double = 5; ///< a step adds a stride and this fraction of the size
 };
 
 /// One part of an integral that a product rule covers.

@@ -64,7 +64,7 @@ Rung climb(PatchSums& sums, std::size_t index, const Errors& allowed, int look_a
 } // namespace
 
 int finer(int size, const Axis& axis) {
-    const int strides = (size + size / 5 + axis.stride) / axis.stride;
+    const int strides = (size + size / axis.steps_to_double + axis.stride) / axis.stride;
     return std::max(size, std::min(strides * axis.stride, axis.last));
 }
 

@@ -17,39 +17,39 @@ namespace twoloop {
 namespace {
 
 constexpr std::size_t point_size = 2 * box_components;
+// Empirical: long batches spread the cost of calling an interpreter, short ones stay in the cache.
+constexpr std::size_t longest_batch = 1024;
+constexpr std::size_t shortest_batch = 16;
+constexpr std::size_t batch_values = 1 << 16;
 constexpr double call_nanoseconds = 50;
 constexpr double probe_cost = 3000; ///< evaluations per wedge, at most
 
 /// The outputs of `geometry` are the components of k and q, and then the weight.
 class BoxBatch final : public Batch {
   public:
-    BoxBatch(const BlackBox& box, const Sampler& geometry)
-        : box_(&box), geometry_(geometry.batch()), points_(capacity() * point_size),
-          values_(capacity() * box.outputs), columns_(2 * values_.size()) {}
+    BoxBatch(const BlackBox& box, const Sampler& geometry, std::size_t variables)
+        : box_(&box), geometry_(geometry.batch()), variables_(variables),
+          capacity_(std::clamp(batch_values / box.outputs, shortest_batch, longest_batch)),
+          columns_(2 * (variables + box.outputs) * capacity_), points_(capacity_ * point_size),
+          weights_(capacity_), values_(capacity_ * box.outputs) {}
 
-    [[nodiscard]] std::size_t capacity() const override { return geometry_->capacity(); }
-    Column input(std::size_t variable) override { return geometry_->input(variable); }
-    double* angle() override { return nullptr; }
-    Column output(std::size_t index) override {
-        return {&columns_[2 * index * capacity()], &columns_[(2 * index + 1) * capacity()]};
+    [[nodiscard]] std::size_t capacity() const override { return capacity_; }
+    Column input(std::size_t variable) override {
+        const Column own = column(variable);
+        return {own.re, geometry_->input(variable).im != nullptr ? own.im : nullptr};
     }
+    double* angle() override { return nullptr; }
+    Column output(std::size_t index) override { return column(variables_ + index); }
 
     void run(std::size_t count) override {
-        geometry_->run(count);
-        for (std::size_t c = 0; c < point_size; ++c) {
-            const Column from = geometry_->output(c);
-            for (std::size_t i = 0; i < count; ++i) {
-                points_[i * point_size + c] = {from.re[i], from.im != nullptr ? from.im[i] : 0};
-            }
+        for (std::size_t first = 0; first < count; first += geometry_->capacity()) {
+            locate(first, std::min(geometry_->capacity(), count - first));
         }
         box_->function(count, points_.data(), values_.data());
-        const Column weight = geometry_->output(point_size);
         for (std::size_t index = 0; index < box_->outputs; ++index) {
             const Column to = output(index);
             for (std::size_t i = 0; i < count; ++i) {
-                const Complex value =
-                    values_[i * box_->outputs + index] *
-                    Complex(weight.re[i], weight.im != nullptr ? weight.im[i] : 0);
+                const Complex value = values_[i * box_->outputs + index] * weights_[i];
                 to.re[i] = value.real();
                 to.im[i] = value.imag();
             }
@@ -57,29 +57,55 @@ class BoxBatch final : public Batch {
     }
 
   private:
+    Column column(std::size_t index) {
+        return {&columns_[2 * index * capacity_], &columns_[(2 * index + 1) * capacity_]};
+    }
+
+    /// Fills the points and weights of a stretch of the batch.
+    void locate(std::size_t first, std::size_t count) {
+        for (std::size_t variable = 0; variable < variables_; ++variable) {
+            const Column to = geometry_->input(variable);
+            std::copy_n(column(variable).re + first, count, to.re);
+            std::copy_n(column(variable).im + first, to.im != nullptr ? count : 0, to.im);
+        }
+        geometry_->run(count);
+        for (std::size_t c = 0; c <= point_size; ++c) {
+            const Column from = geometry_->output(c);
+            for (std::size_t i = 0; i < count; ++i) {
+                Complex& to =
+                    c < point_size ? points_[(first + i) * point_size + c] : weights_[first + i];
+                to = {from.re[i], from.im != nullptr ? from.im[i] : 0};
+            }
+        }
+    }
+
     const BlackBox* box_;
     std::unique_ptr<Batch> geometry_;
+    std::size_t variables_;
+    std::size_t capacity_;
+    std::vector<double> columns_; ///< the inputs, then the outputs
     std::vector<Complex> points_;
+    std::vector<Complex> weights_;
     std::vector<Complex> values_;
-    std::vector<double> columns_;
 };
 
 class WeightedBox final : public Sampler {
   public:
-    WeightedBox(const BlackBox& box, std::shared_ptr<const Sampler> geometry)
-        : box_(&box), geometry_(std::move(geometry)) {}
+    WeightedBox(const BlackBox& box, std::shared_ptr<const Sampler> geometry, std::size_t variables)
+        : box_(&box), geometry_(std::move(geometry)), variables_(variables) {}
 
     [[nodiscard]] std::size_t outputs() const override { return box_->outputs; }
     [[nodiscard]] double parallel_cost() const override {
         return box_->thread_safe ? call_nanoseconds : 0;
     }
     [[nodiscard]] std::unique_ptr<Batch> batch() const override {
-        return std::make_unique<BoxBatch>(*box_, *geometry_);
+        return std::make_unique<BoxBatch>(*box_, *geometry_, variables_);
     }
 
   private:
     const BlackBox* box_;
     std::shared_ptr<const Sampler> geometry_;
+    std::size_t variables_;
 };
 
 /// The user's components of both loop momenta.
@@ -124,10 +150,12 @@ Wedge box_wedge(WedgeGraph& target, const BlackBox& box, const BoxLines& lines, 
     std::vector<Term> roots = user_components(target, lines);
     const Term weight = roots.emplace_back(target.weight());
     const std::size_t variables = products + 2 * wedge.components;
-    wedge.real =
-        std::make_shared<WeightedBox>(box, compile(target.graph(), roots, {variables, false}));
-    wedge.complex =
-        std::make_shared<WeightedBox>(box, compile(target.graph(), roots, {variables, true}));
+    const auto sampler = [&](bool complex_input) {
+        return std::make_shared<WeightedBox>(
+            box, compile(target.graph(), roots, {variables, complex_input}), variables);
+    };
+    wedge.real = sampler(false);
+    wedge.complex.fill({sampler(true)});
     for (std::size_t output = 0; output < box.outputs; ++output) {
         wedge.slots.push_back({output, 0});
     }

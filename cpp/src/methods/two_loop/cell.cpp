@@ -5,6 +5,7 @@
 #include <numbers>
 #include <utility>
 
+#include "methods/estimate.hpp"
 #include "methods/two_loop/sweep.hpp"
 #include "rules/power.hpp"
 #include "series/expansions.hpp"
@@ -17,7 +18,7 @@ constexpr std::size_t own_axes = 3;
 constexpr Draw pilot_draw{0, 0, 8};
 
 /// The rule in c, with every constant factor of the wedge.
-std::vector<Shape> shape_rule(int size, int dim, double measure, int terms) {
+std::vector<Shape> shape_rule(int size, int dim, double measure, double withheld, int terms) {
     Rule rule = *power_rule(size, {(dim - 1) / 2.0, -1}, 0, terms);
     const Series constant =
         Series::polynomial({0.25 / std::numbers::pi}, terms - 1) / gamma_series(dim - 1, -2, terms);
@@ -26,7 +27,9 @@ std::vector<Shape> shape_rule(int size, int dim, double measure, int terms) {
         Shape& shape = shapes.emplace_back(shape_at(rule.nodes[i].real()));
         const double c = shape.cosine;
         const double base = 2 * shape.stretch * measure * std::sqrt(1 + c);
-        rule.scale(i, std::pow(base, dim) / std::pow(1 + c, 1.5), -2 * std::log(base));
+        rule.scale(
+            i, std::pow(base, dim) * std::pow(shape.stretch, 2 * withheld) / std::pow(1 + c, 1.5),
+            -2 * std::log(base));
         std::vector<Complex> weight(rule.terms);
         add_product<Complex, Complex>(std::span(weight), rule.weight(i), constant.values());
         for (const Complex part : weight) {
@@ -48,26 +51,41 @@ void fold(Rule& circle) {
 
 } // namespace
 
-Cell::Cell(std::shared_ptr<const Wedge> wedge, const std::array<Segment, 2>& segments,
+Cell::Cell(std::shared_ptr<const Wedge> wedge, std::size_t sector, const Tile& tile,
            const Extent& extent)
-    : wedge_(std::move(wedge)), segments_(segments), extent_(extent) {}
+    : wedge_(std::move(wedge)), segments_(tile), extent_(extent), sampler_(wedge_->real.get()) {
+    if (tile[0].kind == Segment::Kind::circle || tile[1].kind == Segment::Kind::circle) {
+        const auto& [sampler, withheld] = wedge_->complex.at(sector);
+        sampler_ = sampler.get();
+        withheld_ = withheld[1];
+        folded_ = wedge_->is_real;
+        for (Segment& segment : segments_) {
+            segment.withheld = withheld[0] * segment.scaling.a + withheld[1] * segment.scaling.b;
+        }
+    }
+}
 
 int Cell::terms() const {
     return extent_.order + 1 - segments_[0].lowest() - segments_[1].lowest();
 }
 
-bool Cell::has_circle() const {
-    return segments_[0].kind == Segment::Kind::circle || segments_[1].kind == Segment::Kind::circle;
+bool Cell::shares_rule(const Cell& other) const {
+    const auto alike = [](const Segment& a, const Segment& b) {
+        return a.kind == b.kind && a.scaling.a == b.scaling.a && a.scaling.b == b.scaling.b &&
+               a.lead == b.lead && std::abs(a.high - b.high) <= sum_rounding * a.high;
+    };
+    return extent_.rank == other.extent_.rank &&
+           std::ranges::equal(segments_, other.segments_, alike);
 }
 
 std::vector<Axis> Cell::axes() const {
     std::vector<Axis> all = plane_axes(extent_.rank);
-    all.insert(all.begin(), {segments_[0].axis(), segments_[1].axis(), {3, 60}});
+    all.insert(all.begin(), {segments_[0].axis(), segments_[1].axis(), gentle_axis(3, 80)});
     return all;
 }
 
 double Cell::cost_per_plane(std::span<const int> sizes) const {
-    return (has_circle() && wedge_->is_real ? 1.0 : 2.0) * sizes[0] * sizes[1] * sizes[2];
+    return (folded_ ? 1.0 : 2.0) * sizes[0] * sizes[1] * sizes[2];
 }
 
 double Cell::cost_per_point(std::span<const int> sizes) const {
@@ -82,26 +100,25 @@ double Cell::cost(std::span<const int> sizes) const {
 
 Sums Cell::sum(std::span<const int> sizes, Runner& runner) {
     if (is_sampled()) {
-        return sum(sizes, pilot_draw, runner);
+        return sum(sizes, planes(pilot_draw), runner);
     }
     return sum(sizes, product_planes(extent_.rank, extent_.dim, sizes.subspan(own_axes), terms()),
                runner);
 }
 
-Sums Cell::sum(std::span<const int> sizes, const Draw& draw, Runner& runner) const {
-    return sum(sizes, sampled_planes(extent_.rank, extent_.dim, draw, terms()), runner);
+Planes Cell::planes(const Draw& draw) const {
+    return sampled_planes(extent_.rank, extent_.dim, draw, extent_.order - deepest_pole + 1);
 }
 
 Sums Cell::sum(std::span<const int> sizes, const Planes& planes, Runner& runner) const {
     Grid grid{{segments_[0].rule(sizes[0], terms()), segments_[1].rule(sizes[1], terms())},
               {segments_[0].scaling, segments_[1].scaling},
-              shape_rule(sizes[2], extent_.dim, wedge_->measure, terms()),
+              shape_rule(sizes[2], extent_.dim, wedge_->measure, withheld_, terms()),
               &planes};
-    if (has_circle() && wedge_->is_real) {
+    if (folded_) {
         fold(grid.radial.at(segments_[0].kind == Segment::Kind::circle ? 0 : 1));
     }
-    const Sums raw =
-        sweep(has_circle() ? *wedge_->complex : *wedge_->real, wedge_->components, grid, runner);
+    const Sums raw = sweep(*sampler_, wedge_->components, grid, runner);
 
     const auto width = static_cast<std::size_t>(extent_.order - deepest_pole + 1);
     const auto own = static_cast<std::size_t>(terms());
@@ -111,9 +128,9 @@ Sums Cell::sum(std::span<const int> sizes, const Planes& planes, Runner& runner)
         const auto [output, eps_power] = wedge_->slots[slot];
         for (std::size_t k = 0; k + eps_power < own; ++k) {
             const std::size_t at = output * width + (width - own) + k + eps_power;
-            const Complex value = raw.values[slot * own + k];
+            const Complex value = copies_ * raw.values[slot * own + k];
             sums.values[at] += wedge_->is_real ? value.real() : value;
-            sums.magnitudes[at] += raw.magnitudes[slot * own + k];
+            sums.magnitudes[at] += copies_ * raw.magnitudes[slot * own + k];
         }
     }
     return sums;
@@ -122,15 +139,10 @@ Sums Cell::sum(std::span<const int> sizes, const Planes& planes, Runner& runner)
 void add_cells(Cells& cells, Wedge wedge, const Extent& extent) {
     const auto shared = std::make_shared<const Wedge>(std::move(wedge));
     for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
-        const auto along = [&](std::size_t axis) {
-            return segments(sectors.at(sector).at(axis), extent.dim,
-                            shared->leads.at(sector).at(axis), shared->knee,
-                            shared->complex != nullptr);
-        };
-        for (const Segment& x : along(0)) {
-            for (const Segment& y : along(1)) {
-                cells.push_back(std::make_unique<Cell>(shared, std::array{x, y}, extent));
-            }
+        const bool circles = shared->complex.at(sector).sampler != nullptr;
+        for (const Tile& tile : tiles(sector, {extent.dim, shared->leads.at(sector), shared->knee,
+                                               circles, extent.rtol})) {
+            cells.push_back(std::make_unique<Cell>(shared, sector, tile, extent));
         }
     }
 }

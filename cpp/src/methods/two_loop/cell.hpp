@@ -27,13 +27,14 @@ struct Extent {
     int dim = 4;
     int order = 0;
     std::size_t outputs = 1;
+    double rtol = 0;
 };
 
 /// The axes are x, y, c and then those of the planes. Beyond `product_rank` the planes have no
 /// axes: `sum` takes a few fixed ones, which is enough to choose the other sizes.
 class Cell final : public Patch {
   public:
-    Cell(std::shared_ptr<const Wedge> wedge, const std::array<Segment, 2>& segments,
+    Cell(std::shared_ptr<const Wedge> wedge, std::size_t sector, const Tile& tile,
          const Extent& extent);
 
     [[nodiscard]] std::vector<Axis> axes() const override;
@@ -43,18 +44,28 @@ class Cell final : public Patch {
     [[nodiscard]] bool is_sampled() const { return extent_.rank > product_rank; }
     /// The evaluations, at most, per point of a draw.
     [[nodiscard]] double cost_per_point(std::span<const int> sizes) const;
-    Sums sum(std::span<const int> sizes, const Draw& draw, Runner& runner) const;
+    /// Planes that serve every cell of this one's wedge.
+    [[nodiscard]] Planes planes(const Draw& draw) const;
+    Sums sum(std::span<const int> sizes, const Planes& planes, Runner& runner) const;
+
+    [[nodiscard]] bool shares_wedge(const Cell& other) const { return wedge_ == other.wedge_; }
+    /// Whether the two have the same nodes, but for rounding.
+    [[nodiscard]] bool shares_rule(const Cell& other) const;
+    /// Lets the cell stand for one more that has the same integrand.
+    void add_twin() { ++copies_; }
 
   private:
     /// The terms in eps that each weight needs.
     [[nodiscard]] int terms() const;
-    [[nodiscard]] bool has_circle() const;
     [[nodiscard]] double cost_per_plane(std::span<const int> sizes) const;
-    Sums sum(std::span<const int> sizes, const Planes& planes, Runner& runner) const;
 
     std::shared_ptr<const Wedge> wedge_;
-    std::array<Segment, 2> segments_;
+    Tile segments_;
     Extent extent_;
+    const Sampler* sampler_;
+    double withheld_ = 0; ///< the power of Q.Q that the sampler leaves out
+    bool folded_ = false; ///< whether half of a circle stands for the whole
+    double copies_ = 1;
 };
 
 using Cells = std::vector<std::unique_ptr<Cell>>;

@@ -132,8 +132,8 @@ std::vector<double> generic_direction(std::size_t components, double seed) {
 
 Values on_circle(const Wedge& wedge, const std::vector<double>& units, Scaling own, Scaling other,
                  double radius) {
-    const std::unique_ptr<Batch> batch = wedge.complex->batch();
-    Values values(wedge.complex->outputs());
+    const std::unique_ptr<Batch> batch = wedge.complex[0].sampler->batch();
+    Values values(wedge.complex[0].sampler->outputs());
     const std::size_t step = std::min<std::size_t>(batch->capacity(), nodes);
     for (std::size_t first = 0; first < nodes; first += step) {
         const std::size_t count = std::min(step, nodes - first);
@@ -167,7 +167,7 @@ std::optional<double> probe_lead(const Wedge& wedge, const std::array<Scaling, 2
     std::optional<double> lead;
     for (const double seed : {1.3, 2.9}) {
         const std::vector<double> units = generic_direction(wedge.components, seed);
-        std::vector<std::vector<Spectrum>> spectra(wedge.complex->outputs());
+        std::vector<std::vector<Spectrum>> spectra(wedge.complex[0].sampler->outputs());
         double radius = first_radius * std::sqrt(safe_radius(scaling, wedge.knee));
         for (int circle = 0; circle < circles; ++circle) {
             const Values values = on_circle(wedge, units, scaling, sector.at(1 - axis), radius);

@@ -80,18 +80,52 @@ class FamilyWriter {
         const std::size_t variables = products + 2 * wedge.components;
         wedge.real = compile(graph, roots, {variables, false});
         wedge.is_real = is_real(*wedge.real);
-        if (std::ranges::none_of(chains_->lines, &ChainLine::is_fractional)) {
-            wedge.complex = compile(graph, roots, {variables, true});
-        }
+        const bool has_roots = std::ranges::any_of(chains_->lines, &ChainLine::is_fractional);
         for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
             for (std::size_t axis = 0; axis < 2; ++axis) {
                 wedge.leads.at(sector).at(axis) = lead(target, root, sectors.at(sector).at(axis));
             }
+            wedge.complex.at(sector) = sector == 0 || has_roots
+                                           ? continuation(target, roots, variables, sector)
+                                           : wedge.complex[0];
         }
         return wedge;
     }
 
   private:
+    /// On a circle a line winds about zero like the square that dominates it in the sector. Its
+    /// fractional power is taken of their ratio, which stays clear of the cut.
+    Wedge::Continuation continuation(WedgeGraph& target, std::vector<Term> roots,
+                                     std::size_t variables, std::size_t sector) const {
+        Graph& graph = target.graph();
+        const auto leads = [&](const Term& term) {
+            const auto [x, y] = sectors.at(sector);
+            return std::pair(target.lead(term, x), target.lead(term, y));
+        };
+        Wedge::Continuation continued;
+        for (std::size_t l = 0; l < chains_->lines.size(); ++l) {
+            const ChainLine& line = chains_->lines[l];
+            if (line.is_fractional() && line.mass2.re.hi < 0) {
+                return {};
+            }
+            for (std::size_t which = 0; which < 2 && line.is_fractional(); ++which) {
+                const Term base = {1, target.line(l).node};
+                if (leads(base) != leads(target.square(which))) {
+                    continue;
+                }
+                const Term ratio = graph.multiply(base, graph.power(target.square(which), -1));
+                const Term change =
+                    graph.multiply(graph.power(base, line.power), graph.power(ratio, -line.power));
+                for (Term& root : roots) {
+                    root = graph.multiply(root, change);
+                }
+                continued.withheld.at(which) -= line.power;
+            }
+        }
+        continued.sampler = compile(graph, roots, {variables, true});
+        return continued;
+    }
+
     Term translated(WedgeGraph& target, const Frame& frame) const {
         const std::array loops = {target.loop(0), target.loop(1)};
         return target.graph().rebuild(bound_->graph, root_, [&](NodeId id, Term& image) {

@@ -117,9 +117,10 @@ Plane turned(std::size_t rank, const Tilt& tilt, Complex own, Complex external) 
 
 std::vector<Axis> plane_axes(std::size_t rank) {
     if (rank == 1) {
-        return {{2, 60}, {4, 160, 2}};
+        return {gentle_axis(2, 80), gentle_axis(4, 200, 2)};
     }
-    return rank == 2 ? std::vector<Axis>{{2, 24}, {4, 48, 2}} : std::vector<Axis>{};
+    return rank == 2 ? std::vector<Axis>{gentle_axis(2, 24), gentle_axis(4, 64, 2)}
+                     : std::vector<Axis>{};
 }
 
 double plane_count(std::size_t rank, std::span<const int> sizes) {

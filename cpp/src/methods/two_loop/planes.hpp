@@ -35,6 +35,11 @@ struct Planes {
     }
 };
 
+/// An axis whose sizes grow in small steps: a step on all five multiplies the cost.
+inline Axis gentle_axis(int first, int last, int stride = 1) {
+    return {.first = first, .last = last, .stride = stride, .steps_to_double = 10};
+}
+
 /// For rank 1 and 2, the tilt of the plane against the external directions and its turns.
 std::vector<Axis> plane_axes(std::size_t rank);
 /// At least the number of planes that `product_planes` has at these sizes.

@@ -38,6 +38,7 @@ struct Segment {
     double lead = 0; ///< F is x^lead times an analytic function
     double low = 0;
     double high = 1;
+    double withheld = 0; ///< the integrand is given as F / x^withheld
 
     [[nodiscard]] Axis axis() const;
     /// The first power of eps in the weights.
@@ -49,7 +50,19 @@ struct Segment {
 /// square of the smallest scale, in units of the largest.
 double safe_radius(Scaling scaling, double knee);
 
-/// Covers [0, 1]. Without `circles`, F is evaluated at real x only.
-std::vector<Segment> segments(Scaling scaling, int dim, double lead, double knee, bool circles);
+/// A segment of x and one of y.
+using Tile = std::array<Segment, 2>;
+
+/// What decides how a sector is tiled.
+struct Tiling {
+    int dim = 4;
+    std::array<double, 2> leads{};
+    double knee = 1;
+    bool circles = true; ///< whether F can be evaluated at complex x and y
+    double rtol = 0;     ///< circles grow until their rounding allows it
+};
+
+/// Covers the unit square of a sector.
+std::vector<Tile> tiles(std::size_t sector, const Tiling& tiling);
 
 } // namespace dimreg::twoloop

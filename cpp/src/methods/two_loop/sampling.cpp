@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "methods/pilot.hpp"
+#include "methods/two_loop/sweep.hpp"
 #include "support/text.hpp"
 
 namespace dimreg::twoloop {
@@ -19,24 +20,34 @@ constexpr std::uint32_t first_points = 16;
 constexpr std::uint32_t longest_draw = 4096; ///< bounds the memory
 
 // All empirical.
+constexpr int sizing_passes = 4;
 constexpr double gauss_share = 0.25;  ///< of the tolerance
 constexpr double finest_gauss = 2e-5; ///< against the integral; the sampling gets no further
 constexpr double fallback = 7e-4;     ///< the accuracy that stands in for one out of reach
 constexpr double zero_level = 1e-13;  ///< against the terms' sizes: a sum this small is zero
 
-/// One cell, summed with several independent shifts of the sequence.
-struct Tally {
+struct Member {
     Cell* cell;
     PatchSums pilot_sums;
+    Sizes sizes;
+};
+
+/// The cells of one wedge, summed with several independent shifts of the sequence. They share
+/// their planes, so that the noise of a power divergence cancels between them as it does itself.
+struct Tally {
     std::uint64_t seed = 0;
-    Sizes sizes = {};
+    std::vector<Member> members = {};
     Errors gauss_errors = {};
     std::uint32_t points = 0;
     std::vector<std::vector<Complex>> means = {}; ///< by replica
     Errors magnitudes = {};
 
     [[nodiscard]] double next_cost() const {
-        return cell->cost_per_point(sizes) * std::max(points, first_points) * replicas;
+        double cost = 0;
+        for (const Member& member : members) {
+            cost += member.cell->cost_per_point(member.sizes);
+        }
+        return cost * std::max(points, first_points) * replicas;
     }
     [[nodiscard]] Complex mean(std::size_t i) const {
         Complex total = 0;
@@ -59,22 +70,28 @@ class Sampling {
   public:
     Sampling(const Cells& cells, std::size_t outputs, Context& context)
         : context_(&context), conversion_(context), outputs_(outputs),
-          width_(outputs * conversion_.terms()) {
+          width_(outputs * conversion_.terms()), cells_(cells.size()) {
         for (const auto& cell : cells) {
-            tallies_.push_back({cell.get(), PatchSums(*cell, conversion_, context.runner),
-                                1 + tallies_.size() * replicas});
+            if (tallies_.empty() || !tallies_.back().members[0].cell->shares_wedge(*cell)) {
+                tallies_.push_back({1 + tallies_.size() * replicas});
+            }
+            tallies_.back().members.push_back({cell.get(),
+                                               PatchSums(*cell, conversion_, context.runner),
+                                               first_sizes(cell->axes())});
         }
     }
 
     std::vector<Result> run() {
         const auto everywhere = [&](auto step) { return std::ranges::all_of(tallies_, step); };
-        if (!everywhere(
-                [&](Tally& tally) { return restart(tally, first_sizes(tally.cell->axes())); })) {
+        if (!everywhere([&](Tally& tally) { return restart(tally, Errors(width_)); })) {
             return unaffordable(outputs_, *context_);
         }
-        const Errors allowed = gauss_allowance();
-        if (!everywhere([&](Tally& tally) { return choose_sizes(tally, allowed); })) {
-            return unaffordable(outputs_, *context_);
+        // The first total can be far off where the cells cancel, and with it the tolerance.
+        for (int pass = 0; pass < sizing_passes && (pass == 0 || gauss_falls_short()); ++pass) {
+            const Errors allowed = gauss_allowance();
+            if (!everywhere([&](Tally& tally) { return choose_sizes(tally, allowed); })) {
+                return unaffordable(outputs_, *context_);
+            }
         }
         while (const std::optional<std::size_t> worst = worst_coefficient()) {
             if (!improve(*worst)) {
@@ -95,12 +112,21 @@ class Sampling {
                static_cast<double>(context_->runner.evaluations());
     }
 
-    bool restart(Tally& tally, Sizes sizes) {
-        tally.sizes = std::move(sizes);
+    bool restart(Tally& tally, Errors gauss_errors) {
         tally.points = 0;
-        tally.gauss_errors = Errors(width_);
+        tally.gauss_errors = std::move(gauss_errors);
         tally.means.assign(replicas, std::vector<Complex>(width_));
         return extend(tally);
+    }
+
+    Sums sum(const Tally& tally, const Draw& draw) {
+        const Planes planes = tally.members[0].cell->planes(draw);
+        Sums sums = zero_sums(width_);
+        for (const Member& member : tally.members) {
+            add_sums(sums, member.cell->sum(member.sizes, planes, context_->runner));
+        }
+        conversion_.apply(sums);
+        return sums;
     }
 
     /// Doubles the points, if the budget allows.
@@ -113,9 +139,7 @@ class Sampling {
             const std::uint32_t count = std::min(goal - tally.points, longest_draw);
             const double share = static_cast<double>(count) / (tally.points + count);
             for (std::size_t r = 0; r < replicas; ++r) {
-                Sums sums = tally.cell->sum(tally.sizes, Draw{tally.seed + r, tally.points, count},
-                                            context_->runner);
-                conversion_.apply(sums);
+                Sums sums = sum(tally, {tally.seed + r, tally.points, count});
                 for (std::size_t i = 0; i < width_; ++i) {
                     tally.means[r][i] += share * (sums.values[i] - tally.means[r][i]);
                 }
@@ -134,26 +158,34 @@ class Sampling {
             const double goal =
                 std::max(context_->tolerance(series), finest_gauss * series.largest());
             allowed.insert(allowed.end(), conversion_.terms(),
-                           gauss_share * goal / static_cast<double>(tallies_.size()));
+                           gauss_share * goal / static_cast<double>(cells_));
         }
         return allowed;
     }
 
+    [[nodiscard]] bool gauss_falls_short() const {
+        Errors errors(width_);
+        for (const Tally& tally : tallies_) {
+            std::ranges::transform(tally.gauss_errors, errors, errors.begin(), std::plus());
+        }
+        return excess(errors, gauss_allowance()) > 1.5 * static_cast<double>(cells_);
+    }
+
     bool choose_sizes(Tally& tally, const Errors& allowed) {
         constexpr int look_ahead = 2;
-        if (least_pilot_cost(tally.pilot_sums, look_ahead) > budget()) {
-            return false;
+        Errors all(width_);
+        for (Member& member : tally.members) {
+            if (least_pilot_cost(member.pilot_sums, look_ahead) > budget()) {
+                return false;
+            }
+            const Plan plan = pilot(member.pilot_sums, allowed, look_ahead,
+                                    std::vector<bool>(member.sizes.size()));
+            member.sizes = plan.coarse;
+            for (const Errors& errors : plan.errors) {
+                std::ranges::transform(errors, all, all.begin(), std::plus());
+            }
         }
-        const Plan plan =
-            pilot(tally.pilot_sums, allowed, look_ahead, std::vector<bool>(tally.sizes.size()));
-        if (plan.coarse != tally.sizes && !restart(tally, plan.coarse)) {
-            return false;
-        }
-        for (const Errors& errors : plan.errors) {
-            std::ranges::transform(errors, tally.gauss_errors, tally.gauss_errors.begin(),
-                                   std::plus());
-        }
-        return true;
+        return restart(tally, std::move(all));
     }
 
     [[nodiscard]] double spread(std::size_t i) const {
@@ -248,6 +280,7 @@ class Sampling {
     Conversion conversion_;
     std::size_t outputs_;
     std::size_t width_;
+    std::size_t cells_;
     std::vector<Tally> tallies_;
     bool out_of_budget_ = false;
 };

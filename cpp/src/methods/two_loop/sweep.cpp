@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <utility>
 
 #include "integrand/kernels.hpp"
 #include "methods/two_loop/wedge.hpp"
@@ -35,8 +36,6 @@ Complex times(Complex a, Complex b) {
     return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
-Sums zeros(std::size_t size) { return {std::vector<Complex>(size), std::vector<double>(size)}; }
-
 /// Adds each series of `part` times `weight` to `total`, and clears `part`.
 void absorb(Sums& total, Sums& part, std::span<const Complex> weight) {
     const std::size_t terms = weight.size();
@@ -53,24 +52,20 @@ void absorb(Sums& total, Sums& part, std::span<const Complex> weight) {
     std::ranges::fill(part.magnitudes, 0);
 }
 
-void add_to(Sums& total, const Sums& part) {
-    for (std::size_t i = 0; i < total.values.size(); ++i) {
-        total.values[i] += part.values[i];
-        total.magnitudes[i] += part.magnitudes[i];
-    }
-}
-
 /// One thread's state. A batch holds a run of directions, which stay in the cache while the
-/// radial nodes go by.
+/// radial nodes go by. If the run is short, the batch holds it at several nodes.
 class Worker {
   public:
     Worker(const Sampler& sampler, std::size_t components, const Grid& grid)
         : grid_(&grid), batch_(sampler.batch()), components_(components),
-          variables_(products + 2 * components), terms_(grid.planes->terms),
+          variables_(products + 2 * components), terms_(grid.radial[0].terms),
           width_(sampler.outputs() * terms_), capacity_(batch_->capacity()),
           factors_{radial_factors(grid.radial[0], grid.scalings[0], components),
-                   radial_factors(grid.radial[1], grid.scalings[1], components)},
-          applied_(variables_) {}
+                   radial_factors(grid.radial[1], grid.scalings[1], components)} {
+        for (std::size_t variable = 0; variable < variables_; ++variable) {
+            inputs_.push_back(batch_->input(variable));
+        }
+    }
 
     [[nodiscard]] std::size_t capacity() const { return capacity_; }
 
@@ -78,18 +73,25 @@ class Worker {
     Sums run(std::size_t first, std::size_t count, Runner& runner) {
         load(first, count);
         const auto& [xs, ys] = grid_->radial;
-        Sums total = zeros(width_);
-        Sums row = zeros(width_);
-        Sums point = zeros(width_);
-        for (std::size_t x = 0; x < xs.size(); ++x) {
-            for (std::size_t y = 0; y < ys.size(); ++y) {
-                stretch(x, y, count);
-                batch_->run(count);
-                contract(point, count);
-                absorb(row, point, ys.weight(y));
+        Sums total = zero_sums(width_);
+        Sums row = zero_sums(width_);
+        Sums point = zero_sums(width_);
+        const std::size_t nodes = xs.size() * ys.size();
+        for (std::size_t start = 0; start < nodes; start += slots_) {
+            const std::size_t used = std::min(slots_, nodes - start);
+            for (std::size_t slot = 0; slot < used; ++slot) {
+                stretch((start + slot) / ys.size(), (start + slot) % ys.size(), slot, count);
             }
-            absorb(total, row, xs.weight(x));
-            runner.tick(count * ys.size());
+            batch_->run(used * count);
+            for (std::size_t slot = 0; slot < used; ++slot) {
+                const std::size_t y = (start + slot) % ys.size();
+                contract(point, slot * count, count);
+                absorb(row, point, ys.weight(y));
+                if (y + 1 == ys.size()) {
+                    absorb(total, row, xs.weight((start + slot) / ys.size()));
+                    runner.tick(count * ys.size());
+                }
+            }
         }
         return total;
     }
@@ -117,34 +119,37 @@ class Worker {
                 weights_[k * stride_ + i] = weight[k];
             }
         }
-        std::ranges::fill(applied_, 0);
+        slots_ = capacity_ / count;
+        applied_.assign(slots_ * variables_, 0);
     }
 
-    void stretch(std::size_t x, std::size_t y, std::size_t count) {
+    void stretch(std::size_t x, std::size_t y, std::size_t slot, std::size_t count) {
         for (std::size_t variable = 0; variable < variables_; ++variable) {
             const Complex factor = times(factors_[0][x * variables_ + variable],
                                          factors_[1][y * variables_ + variable]);
-            if (factor == applied_[variable]) {
+            if (std::exchange(applied_[slot * variables_ + variable], factor) == factor) {
                 continue;
             }
-            applied_[variable] = factor;
-            const Column column = batch_->input(variable);
-            kernels::scale(count, column.re, &units_[variable * stride_], factor.real());
+            const Column column = inputs_[variable];
+            const double* units = &units_[variable * stride_];
+            kernels::scale(count, column.re + slot * count, units, factor.real());
             if (column.im != nullptr) {
-                kernels::scale(count, column.im, &units_[variable * stride_], factor.imag());
+                kernels::scale(count, column.im + slot * count, units, factor.imag());
             }
         }
     }
 
-    void contract(Sums& point, std::size_t count) {
+    void contract(Sums& point, std::size_t offset, std::size_t count) {
         for (std::size_t first = 0; first < width_; first += terms_) {
             const Column column = batch_->output(first / terms_);
             for (std::size_t k = 0; k < terms_; ++k) {
                 const double* weights = &weights_[k * stride_];
-                const kernels::WeightedSum re = kernels::weighted_sum(count, weights, column.re);
+                const kernels::WeightedSum re =
+                    kernels::weighted_sum(count, weights, column.re + offset);
                 const kernels::WeightedSum im =
-                    column.im == nullptr ? kernels::WeightedSum{}
-                                         : kernels::weighted_sum(count, weights, column.im);
+                    column.im == nullptr
+                        ? kernels::WeightedSum{}
+                        : kernels::weighted_sum(count, weights, column.im + offset);
                 point.values[first + k] = {re.sum, im.sum};
                 point.magnitudes[first + k] = re.magnitude + im.magnitude;
             }
@@ -159,13 +164,24 @@ class Worker {
     std::size_t width_;
     std::size_t capacity_;
     std::array<std::vector<Complex>, 2> factors_;
-    std::vector<Complex> applied_; ///< the factor that each input now has
+    std::vector<Column> inputs_;
+    std::size_t slots_ = 1;        ///< the radial nodes per batch
+    std::vector<Complex> applied_; ///< the factor that each input now has, by slot
     std::size_t stride_ = 0;
     std::vector<double> units_;   ///< [variable][direction]
     std::vector<double> weights_; ///< [term][direction]
 };
 
 } // namespace
+
+Sums zero_sums(std::size_t size) { return {std::vector<Complex>(size), std::vector<double>(size)}; }
+
+void add_sums(Sums& total, const Sums& part) {
+    for (std::size_t i = 0; i < total.values.size(); ++i) {
+        total.values[i] += part.values[i];
+        total.magnitudes[i] += part.magnitudes[i];
+    }
+}
 
 Shape shape_at(double rest) {
     const double c = 1 - rest;
@@ -195,21 +211,21 @@ Sums sweep(const Sampler& sampler, std::size_t components, const Grid& grid, Run
     // The split into tasks, and so the order of the additions, does not depend on the threads.
     const std::size_t capacity = workers[0]->capacity();
     const std::size_t batches = (directions + capacity - 1) / capacity;
-    const std::size_t width = sampler.outputs() * grid.planes->terms;
-    std::vector<Sums> parts(std::min(batches, most_tasks), zeros(width));
+    const std::size_t width = sampler.outputs() * grid.radial[0].terms;
+    std::vector<Sums> parts(std::min(batches, most_tasks), zero_sums(width));
     runner.for_each(parts.size(), parallel, [&](std::size_t task, std::size_t thread) {
         if (!workers[thread]) {
             workers[thread] = std::make_unique<Worker>(sampler, components, grid);
         }
         for (std::size_t batch = task; batch < batches; batch += parts.size()) {
             const std::size_t first = batch * capacity;
-            add_to(parts[task],
-                   workers[thread]->run(first, std::min(capacity, directions - first), runner));
+            add_sums(parts[task],
+                     workers[thread]->run(first, std::min(capacity, directions - first), runner));
         }
     });
-    Sums total = zeros(width);
+    Sums total = zero_sums(width);
     for (const Sums& part : parts) {
-        add_to(total, part);
+        add_sums(total, part);
     }
     if (!std::ranges::all_of(total.magnitudes, [](double size) { return std::isfinite(size); })) {
         refuse("the integrand is NaN, or overflows a double, at some loop momenta: check it and ",

@@ -13,6 +13,9 @@
 
 namespace dimreg::twoloop {
 
+Sums zero_sums(std::size_t size);
+void add_sums(Sums& total, const Sums& part);
+
 /// A node in the angle between v and Q.
 struct Shape {
     double cosine = 0;
@@ -24,7 +27,7 @@ struct Shape {
 /// The node at c = 1 - `rest`, without a weight.
 Shape shape_at(double rest);
 
-/// All weights have the same number of terms.
+/// The radial and shape weights have the same number of terms, and the planes at least as many.
 struct Grid {
     std::array<Rule, 2> radial;
     std::array<Scaling, 2> scalings;

@@ -99,6 +99,12 @@ Term WedgeGraph::line(std::size_t index) {
     return form(std::array{Product{1, vector, vector}}, chains_->lines[index].mass2);
 }
 
+Term WedgeGraph::square(std::size_t which) {
+    std::vector<Wide> slope(products + 2 * components_);
+    slope.at(which) = 1;
+    return graph_.affine({std::move(slope), {}, {}});
+}
+
 Term WedgeGraph::line_product(std::span<const std::size_t> lines,
                               std::span<const Conflict> conflicts) {
     std::vector<Term> factors;

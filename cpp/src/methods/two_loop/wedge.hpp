@@ -32,8 +32,14 @@ struct Wedge {
         std::size_t eps_power = 0;
     };
 
-    std::shared_ptr<const Sampler> real;    ///< for real variables
-    std::shared_ptr<const Sampler> complex; ///< null if there is no continuation to circles
+    /// The integrand over (v.v)^withheld[0] (Q.Q)^withheld[1], which is single-valued on circles.
+    struct Continuation {
+        std::shared_ptr<const Sampler> sampler; ///< null if there is none
+        std::array<double, 2> withheld{};
+    };
+
+    std::shared_ptr<const Sampler> real; ///< for real variables
+    std::array<Continuation, sectors.size()> complex;
     std::vector<Slot> slots;
     std::size_t components = 0; ///< per vector, among the variables
     bool is_real = false;       ///< whether real variables give real values
@@ -70,6 +76,8 @@ class WedgeGraph {
     Term form(std::span<const Product> terms, const Wide& constant);
     /// (k_chain - point)^2 + mass2, free of cancellation.
     Term line(std::size_t index);
+    /// v.v for 0, and Q.Q for 1.
+    Term square(std::size_t which);
     /// The piece's share of the partition of unity.
     Term weight();
     /// By power counting, the power of a variable with this scaling that `root` starts with, or a
