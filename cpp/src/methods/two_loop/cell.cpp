@@ -15,7 +15,6 @@ namespace {
 
 constexpr int deepest_pole = -2;
 constexpr std::size_t own_axes = 3;
-constexpr Draw pilot_draw{0, 0, 8};
 
 /// The rule in c, with every constant factor of the wedge.
 std::vector<Shape> shape_rule(int size, int dim, double measure, double withheld, int terms) {
@@ -79,51 +78,32 @@ bool Cell::shares_rule(const Cell& other) const {
 }
 
 std::vector<Axis> Cell::axes() const {
-    std::vector<Axis> all = plane_axes(extent_.rank);
+    std::vector<Axis> all = plane_axes(orientation());
     all.insert(all.begin(), {segments_[0].axis(), segments_[1].axis(), gentle_axis(3, 80)});
     return all;
 }
 
-double Cell::cost_per_plane(std::span<const int> sizes) const {
-    return (folded_ ? 1.0 : 2.0) * sizes[0] * sizes[1] * sizes[2];
-}
-
-double Cell::cost_per_point(std::span<const int> sizes) const {
-    return cost_per_plane(sizes) * static_cast<double>(planes_per_point(extent_.rank, extent_.dim));
-}
-
 double Cell::cost(std::span<const int> sizes) const {
-    return is_sampled()
-               ? cost_per_point(sizes) * pilot_draw.count
-               : cost_per_plane(sizes) * plane_count(extent_.rank, sizes.subspan(own_axes));
+    return (folded_ ? 1.0 : 2.0) * sizes[0] * sizes[1] * sizes[2] *
+           plane_count(orientation(), sizes.subspan(own_axes));
 }
 
 Sums Cell::sum(std::span<const int> sizes, Runner& runner) {
-    if (is_sampled()) {
-        return sum(sizes, planes(pilot_draw), runner);
-    }
-    return sum(sizes, product_planes(extent_.rank, extent_.dim, sizes.subspan(own_axes), terms()),
-               runner);
-}
-
-Planes Cell::planes(const Draw& draw) const {
-    return sampled_planes(extent_.rank, extent_.dim, draw, extent_.order - deepest_pole + 1);
-}
-
-Sums Cell::sum(std::span<const int> sizes, const Planes& planes, Runner& runner) const {
     Grid grid{{segments_[0].rule(sizes[0], terms()), segments_[1].rule(sizes[1], terms())},
               {segments_[0].scaling, segments_[1].scaling},
-              shape_rule(sizes[2], extent_.dim, wedge_->measure, withheld_, terms()),
-              &planes};
+              shape_rule(sizes[2], extent_.dim, wedge_->measure, withheld_, terms())};
     if (folded_) {
         fold(grid.radial.at(segments_[0].kind == Segment::Kind::circle ? 0 : 1));
     }
-    const Sums raw = sweep(*sampler_, wedge_->components, grid, runner);
+    const auto own = static_cast<std::size_t>(terms());
+    Sums raw = zero_sums(wedge_->slots.size() * own);
+    visit_planes(orientation(), sizes.subspan(own_axes), [&](const Planes& planes) {
+        grid.planes = &planes;
+        add_sums(raw, sweep(*sampler_, wedge_->components, grid, runner));
+    });
 
     const auto width = static_cast<std::size_t>(extent_.order - deepest_pole + 1);
-    const auto own = static_cast<std::size_t>(terms());
-    Sums sums{std::vector<Complex>(extent_.outputs * width),
-              std::vector<double>(extent_.outputs * width)};
+    Sums sums = zero_sums(extent_.outputs * width);
     for (std::size_t slot = 0; slot < wedge_->slots.size(); ++slot) {
         const auto [output, eps_power] = wedge_->slots[slot];
         for (std::size_t k = 0; k + eps_power < own; ++k) {

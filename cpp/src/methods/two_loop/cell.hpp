@@ -30,8 +30,7 @@ struct Extent {
     double rtol = 0;
 };
 
-/// The axes are x, y, c and then those of the planes. Beyond `product_rank` the planes have no
-/// axes: `sum` takes a few fixed ones, which is enough to choose the other sizes.
+/// The axes are x, y, c and then those of the planes.
 class Cell final : public Patch {
   public:
     Cell(std::shared_ptr<const Wedge> wedge, std::size_t sector, const Tile& tile,
@@ -41,14 +40,6 @@ class Cell final : public Patch {
     [[nodiscard]] double cost(std::span<const int> sizes) const override;
     Sums sum(std::span<const int> sizes, Runner& runner) override;
 
-    [[nodiscard]] bool is_sampled() const { return extent_.rank > product_rank; }
-    /// The evaluations, at most, per point of a draw.
-    [[nodiscard]] double cost_per_point(std::span<const int> sizes) const;
-    /// Planes that serve every cell of this one's wedge.
-    [[nodiscard]] Planes planes(const Draw& draw) const;
-    Sums sum(std::span<const int> sizes, const Planes& planes, Runner& runner) const;
-
-    [[nodiscard]] bool shares_wedge(const Cell& other) const { return wedge_ == other.wedge_; }
     /// Whether the two have the same nodes, but for rounding.
     [[nodiscard]] bool shares_rule(const Cell& other) const;
     /// Lets the cell stand for one more that has the same integrand.
@@ -57,7 +48,7 @@ class Cell final : public Patch {
   private:
     /// The terms in eps that each weight needs.
     [[nodiscard]] int terms() const;
-    [[nodiscard]] double cost_per_plane(std::span<const int> sizes) const;
+    [[nodiscard]] Orientation orientation() const { return {extent_.rank, extent_.dim, terms()}; }
 
     std::shared_ptr<const Wedge> wedge_;
     Tile segments_;

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <iterator>
+#include <limits>
 #include <utility>
 
 #include "methods/pilot.hpp"
 #include "methods/refine.hpp"
-#include "methods/two_loop/sampling.hpp"
 #include "support/text.hpp"
 
 namespace dimreg::twoloop {
@@ -57,8 +57,7 @@ void cover(Cells& cells, const Chains& chains, const Placement& placement, std::
                "one-loop integrals, but this integrand couples two loops: use auto or gauss");
     }
     const std::size_t rank = placement.frame.rank();
-    const std::size_t most =
-        std::clamp(static_cast<std::size_t>(options.dim), product_rank, highest_rank);
+    const std::size_t most = std::min(static_cast<std::size_t>(options.dim), highest_rank);
     if (rank > most) {
         refuse("the integrand depends on ", rank, " independent external directions, but two ",
                "loops at dim = ", options.dim, " can have at most ", most);
@@ -72,10 +71,17 @@ void cover(Cells& cells, const Chains& chains, const Placement& placement, std::
     }
 }
 
+std::vector<Result> unaffordable(std::size_t outputs, const Context& context) {
+    const std::size_t terms = Conversion(context).terms();
+    Result result =
+        context.result(Method::b, Series(-2, std::vector<Complex>(terms),
+                                         Errors(terms, std::numeric_limits<double>::infinity())));
+    result.reason = text("max_evaluations = ", context.options.max_evaluations,
+                         " is too few for even the coarsest two-loop rule: raise it");
+    return {outputs, result};
+}
+
 std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary, Context& context) {
-    if (cells.front()->is_sampled()) {
-        return sample_cells(cells, outputs, context);
-    }
     auto least = static_cast<double>(context.runner.evaluations());
     for (const std::unique_ptr<Cell>& cell : cells) {
         least += 2 * cell->cost(first_sizes(cell->axes()));

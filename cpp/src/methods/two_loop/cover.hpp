@@ -17,6 +17,9 @@ using WedgeMaker = std::function<Wedge(WedgeGraph&)>;
 void cover(Cells& cells, const Chains& chains, const Placement& placement, std::size_t spare,
            std::size_t outputs, const Options& options, const WedgeMaker& make);
 
+/// Results that say nothing, for a budget that allows no estimate.
+std::vector<Result> unaffordable(std::size_t outputs, const Context& context);
+
 /// One result per output. `wary` is for black boxes, as in `refine`.
 std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary, Context& context);
 

@@ -1,4 +1,4 @@
-// The product rule. The projection of the plane on the external directions has the singular
+// Up to rank 2, the projection of the plane on the external directions has the singular
 // values s_1 and s_2, its tilt. The turns rotate the pair in its plane and, at rank 2, the
 // external directions in theirs.
 #include "methods/two_loop/planes.hpp"
@@ -8,6 +8,7 @@
 #include <memory>
 #include <numbers>
 
+#include "methods/two_loop/nested_planes.hpp"
 #include "rules/gauss.hpp"
 #include "rules/power.hpp"
 #include "support/memo.hpp"
@@ -113,26 +114,7 @@ Plane turned(std::size_t rank, const Tilt& tilt, Complex own, Complex external) 
     return plane;
 }
 
-} // namespace
-
-std::vector<Axis> plane_axes(std::size_t rank) {
-    if (rank == 1) {
-        return {gentle_axis(2, 80), gentle_axis(4, 200, 2)};
-    }
-    return rank == 2 ? std::vector<Axis>{gentle_axis(2, 24), gentle_axis(4, 64, 2)}
-                     : std::vector<Axis>{};
-}
-
-double plane_count(std::size_t rank, std::span<const int> sizes) {
-    if (rank == 0) {
-        return 1;
-    }
-    const double tilt = sizes[0];
-    const double turn = sizes[1];
-    return rank == 1 ? (tilt + 1) * turn : tilt * (tilt + 1) / 2 * turn * turn / 2;
-}
-
-Planes product_planes(std::size_t rank, int dim, std::span<const int> sizes, int terms) {
+Planes tilted_planes(std::size_t rank, int dim, std::span<const int> sizes, int terms) {
     Planes out;
     out.terms = static_cast<std::size_t>(terms);
     if (rank == 0) {
@@ -163,6 +145,42 @@ Planes product_planes(std::size_t rank, int dim, std::span<const int> sizes, int
         }
     }
     return out;
+}
+
+} // namespace
+
+std::vector<Axis> plane_axes(const Orientation& space) {
+    switch (space.rank) {
+    case 0:
+        return {};
+    case 1:
+        return {gentle_axis(2, 80), gentle_axis(4, 200, 2)};
+    case 2:
+        return {gentle_axis(2, 24), gentle_axis(4, 64, 2)};
+    default:
+        return nested_axes(space);
+    }
+}
+
+double plane_count(const Orientation& space, std::span<const int> sizes) {
+    switch (space.rank) {
+    case 0:
+        return 1;
+    case 1:
+        return (sizes[0] + 1.0) * sizes[1];
+    case 2:
+        return sizes[0] * (sizes[0] + 1.0) / 2 * sizes[1] * sizes[1] / 2;
+    default:
+        return nested_count(space, sizes);
+    }
+}
+
+void visit_planes(const Orientation& space, std::span<const int> sizes, const PlaneVisitor& visit) {
+    if (space.rank > 2) {
+        visit_nested_planes(space, sizes, visit);
+    } else {
+        visit(tilted_planes(space.rank, space.dim, sizes, space.terms));
+    }
 }
 
 } // namespace dimreg::twoloop

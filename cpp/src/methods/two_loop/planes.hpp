@@ -4,7 +4,7 @@
 
 #include <array>
 #include <cstddef>
-#include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -13,8 +13,6 @@
 namespace dimreg::twoloop {
 
 inline constexpr std::size_t most_components = 6;
-/// The most external directions that the product rule covers.
-inline constexpr std::size_t product_rank = 2;
 inline constexpr std::size_t highest_rank = 4;
 
 /// An orthonormal pair of vectors.
@@ -23,7 +21,8 @@ struct Plane {
     std::array<double, most_components> second{};
 };
 
-/// Each plane comes with its opposite, and the weights add up to 1 for every eps.
+/// A part of a rule. In the whole, each plane comes with its opposite, and the weights add up to 1
+/// for every eps.
 struct Planes {
     std::size_t terms = 1;
     std::size_t group = 1; ///< this many planes in a row have one weight each, the same
@@ -40,22 +39,20 @@ inline Axis gentle_axis(int first, int last, int stride = 1) {
     return {.first = first, .last = last, .stride = stride, .steps_to_double = 10};
 }
 
-/// For rank 1 and 2, the tilt of the plane against the external directions and its turns.
-std::vector<Axis> plane_axes(std::size_t rank);
-/// At least the number of planes that `product_planes` has at these sizes.
-double plane_count(std::size_t rank, std::span<const int> sizes);
-Planes product_planes(std::size_t rank, int dim, std::span<const int> sizes, int terms);
-
-/// A stretch of a Sobol sequence, with a random digital shift.
-struct Draw {
-    std::uint64_t seed = 0;
-    std::uint32_t first = 0;
-    std::uint32_t count = 0;
+/// What a rule for the planes depends on, besides its sizes.
+struct Orientation {
+    std::size_t rank = 0; ///< at most `dim`, or 2
+    int dim = 4;
+    int terms = 1;
 };
-/// For rank 3 and 4, with rank <= dim.
-Planes sampled_planes(std::size_t rank, int dim, const Draw& draw, int terms);
-/// The most planes that one point of the sequence yields.
-std::size_t planes_per_point(std::size_t rank, int dim);
+
+using PlaneVisitor = std::function<void(const Planes&)>;
+
+std::vector<Axis> plane_axes(const Orientation& space);
+/// At least the number of planes at these sizes.
+double plane_count(const Orientation& space, std::span<const int> sizes);
+/// Hands out the rule in parts of bounded size.
+void visit_planes(const Orientation& space, std::span<const int> sizes, const PlaneVisitor& visit);
 
 /// Adds the product of two series in eps to `total`, through the length of `total`.
 template <class A, class B, class Total>

@@ -27,7 +27,7 @@ struct Shape {
 /// The node at c = 1 - `rest`, without a weight.
 Shape shape_at(double rest);
 
-/// The radial and shape weights have the same number of terms, and the planes at least as many.
+/// All weights have the same number of terms.
 struct Grid {
     std::array<Rule, 2> radial;
     std::array<Scaling, 2> scalings;

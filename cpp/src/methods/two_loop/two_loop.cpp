@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 
 #include "methods/two_loop/cover.hpp"
@@ -97,24 +98,20 @@ class Assembly {
     }
 
     std::vector<Result> parts(const Options& options) {
-        std::array<Cells, 2> cells; // for the product rule, and for sampling
+        Cells cells;
         for (const Family& family : split_.families) {
-            for (std::unique_ptr<Cell>& cell : family_cells(*integrand_, family, options)) {
-                cells.at(cell->is_sampled() ? 1 : 0).push_back(std::move(cell));
-            }
+            std::ranges::move(family_cells(*integrand_, family, options),
+                              std::back_inserter(cells));
         }
-        std::size_t left =
-            split_.products.size() + (cells[0].empty() ? 0 : 1) + (cells[1].empty() ? 0 : 1);
+        std::size_t left = split_.products.size() + (cells.empty() ? 0 : 1);
         std::vector<Result> results;
         for (const Factorised& term : split_.products) {
             results.push_back(product(term, options, left--));
         }
-        for (Cells& kind : cells) {
-            if (!kind.empty()) {
-                const Options own = within_budget(options, left--);
-                Context context(own, 2);
-                results.push_back(counted(integrate_cells(std::move(kind), 1, false, context)[0]));
-            }
+        if (!cells.empty()) {
+            const Options own = within_budget(options, left);
+            Context context(own, 2);
+            results.push_back(counted(integrate_cells(std::move(cells), 1, false, context)[0]));
         }
         return results;
     }

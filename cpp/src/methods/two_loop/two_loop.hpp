@@ -1,7 +1,7 @@
 // Two loops by Method B, on vectors with two components beyond the external directions.
 //
 // It works for a polynomial over powers of lines, at Euclidean, spacelike or sub-threshold
-// kinematics: by a product rule up to two external directions, and by sampling for three and four.
+// kinematics, by product rules for up to four external directions.
 // A term that factorises goes to the one-loop methods and can be all that they can. Anything else
 // is refused: on-shell massless legs and thresholds put singularities on the contour.
 #pragma once
