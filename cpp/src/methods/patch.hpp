@@ -41,6 +41,8 @@ class Patch {
     [[nodiscard]] virtual std::vector<Axis> axes() const = 0;
     /// The evaluations that `sum` needs at most, with these nodes per axis.
     [[nodiscard]] virtual double cost(std::span<const int> sizes) const = 0;
+    /// Whether the rule one size finer on every axis is too dear to serve as a check of this one.
+    [[nodiscard]] virtual bool is_dear(std::span<const int> /*sizes*/) const { return false; }
     /// The result must not depend on the number of threads.
     virtual Sums sum(std::span<const int> sizes, Runner& runner) = 0;
     /// The integrand for cubature, into values[count][output][term]. The continuous axes whose

@@ -107,6 +107,32 @@ Plan pilot(PatchSums& sums, const Errors& allowed, int look_ahead, const std::ve
     return plan;
 }
 
+Errors check_from_below(PatchSums& sums, const Plan& plan) {
+    const Sums& full = sums.at(plan.coarse);
+    Sizes below = first_sizes(sums.axes());
+    Errors errors(full.values.size());
+    Errors predicted(errors.size());
+    for (std::size_t axis = 0; axis < below.size(); ++axis) {
+        while (finer(below[axis], sums.axes()[axis]) < plan.coarse[axis]) {
+            below[axis] = finer(below[axis], sums.axes()[axis]);
+        }
+        const Errors step = axis_errors(sums, axis, below[axis], 1);
+        for (std::size_t i = 0; i < errors.size(); ++i) {
+            errors[i] += plan.errors[axis][i];
+            predicted[i] += step[i];
+        }
+    }
+    Errors seen;
+    widen(seen, sums.at(below).values, full.values);
+    for (std::size_t i = 0; i < errors.size(); ++i) {
+        const double explained = predicted[i] + sum_rounding * full.magnitudes[i];
+        if (seen[i] > explained) {
+            errors[i] = std::max(errors[i] * seen[i] / explained, seen[i] - explained);
+        }
+    }
+    return errors;
+}
+
 double least_pilot_cost(const PatchSums& sums, int look_ahead) {
     double total = 0;
     for (std::size_t axis = 0; axis < sums.axes().size(); ++axis) {

@@ -25,6 +25,10 @@ struct Plan {
 /// with the one chosen. The axes with `skip` set are left at their first size.
 Plan pilot(PatchSums& sums, const Errors& allowed, int look_ahead, const std::vector<bool>& skip);
 
+/// The errors of `plan.coarse` without a finer rule. The pilot's errors are scaled up by as much as
+/// it underestimates the distance to the full rule that is one size coarser on every axis.
+Errors check_from_below(PatchSums& sums, const Plan& plan);
+
 /// The least number of evaluations that `pilot` takes.
 double least_pilot_cost(const PatchSums& sums, int look_ahead);
 

@@ -22,6 +22,7 @@ constexpr double no_digits =
 constexpr double shared_part = 0.8;      ///< of the tolerance; the rest is left for rounding
 constexpr double stalled_cost = 3e7;     ///< evaluations for a rule that cannot meet the tolerance
 constexpr double rescue_points = 3e6;    ///< that cubature gets in all, unless it was asked for
+constexpr double below_share = 0.5;      ///< the cost of the rule one size coarser, at most
 constexpr double stalled_margin = 3;     ///< slow convergence leaves more than the last step shows
 constexpr double fastest_fall = 1 / 16.; ///< of the error per size, once the pilot has misled
 constexpr double zero_level = 2e-13;     ///< against the terms' sizes: a sum this small is zero
@@ -198,7 +199,16 @@ class Refinement {
         return chosen;
     }
 
+    /// A dear rule is first checked against a coarser one. If that leaves too much, as usual.
+    static bool is_checked_from_below(const Part& part, const Plan& plan) {
+        return part.sums.patch().is_dear(plan.fine) && !plan.has_stalled() &&
+               part.sums.cost(plan.coarse) > 0;
+    }
+
     static double cost(const Part& part, const Plan& plan) {
+        if (is_checked_from_below(part, plan)) {
+            return (1 + below_share) * part.sums.cost(plan.coarse);
+        }
         return part.sums.cost(plan.coarse) + part.sums.cost(plan.fine);
     }
 
@@ -283,6 +293,14 @@ class Refinement {
                     chosen[axis] || (plan.stalled[axis] && part.sums.axes()[axis].continuous);
             }
             use_cubature(part, plan, chosen, allowed);
+            return;
+        }
+        if (is_checked_from_below(part, plan)) {
+            const Sums& sums = part.sums.at(plan.coarse);
+            part.sizes = plan.coarse;
+            part.estimate = {sums.values, check_from_below(part.sums, plan)};
+            part.magnitudes = sums.magnitudes;
+            part.checked = true;
             return;
         }
         apply(part, plan, allowed);

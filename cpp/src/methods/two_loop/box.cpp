@@ -8,6 +8,7 @@
 #include "methods/two_loop/box_lines.hpp"
 #include "methods/two_loop/cover.hpp"
 #include "methods/two_loop/degree_probe.hpp"
+#include "methods/two_loop/summation.hpp"
 #include "methods/two_loop/two_loop.hpp"
 #include "support/text.hpp"
 

@@ -15,6 +15,7 @@ namespace {
 
 constexpr int deepest_pole = -2;
 constexpr std::size_t own_axes = 3;
+constexpr double dear_cost = 3e6; ///< evaluations; empirical
 
 /// The rule in c, with every constant factor of the wedge.
 std::vector<Shape> shape_rule(int size, int dim, double measure, double withheld, int terms) {
@@ -87,6 +88,8 @@ double Cell::cost(std::span<const int> sizes) const {
     return (folded_ ? 1.0 : 2.0) * sizes[0] * sizes[1] * sizes[2] *
            plane_count(orientation(), sizes.subspan(own_axes));
 }
+
+bool Cell::is_dear(std::span<const int> sizes) const { return cost(sizes) > dear_cost; }
 
 Sums Cell::sum(std::span<const int> sizes, Runner& runner) {
     Grid grid{{segments_[0].rule(sizes[0], terms()), segments_[1].rule(sizes[1], terms())},

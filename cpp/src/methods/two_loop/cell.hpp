@@ -38,8 +38,10 @@ class Cell final : public Patch {
 
     [[nodiscard]] std::vector<Axis> axes() const override;
     [[nodiscard]] double cost(std::span<const int> sizes) const override;
+    [[nodiscard]] bool is_dear(std::span<const int> sizes) const override;
     Sums sum(std::span<const int> sizes, Runner& runner) override;
 
+    [[nodiscard]] std::size_t rank() const { return extent_.rank; }
     /// Whether the two have the same nodes, but for rounding.
     [[nodiscard]] bool shares_rule(const Cell& other) const;
     /// Lets the cell stand for one more that has the same integrand.

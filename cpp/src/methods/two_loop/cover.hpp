@@ -1,11 +1,11 @@
-// From the lines of an integrand to the cells that cover its two loops, and their sum.
+// From the lines of an integrand to the cells that cover its two loops.
 #pragma once
 
 #include <cstddef>
 #include <functional>
 #include <vector>
 
-#include "methods/context.hpp"
+#include "dimreg/options.hpp"
 #include "methods/two_loop/cell.hpp"
 
 namespace dimreg::twoloop {
@@ -16,11 +16,5 @@ using WedgeMaker = std::function<Wedge(WedgeGraph&)>;
 /// `spare` is the number of components per vector beyond the external directions.
 void cover(Cells& cells, const Chains& chains, const Placement& placement, std::size_t spare,
            std::size_t outputs, const Options& options, const WedgeMaker& make);
-
-/// Results that say nothing, for a budget that allows no estimate.
-std::vector<Result> unaffordable(std::size_t outputs, const Context& context);
-
-/// One result per output. `wary` is for black boxes, as in `refine`.
-std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary, Context& context);
 
 } // namespace dimreg::twoloop

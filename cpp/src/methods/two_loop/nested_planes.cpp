@@ -51,8 +51,8 @@ Unit sphere_point(const Sphere& sphere, std::size_t index, std::size_t rank) {
 Plane plane_at(std::size_t rank, double t1, double t2, const Unit& first, const Unit& second) {
     Unit normal = first;
     // Opposite vectors share their reflection, so that each plane has its opposite in the rule.
-    const auto* lead = std::ranges::find_if(first, [](double x) { return std::abs(x) > 1e-9; });
-    normal[0] += std::copysign(1.0, *lead);
+    const double lead = std::abs(first[0]) > 1e-9 ? first[0] : first.at(rank - 1);
+    normal[0] += std::copysign(1.0, lead);
     double overlap = 0;
     for (std::size_t c = 1; c < rank; ++c) {
         overlap += normal.at(c) * second.at(c) / std::abs(normal[0]);
@@ -69,9 +69,11 @@ Plane plane_at(std::size_t rank, double t1, double t2, const Unit& first, const 
     return plane;
 }
 
-/// A first vector that lies within the external directions leaves one less to the second.
-std::size_t second_rank(std::size_t rank, const Height& first) {
-    return first.t == 0 ? rank - 1 : rank;
+/// If the first vector lies within the external directions, it leaves one less to the second. The
+/// nodes of a plus distribution must all have the same rule, or its errors would not cancel.
+std::size_t second_rank(const Orientation& space) {
+    return heights(space.rank, space.dim, 1, space.terms).back().t == 0 ? space.rank - 1
+                                                                        : space.rank;
 }
 
 double sphere_count(std::size_t rank, int size) {
@@ -85,27 +87,25 @@ std::vector<Axis> nested_axes(const Orientation& space) {
         const bool is_point = heights(rank, dim, 2, space.terms).size() == 1;
         return is_point ? Axis{1, 1} : gentle_axis(dim > static_cast<int>(rank) ? 2 : 1, 24);
     };
-    const std::size_t rank =
-        second_rank(space.rank, heights(space.rank, space.dim, 1, space.terms).back());
     return {height_axis(space.rank, space.dim), gentle_axis(2, 24),
-            height_axis(rank, space.dim - 1), gentle_axis(2, 24)};
+            height_axis(second_rank(space), space.dim - 1), gentle_axis(2, 24)};
 }
 
 double nested_count(const Orientation& space, std::span<const int> sizes) {
-    double seconds = 0;
-    for (const Height& first : heights(space.rank, space.dim, sizes[0], space.terms)) {
-        const std::size_t rank = second_rank(space.rank, first);
-        seconds += static_cast<double>(heights(rank, space.dim - 1, sizes[2], space.terms).size()) *
-                   sphere_count(rank, sizes[3]);
-    }
-    return sphere_count(space.rank, sizes[1]) * seconds;
+    const std::size_t rank = second_rank(space);
+    const std::size_t pairs = heights(space.rank, space.dim, sizes[0], space.terms).size() *
+                              heights(rank, space.dim - 1, sizes[2], space.terms).size();
+    return static_cast<double>(pairs) * sphere_count(space.rank, sizes[1]) *
+           sphere_count(rank, sizes[3]);
 }
 
 void visit_nested_planes(const Orientation& space, std::span<const int> sizes,
                          const PlaneVisitor& visit) {
     const Sphere firsts = sphere_rule(space.rank, sizes[1]);
+    const std::size_t rank = second_rank(space);
+    const Sphere seconds = sphere_rule(rank, sizes[3]);
     Planes block{static_cast<std::size_t>(space.terms), 1, {}, {}};
-    const auto add = [&](const Height& one, const Height& two, const Sphere& seconds) {
+    const auto add = [&](const Height& one, const Height& two) {
         std::vector<double> weight(block.terms);
         add_product<double, double>(std::span(weight), one.weight, two.weight);
         for (std::size_t i = 0; i < firsts.size(); ++i) {
@@ -125,10 +125,8 @@ void visit_nested_planes(const Orientation& space, std::span<const int> sizes,
         }
     };
     for (const Height& one : heights(space.rank, space.dim, sizes[0], space.terms)) {
-        const std::size_t rank = second_rank(space.rank, one);
-        const Sphere seconds = sphere_rule(rank, sizes[3]);
         for (const Height& two : heights(rank, space.dim - 1, sizes[2], space.terms)) {
-            add(one, two, seconds);
+            add(one, two);
         }
     }
     visit(block);

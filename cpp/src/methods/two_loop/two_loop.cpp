@@ -5,8 +5,8 @@
 #include <iterator>
 #include <utility>
 
-#include "methods/two_loop/cover.hpp"
 #include "methods/two_loop/family.hpp"
+#include "methods/two_loop/summation.hpp"
 #include "series/expansions.hpp"
 #include "series/measure.hpp"
 #include "support/text.hpp"
@@ -47,21 +47,6 @@ class Assembly {
     }
 
   private:
-    /// The options for the next part: the budget that is left, shared among `parts`.
-    [[nodiscard]] Options within_budget(Options options, std::size_t parts) const {
-        const std::uint64_t left =
-            options.max_evaluations - std::min(evaluations_, options.max_evaluations);
-        options.max_evaluations = std::max<std::uint64_t>(left / parts, 1);
-        if (options.monitor) {
-            options.monitor = [monitor = options.monitor,
-                               before = evaluations_](Progress progress) {
-                progress.evaluations += before;
-                monitor(progress);
-            };
-        }
-        return options;
-    }
-
     Result counted(Result result) {
         evaluations_ += result.evaluations;
         return result;
@@ -73,7 +58,7 @@ class Assembly {
         for (int extra = 1; extra <= 2; ++extra) {
             for (std::size_t i = 0; i < 2; ++i) {
                 Bound factor = one_loop_factor(*integrand_, term.roots.at(i), term.routings.at(i));
-                Options own = within_budget(options, parts + 1 - i);
+                Options own = after(options, evaluations_, parts + 1 - i);
                 own.loops = factor.loops;
                 own.order += extra;
                 own.atol = 0;
@@ -109,7 +94,7 @@ class Assembly {
             results.push_back(product(term, options, left--));
         }
         if (!cells.empty()) {
-            const Options own = within_budget(options, left);
+            const Options own = after(options, evaluations_);
             Context context(own, 2);
             results.push_back(counted(integrate_cells(std::move(cells), 1, false, context)[0]));
         }
