@@ -63,12 +63,18 @@ def test_agrees_with_the_same_integrand_as_text(text, method, rtol):
     assert_series(result, coefficients(exact), rtol)
 
 
-def test_narrow_gaussian_at_another_centre():
+@pytest.mark.parametrize("c", [100, 400, 700, 1e5])
+def test_narrow_gaussian_at_another_centre(c):
+    def radial(u):
+        a = u / c + 1.26
+        return u * np.exp(-u) * 2 / (a + np.sqrt(a * a - 5 * u / c)) / c**2
+
+    exact = {0: quad(radial, 0, 60, epsabs=0, epsrel=1e-13)[0]}
     box = dimreg.BlackBox(
-        lambda k: np.exp(-400 * square(k)) / (square(k + P) + 0.01), lines((0, 1 / 400), (P, 0.01))
+        lambda k: np.exp(-c * square(k)) / (square(k + P) + 0.01), lines((0, 1 / c), (P, 0.01))
     )
-    exact = dimreg.method_b("exp(-400*k^2)/((k+p)^2+0.01)", VECTORS, rtol=1e-11)
-    assert_series(dimreg.method_b(box), coefficients(exact))
+    for integrand in [(box,), (f"exp(-{c}*k^2)/((k+p)^2+0.01)", VECTORS)]:
+        assert_series(dimreg.method_b(*integrand, rtol=1e-11), exact, 1e-11)
 
 
 def test_radii_in_place_of_lines():

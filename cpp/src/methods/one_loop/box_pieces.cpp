@@ -122,13 +122,19 @@ std::shared_ptr<const Sampler> geometry(const BoxFrame& frame, const Partition& 
     return compile(graph, roots, {chart.rank() + 1, true});
 }
 
-/// Replaces the box by its derivative, once the ends are known.
-void differentiate(Piece& piece, BoxSampling sampling, int order) {
+/// The largest rho^dim |f| between the ends.
+double usual_level(const Piece& piece, int dim) {
+    double peak = 0;
     for (double rho = piece.inner.radius; rho < piece.outer.radius;) {
         rho *= 1.37;
-        const double level = std::pow(rho, sampling.dim) * size_at(piece, rho);
-        sampling.peak = std::isfinite(level) ? std::max(sampling.peak, level) : sampling.peak;
+        const double level = std::pow(rho, dim) * size_at(piece, rho);
+        peak = std::isfinite(level) ? std::max(peak, level) : peak;
     }
+    return peak;
+}
+
+/// Replaces the box by its derivative, once the ends are known.
+void differentiate(Piece& piece, BoxSampling sampling, int order) {
     piece.derivative = sampling.derivative = order;
     piece.calls = sampling.calls();
     piece.evaluator = std::make_shared<Evaluator>(box_sampler(sampling, false));
@@ -146,7 +152,9 @@ BoxPieces pieces_of(const BlackBox& box, const Options& options) {
     const BoxFrame frame = place_box(box, options);
     const Partition partition(frame.peaks, frame.placement.rank(), options.radii.has_value());
     BoxPieces result = {{}, frame.mirrored};
-    int order = 0; // of Method A's derivative, the same for all pieces
+    std::vector<BoxSampling> samplings;
+    double level = 0; // of all pieces, in the user's units
+    int order = 0;    // of Method A's derivative, the same for all pieces
     for (std::size_t index = 0; index < partition.size(); ++index) {
         Piece piece = partition.outline(index);
         BoxSampling sampling = {&box, {frame.placement, partition.chart(index)}, frame.mirrored};
@@ -163,13 +171,21 @@ BoxPieces pieces_of(const BlackBox& box, const Options& options) {
         piece.evaluator = std::make_shared<Evaluator>(box_sampler(sampling, false));
         piece.inner = find_end(piece, sampling, 1, options);
         piece.outer = find_end(piece, sampling, -1, options);
-        scan_between_ends(piece, options);
+        level =
+            std::max(level, usual_level(piece, options.dim) * std::pow(piece.unit, options.dim));
+        result.pieces.push_back(std::move(piece));
+        samplings.push_back(sampling);
+    }
+    for (std::size_t index = 0; index < partition.size(); ++index) {
+        Piece& piece = result.pieces[index];
+        BoxSampling& sampling = samplings[index];
+        sampling.peak = level / std::pow(piece.unit, options.dim);
+        scan_between_ends(piece, sampling.peak, options);
         scan_beyond(piece, piece.inner, least_radius(piece), options);
         scan_beyond(piece, piece.outer, 0, options);
         if (order > 0) {
             differentiate(piece, sampling, order);
         }
-        result.pieces.push_back(std::move(piece));
     }
     return result;
 }

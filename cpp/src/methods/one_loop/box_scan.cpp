@@ -155,18 +155,13 @@ struct Bump {
 };
 
 /// `general`: the ray passes no centre, so that nothing declared is singular on it.
-std::vector<Bump> bumps_on(const Track& ray, bool general, const Piece& piece) {
+std::vector<Bump> bumps_on(const Track& ray, bool general, double level, const Piece& piece) {
     const double start = std::log(piece.inner.radius / overhang);
     const auto count =
         static_cast<std::size_t>((std::log(piece.outer.radius * overhang) - start) / spacing);
     const auto place = [&](std::size_t i) { return start + spacing * static_cast<double>(i); };
     const std::vector<Complex> values = ray.at(start, spacing, count);
-    const auto margin = static_cast<std::size_t>(std::log(overhang) / spacing);
     std::vector<Bump> bumps;
-    if (count <= 2 * margin) {
-        return bumps;
-    }
-    const double level = largest(std::span(values).subspan(margin, count - 2 * margin));
     for (const Stretch stretch : rough_stretches(values, level)) {
         const Bump bump = {(place(stretch.first) + place(stretch.last)) / 2,
                            (place(stretch.last) - place(stretch.first)) / 2};
@@ -196,23 +191,19 @@ std::vector<Bump> bumps_on(const Track& ray, bool general, const Piece& piece) {
 }
 
 /// A sheet through the centre crosses no ray, but every great circle.
-void scan_circles(Piece& piece, int dim) {
+void scan_circles(Piece& piece, double level, int dim) {
     const std::vector<Point> rays = probe_directions(piece.rank);
     Point towards = rays[1];
     const double along = std::inner_product(towards.begin(), towards.end(), rays[0].begin(), 0.0);
     std::ranges::transform(towards, rays[0], towards.begin(), [&](double x, double e) {
         return (x - along * e) / std::sqrt(1 - along * along);
     });
-    std::vector<std::pair<double, std::vector<Complex>>> circles;
-    double level = 0;
     for (int i = 0; i < circle_count; ++i) {
         const double rho = piece.inner.radius * std::pow(piece.outer.radius / piece.inner.radius,
                                                          (i + 0.6) / circle_count);
         const auto count = static_cast<std::size_t>(2.3 * std::numbers::pi / spacing);
-        circles.emplace_back(rho, Track(piece, rays[0], towards, rho, dim).at(0, spacing, count));
-        level = std::max(level, largest(circles.back().second));
-    }
-    for (const auto& [rho, values] : circles) {
+        const std::vector<Complex> values =
+            Track(piece, rays[0], towards, rho, dim).at(0, spacing, count);
         for (const Stretch stretch : rough_stretches(values, level)) {
             if (is_hidden(values, stretch)) {
                 piece.angle = std::min(
@@ -240,7 +231,7 @@ double level_at(const Piece& piece, double rho, int dim) {
 
 } // namespace
 
-void scan_between_ends(Piece& piece, const Options& options) {
+void scan_between_ends(Piece& piece, double level, const Options& options) {
     std::vector<Point> rays = probe_directions(piece.rank);
     rays.erase(rays.begin() + scanned_general_rays,
                rays.end() - static_cast<std::ptrdiff_t>(piece.rank + 1));
@@ -252,11 +243,11 @@ void scan_between_ends(Piece& piece, const Options& options) {
         static_cast<double>(options.max_evaluations)) {
         return;
     }
-    scan_circles(piece, options.dim);
+    scan_circles(piece, level, options.dim);
     std::vector<std::vector<Bump>> seen;
     for (const Point& direction : rays) {
-        seen.push_back(
-            bumps_on({piece, direction, options.dim}, seen.size() < scanned_general_rays, piece));
+        seen.push_back(bumps_on({piece, direction, options.dim}, seen.size() < scanned_general_rays,
+                                level, piece));
     }
     for (std::size_t index = 0; index < seen.size(); ++index) {
         for (const Bump bump : seen[index]) {

@@ -159,7 +159,7 @@ void add_pieces(const Bound& bound, const Term& term, int eps_power, const Optio
         piece.derivative = order;
         root = graph.multiply(root, partition.share(index, order, graph));
         const PieceBuilder builder(piece, graph, root, found.uniform, options);
-        piece.angle = sheet_angle(graph, root, piece, options.dim);
+        piece.angle = std::min(piece.angle, sheet_angle(graph, root, piece, options.dim));
         if (piece.angle < finest_angle) {
             refuse("an exponential in the integrand changes within a thin sheet, which the rule "
                    "could miss: rescale the loop momentum in that direction");

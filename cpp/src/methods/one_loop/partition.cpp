@@ -17,7 +17,7 @@ constexpr double cover = 2.5;        ///< a centre covers a peak within this man
 constexpr double close = 0.3;        ///< centres this much nearer than others form a group
 constexpr double widest_pinch = 0.4; ///< that is worth an axis of its own
 constexpr double extra_power = 3;    ///< for a peak that its line does not remove
-constexpr double easy_to_miss = .15; ///< the width, against its distance, of such a damped peak
+constexpr double easy_to_miss = .04; ///< the width, against its distance, of such a damped peak
 
 bool covers(const Position& centre, const Peak& peak) {
     return distance(centre, peak.position) <= cover * peak.width;
@@ -50,9 +50,14 @@ Position middle(const std::vector<Peak>& peaks) {
 /// make the shares change too abruptly.
 double share_power(const Peak& peak, double gap, int derivative, bool softened) {
     const double power = std::ceil(std::max(peak.power + derivative, 0.0) - 1e-9);
-    const double narrowness = peak.width / gap;
-    if (peak.damped && narrowness < easy_to_miss) {
-        return power + std::max(extra_power, std::ceil(std::log(1e-8) / std::log(narrowness)));
+    if (peak.damped && peak.width < easy_to_miss * gap) {
+        // Other centres will not see it, so next to nothing of it may be left to them. Under a
+        // Gaussian, the n-th power of its line averages to about (n + 1)! widths^(2 n).
+        int extra = 0;
+        for (double left = 1; left > 1e-16; ++extra) {
+            left *= (extra + 2) * std::pow(2 * peak.width / gap, 2);
+        }
+        return power + extra;
     }
     return peak.exact ? std::max(power, 1.0) : power + (softened ? 0 : extra_power);
 }
@@ -239,10 +244,14 @@ Piece Partition::outline(std::size_t index) const {
     const Radii range = singular(index);
     piece.singular = {range.infrared / piece.unit, range.ultraviolet / piece.unit};
     for (const Peak& peak : peaks_) {
+        const double away = distance(centres_[index], peak.position);
+        if (peak.damped && peak.width > easy_to_miss / 2 * away) {
+            piece.angle = std::min(piece.angle, peak.width / away);
+        }
         for (const Ridge& ridge : peak.ridges) {
-            if (distance(centres_[index], peak.position) <= ridge.width) {
+            if (away <= ridge.width) {
                 piece.ridges.push_back({ridge.radius / piece.unit, ridge.width / piece.unit});
-            } else if (peak.damped && ridge.width < easy_to_miss / 4 * ridge.radius) {
+            } else if (peak.damped && ridge.width < easy_to_miss * ridge.radius) {
                 refuse("an exponential in the integrand changes within a thin shell that is not ",
                        "centred on its other singularities, and the rule could miss it");
             }
