@@ -63,6 +63,29 @@ Result bubble_above_threshold(dimreg::Options options) {
     return dimreg::integrate("1/(k^2 * (k+p)^2)", {{"p", {3, 2, 2, 0}}}, options);
 }
 
+Result sunrise_from_expression(dimreg::Options options) {
+    const Expr k = Expr::symbol("k");
+    const Expr q = Expr::symbol("q");
+    const Expr p = Expr::symbol("p");
+    options.loops = {"k", "q"};
+    return dimreg::integrate(1 / (pow(k, 2) * pow(q, 2) * pow(k + q + p, 2)), {{"p.p", 1}},
+                             options);
+}
+
+Result vacuum_from_callable(const dimreg::Options& options) {
+    const auto integrand = [](const dimreg::SixVector& k, const dimreg::SixVector& q) {
+        dimreg::SixVector sum;
+        for (std::size_t i = 0; i < sum.size(); ++i) {
+            sum[i] = k[i] + q[i];
+        }
+        return 1.0 / (square(k) * square(q) * (square(sum) + 1.0));
+    };
+    dimreg::BlackBox box =
+        dimreg::black_box(integrand, {{}, {.routing = {0, 1}}, {.mass2 = 1, .routing = {1, 1}}});
+    box.vectors.emplace();
+    return dimreg::integrate(box, options);
+}
+
 std::vector<Job> all_jobs() {
     using std::numbers::pi;
     const std::vector<Complex> bubble = {1, 2 - 2 * std::numbers::ln2};
@@ -75,6 +98,10 @@ std::vector<Job> all_jobs() {
         }
     }
     jobs.push_back({"above threshold", Method::flow, {1, {2, pi}}, bubble_above_threshold});
+    jobs.push_back({"two-loop expression", Method::b, {-0.25, -1.625}, sunrise_from_expression});
+    // exp(2 gamma eps) Gamma(1 - eps)^2 Gamma(eps) Gamma(2 eps - 1) / Gamma(2 - eps)
+    jobs.push_back(
+        {"two-loop callable", Method::b, {-0.5, -1.5, -3.5 - pi * pi / 4}, vacuum_from_callable});
     return jobs;
 }
 
