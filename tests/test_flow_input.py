@@ -78,6 +78,14 @@ def test_a_small_virtuality_that_is_given_as_such_stays():
     assert_series(result, {-1: math.log(1e-20) * -1, 0: math.log(1e-20) ** 2 / 2})
 
 
+@pytest.mark.parametrize("angle", [1e-4, 1e-6, 1e-9])
+def test_a_small_angle_between_components_stays(angle):
+    momenta = {"p": [1, 0, 0, 1], "q": [1, math.sin(angle), 0, math.cos(angle)]}
+    result = flow("(p-q)^2/(k^2*(k+p)^2*(k+q)^2)", momenta, order=0, convention="rgamma")
+    log = math.log(4 * math.sin(angle / 2) ** 2)
+    agree(result, {-2: 1, -1: -log, 0: log**2 / 2}, slack=1e-13)
+
+
 def test_components_too_coarse_for_the_mass_are_flagged():
     p = [1e5, 1e5 * math.sin(1), 0, 1e5 * math.cos(1)]
     with pytest.warns(dimreg.ConvergenceWarning, match="too coarsely"):
@@ -137,6 +145,14 @@ def test_auto_turns_to_method_b_where_the_flow_does_not_apply():
     result = dimreg.integrate("1/(k^2 + 1)^2.5")
     assert result.method == "B"
     assert_series(result, {0: 4 / 3})
+
+
+def test_auto_keeps_a_doubt_about_the_input():
+    with pytest.warns(dimreg.ConvergenceWarning, match="too coarsely"):
+        result = dimreg.integrate(
+            "1/(k^2*(k+p)^2*(k+q)^2)", {"p": [1, 0, 0, 0], "q": [1, 1e-12, 0, 0]}
+        )
+    agree(result, {0: 2 - 2 * math.log(1e-12)})
 
 
 def test_auto_says_why_neither_method_applies():

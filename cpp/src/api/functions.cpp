@@ -160,8 +160,8 @@ std::vector<std::string> coefficient_ids(int lines, int rank) {
     for (int length = 1; length <= rank; ++length) {
         std::vector<std::string> longer;
         for (const std::string& start : current) {
-            for (int next = start.empty() ? '0' : start.back(); next < '0' + lines; ++next) {
-                longer.push_back(start + static_cast<char>(next));
+            for (int next = start.empty() ? 0 : start.back() - '0'; next < lines; ++next) {
+                longer.push_back(start + static_cast<char>('0' + next));
                 if (std::ranges::count(longer.back(), '0') % 2 == 0) {
                     ids.push_back(prefix + longer.back());
                 }

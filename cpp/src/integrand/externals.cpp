@@ -54,9 +54,10 @@ std::vector<Momentum> independent(const std::vector<Momentum>& momenta) {
     return kept;
 }
 
-Externals::Externals(std::shared_ptr<const Solution> solution, const std::vector<Source>& sources)
+Externals::Externals(std::shared_ptr<const Solution> solution, const std::vector<Source>& sources,
+                     Components components)
     : solution_(std::move(solution)), count_(solution_->names.size()), gram_(count_ * count_),
-      sizes_(solution_->given) {
+      sizes_(solution_->given), components_(std::move(components)) {
     for (std::size_t s = 0; s < sizes_.size(); ++s) {
         sizes_[s] = sources[s].size;
     }
@@ -88,7 +89,7 @@ std::vector<double> Externals::weights(const Momentum& u, const Momentum& v) con
     return sizes;
 }
 
-double Externals::size(const Momentum& u, const Momentum& v) const {
+double Externals::bulk(const Momentum& u, const Momentum& v) const {
     double total = 0;
     each_pair(u, v, [&](std::size_t a, std::size_t b, const Wide& c) {
         total += wide_rounding / input_rounding * c.size() * gram(a, b).size();
@@ -98,6 +99,63 @@ double Externals::size(const Momentum& u, const Momentum& v) const {
         total += shares[s] * sizes_[s];
     }
     return total;
+}
+
+std::size_t Externals::length(const Momentum& u) const {
+    std::size_t length = 0;
+    for (std::size_t a = 0; a < count_; ++a) {
+        if (!u[a].is_zero() && components_[a].empty()) {
+            return 0;
+        }
+        length = std::max(length, components_[a].size());
+    }
+    return length;
+}
+
+std::pair<double, double> Externals::component_sizes(const Momentum& u, std::size_t c) const {
+    std::complex<double> sum = 0;
+    double terms = 0;
+    for (std::size_t a = 0; a < count_; ++a) {
+        if (!u[a].is_zero()) {
+            const Wide term = u[a].value() * components_[a][c];
+            sum += term.value();
+            terms += term.size();
+        }
+    }
+    return {Wide(sum).size(), terms};
+}
+
+double Externals::size(const Momentum& u, const Momentum& v) const {
+    const double whole = bulk(u, v);
+    const std::size_t known = std::min(length(u), length(v));
+    double total = wide_rounding / input_rounding * whole;
+    for (std::size_t c = 0; c < known; ++c) {
+        const auto [first, first_terms] = component_sizes(u, c);
+        const auto [second, second_terms] = component_sizes(v, c);
+        total += first * second_terms + first_terms * second;
+    }
+    return known == 0 ? whole : std::min(whole, total);
+}
+
+bool Externals::vanishes(const Momentum& u) const {
+    if (const std::size_t known = length(u); known > 0) {
+        double sum = 0;
+        double terms = 0;
+        for (std::size_t c = 0; c < known; ++c) {
+            const auto [size, bulk] = component_sizes(u, c);
+            sum += size;
+            terms += bulk;
+        }
+        return sum <= input_rounding * terms;
+    }
+    for (std::size_t a = 0; a < count_; ++a) {
+        Momentum axis(count_);
+        axis[a] = 1;
+        if (dot(u, axis).size() > input_rounding * size(u, axis)) {
+            return false;
+        }
+    }
+    return dot(u, u).size() <= input_rounding * size(u, u);
 }
 
 void Externals::require(const Momentum& u, const Momentum& v) const {

@@ -2,9 +2,11 @@
 // given with Euclidean signature: Minkowski products are negated.
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "support/wide.hpp"
@@ -39,8 +41,12 @@ class Externals {
         double size = 0;
     };
 
+    /// Per vector; empty for one that is known only by its products.
+    using Components = std::vector<std::vector<std::complex<double>>>;
+
     Externals() = default;
-    Externals(std::shared_ptr<const Solution> solution, const std::vector<Source>& sources);
+    Externals(std::shared_ptr<const Solution> solution, const std::vector<Source>& sources,
+              Components components);
 
     [[nodiscard]] std::size_t count() const { return count_; }
     /// p_a . p_b. Products that the kinematics leave open count as 0; in a bound integrand they
@@ -49,9 +55,13 @@ class Externals {
         return gram_[a * count_ + b];
     }
     [[nodiscard]] Wide dot(const Momentum& u, const Momentum& v) const;
-    /// The summed size of the given numbers that make u . v. Times `input_rounding`, it is how
-    /// far u . v may lie from what the user meant.
+    /// The summed size of the products that make u . v.
+    [[nodiscard]] double bulk(const Momentum& u, const Momentum& v) const;
+    /// Times `input_rounding`, how far u . v may lie from what the user meant. It is the bulk, or
+    /// less for the difference of two nearby vectors that are given by their components.
     [[nodiscard]] double size(const Momentum& u, const Momentum& v) const;
+    /// Whether u is zero but for rounding: by its components, or else by all its products.
+    [[nodiscard]] bool vanishes(const Momentum& u) const;
     /// Throws an InputError that names a missing product, unless the kinematics fix u . v.
     void require(const Momentum& u, const Momentum& v) const;
     /// Whether the kinematics fix every product.
@@ -60,12 +70,17 @@ class Externals {
     [[nodiscard]] std::string describe(const Momentum& u) const;
 
   private:
+    /// How many components u has; 0 if they are not known.
+    [[nodiscard]] std::size_t length(const Momentum& u) const;
+    /// The size of one component of u, and that of its terms.
+    [[nodiscard]] std::pair<double, double> component_sizes(const Momentum& u, std::size_t c) const;
     [[nodiscard]] std::vector<double> weights(const Momentum& u, const Momentum& v) const;
 
     std::shared_ptr<const Solution> solution_;
     std::size_t count_ = 0;
     std::vector<Wide> gram_;
     std::vector<double> sizes_;
+    Components components_;
 };
 
 } // namespace dimreg

@@ -36,7 +36,7 @@ std::optional<Momentum> take_pivot(const Externals& externals, std::vector<Momen
         for (std::size_t j = 0; j <= i; ++j) {
             const double product = externals.dot(vectors[i], vectors[j]).size();
             const double merit = i == j ? 2 * product : product;
-            if (merit > best && product > rank_rounding * externals.size(vectors[i], vectors[j])) {
+            if (merit > best && product > rank_rounding * externals.bulk(vectors[i], vectors[j])) {
                 best = merit;
                 where = {i, j};
             }

@@ -351,7 +351,13 @@ Externals Layout::externals(std::span<const Complex> point) const {
                    ", but the other entries imply ", number_text(implied.value() * sign));
         }
     }
-    return {solution_, sources};
+    Externals::Components components(solution_->names.size());
+    for (const Explicit& vector : explicit_) {
+        for (std::size_t c = 0; c < components_; ++c) {
+            components[vector.external].push_back(component(vector, c).value());
+        }
+    }
+    return {solution_, sources, std::move(components)};
 }
 
 } // namespace dimreg

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "methods/flow/flow.hpp"
+#include "methods/flow/ladder.hpp"
 #include "methods/one_loop/one_loop.hpp"
 #include "support/text.hpp"
 
@@ -26,7 +27,7 @@ bool is_sharp(const Result& result) { return error_of(result) <= 1e-13 * result.
 Result automatic_one_loop(Bound& integrand, Context& context) {
     std::string obstacle;
     std::optional<Result> best = try_flow(integrand, context, &obstacle);
-    if (best && (best->converged || is_sharp(*best))) {
+    if (best && (best->converged || is_sharp(*best) || flowing::blames_input(*best))) {
         return *std::move(best);
     }
     const auto offer = [&](Result result) {

@@ -6,6 +6,7 @@
 #include <iterator>
 #include <limits>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "methods/flow/estimate.hpp"
@@ -29,6 +30,14 @@ constexpr std::size_t slow_rung = 2; ///< the first in software
 
 /// A relative change that only a singularity can make of a tiny step in an invariant. Empirical.
 constexpr double singular_change = 1e-5;
+
+constexpr std::string_view threshold_doubt =
+    "an invariant misses a threshold (m1 + m2)^2 by rounding, and the integral depends on "
+    "that last digit: move it off the threshold, or use numbers that meet it exactly";
+constexpr std::string_view shell_doubt =
+    "the momenta are rounded too coarsely to tell which mass shell one of them is on, if "
+    "any, and the integral depends on that: give the squares, such as p^2 and (p+q)^2, "
+    "in the kinematics";
 
 /// Why the next rung did not run.
 std::string obstacle(std::size_t next, bool out_of_evaluations) {
@@ -215,7 +224,7 @@ class Race {
 
 /// Widens the errors of each result to cover `other`, another reading of the same input, unless
 /// the two differ by less than `least` of the largest coefficient.
-void cover(std::vector<Result>& results, Problem other, double least, const std::string& reason,
+void cover(std::vector<Result>& results, Problem other, double least, std::string_view reason,
            Context& context) {
     Climb climb([&] { return std::move(other); }, context, Patience::brief);
     while (climb.step()) {
@@ -250,22 +259,14 @@ void cover_doubts(std::vector<Result>& results, const Problem& problem, Context&
         for (Loop& loop : other.loops) {
             std::ranges::copy(loop.near_thresholds, std::back_inserter(loop.thresholds));
         }
-        cover(
-            results, std::move(other), 0,
-            "an invariant misses a threshold (m1 + m2)^2 by rounding, and the integral depends on "
-            "that last digit: move it off the threshold, or use numbers that meet it exactly",
-            context);
+        cover(results, std::move(other), 0, threshold_doubt, context);
     }
     if (any(&Loop::rival)) {
         Problem other = problem;
         for (Loop& loop : other.loops) {
             loop.cayley = loop.rival.empty() ? loop.cayley : loop.rival;
         }
-        cover(results, std::move(other), singular_change,
-              "the momenta are rounded too coarsely to tell which mass shell one of them is on, if "
-              "any, and the integral depends on that: give the squares, such as p^2 and (p+q)^2, "
-              "in the kinematics",
-              context);
+        cover(results, std::move(other), singular_change, shell_doubt, context);
     }
 }
 
@@ -281,6 +282,10 @@ std::vector<Result> solve(const Forms& forms, Context& context, Patience patienc
     }
     cover_doubts(results, best.problem(), context);
     return results;
+}
+
+bool blames_input(const Result& result) {
+    return result.reason == threshold_doubt || result.reason == shell_doubt;
 }
 
 } // namespace dimreg::flowing

@@ -136,8 +136,8 @@ void order_sweep(Plan& plan) {
         plan.widest = std::max(plan.widest, slots);
     }
     std::bitset<bit(max_lines)> closed;
-    for (auto index = plan.sweep.rbegin(); index != plan.sweep.rend(); ++index) {
-        Plan::Node& node = at(*index);
+    for (std::size_t place = plan.sweep.size(); place-- > 0;) {
+        Plan::Node& node = at(plan.sweep[place]);
         node.closes_face = !closed[node.face];
         closed[node.face] = true;
     }

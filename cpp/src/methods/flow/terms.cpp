@@ -145,22 +145,12 @@ class Expander {
         return std::abs(a.value.re.hi - b.value.re.hi) <= input_rounding * (a.size + b.size);
     }
 
-    /// Whether no product tells two lines apart, as when momenta add up to zero but for rounding.
+    /// Whether nothing tells two lines apart, as when momenta add up to zero but for rounding.
     [[nodiscard]] bool same(const Propagator& a, const Propagator& b) const {
         const double noise =
             std::max(a.mass2.size - a.mass2.value.size(), b.mass2.size - b.mass2.value.size());
-        if ((a.mass2.value - b.mass2.value).size() > input_rounding * noise) {
-            return false;
-        }
-        const Externals& externals = bound_->externals;
-        const Momentum step = difference(a.shift, b.shift);
-        for (std::size_t index = 0; index < step.size(); ++index) {
-            const Momentum along = axis(index, step.size());
-            if (externals.dot(step, along).size() > input_rounding * externals.size(step, along)) {
-                return false;
-            }
-        }
-        return true;
+        return (a.mass2.value - b.mass2.value).size() <= input_rounding * noise &&
+               bound_->externals.vanishes(difference(a.shift, b.shift));
     }
 
     /// The vector that multiplies k in a form, as its first nonzero entry times a direction.

@@ -63,7 +63,7 @@ std::pair<Point, Point> real_and_imaginary(const Frame& frame, const Momentum& m
 
 /// How long a vector can be that is zero but for the rounding of the input.
 double noise_length(const Externals& externals, const Momentum& momentum) {
-    return std::sqrt(input_rounding * externals.size(momentum, momentum));
+    return std::sqrt(input_rounding * externals.bulk(momentum, momentum));
 }
 
 /// Massless lines cannot be passed on either side, so what flows through them must be real.
