@@ -11,6 +11,8 @@ namespace {
 /// rounding. Empirical.
 constexpr double noise_ceiling = 1e-12;
 
+constexpr double below_margin = 1.5; ///< on errors that no finer rule confirms
+
 struct Rung {
     int size = 0;
     Errors errors;
@@ -118,7 +120,7 @@ Errors check_from_below(PatchSums& sums, const Plan& plan) {
         }
         const Errors step = axis_errors(sums, axis, below[axis], 1);
         for (std::size_t i = 0; i < errors.size(); ++i) {
-            errors[i] += plan.errors[axis][i];
+            errors[i] += below_margin * plan.errors[axis][i];
             predicted[i] += step[i];
         }
     }

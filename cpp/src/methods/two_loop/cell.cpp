@@ -69,6 +69,10 @@ int Cell::terms() const {
     return extent_.order + 1 - segments_[0].lowest() - segments_[1].lowest();
 }
 
+double Cell::amplification() const {
+    return segments_[0].amplification(wedge_->knee) * segments_[1].amplification(wedge_->knee);
+}
+
 bool Cell::shares_rule(const Cell& other) const {
     const auto alike = [](const Segment& a, const Segment& b) {
         return a.kind == b.kind && a.scaling.a == b.scaling.a && a.scaling.b == b.scaling.b &&
@@ -89,7 +93,9 @@ double Cell::cost(std::span<const int> sizes) const {
            plane_count(orientation(), sizes.subspan(own_axes));
 }
 
-bool Cell::is_dear(std::span<const int> sizes) const { return cost(sizes) > dear_cost; }
+bool Cell::is_dear(std::span<const int> sizes) const {
+    return extent_.rank > 2 && cost(sizes) > dear_cost;
+}
 
 Sums Cell::sum(std::span<const int> sizes, Runner& runner) {
     Grid grid{{segments_[0].rule(sizes[0], terms()), segments_[1].rule(sizes[1], terms())},
@@ -113,7 +119,7 @@ Sums Cell::sum(std::span<const int> sizes, Runner& runner) {
             const std::size_t at = output * width + (width - own) + k + eps_power;
             const Complex value = copies_ * raw.values[slot * own + k];
             sums.values[at] += wedge_->is_real ? value.real() : value;
-            sums.magnitudes[at] += copies_ * raw.magnitudes[slot * own + k];
+            sums.magnitudes[at] += copies_ * wedge_->rounding * raw.magnitudes[slot * own + k];
         }
     }
     return sums;

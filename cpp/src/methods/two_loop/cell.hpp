@@ -42,6 +42,8 @@ class Cell final : public Patch {
     Sums sum(std::span<const int> sizes, Runner& runner) override;
 
     [[nodiscard]] std::size_t rank() const { return extent_.rank; }
+    /// How far its circles amplify rounding.
+    [[nodiscard]] double amplification() const;
     /// Whether the two have the same nodes, but for rounding.
     [[nodiscard]] bool shares_rule(const Cell& other) const;
     /// Lets the cell stand for one more that has the same integrand.

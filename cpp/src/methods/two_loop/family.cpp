@@ -12,6 +12,9 @@
 namespace dimreg::twoloop {
 namespace {
 
+/// Empirical: over five axes the errors of a tape's terms largely average out.
+constexpr double tape_rounding = 0.125;
+
 /// A leaf of the numerator in the loop momenta less their origins.
 struct Leaf {
     std::array<Wide, 3> quadratic;
@@ -79,6 +82,7 @@ class FamilyWriter {
         }
         const std::size_t variables = products + 2 * wedge.components;
         wedge.real = compile(graph, roots, {variables, false});
+        wedge.rounding = tape_rounding;
         wedge.is_real = is_real(*wedge.real);
         const bool has_roots = std::ranges::any_of(chains_->lines, &ChainLine::is_fractional);
         for (std::size_t sector = 0; sector < sectors.size(); ++sector) {

@@ -88,6 +88,11 @@ Axis Segment::axis() const {
     return gentle_axis(4 + divergence, 64 + divergence);
 }
 
+double Segment::amplification(double knee) const {
+    const double radius = high / (scaling.loops() > 0 ? knee : 1);
+    return kind == Kind::circle ? std::pow(radius, exponent(*this).a) : 1;
+}
+
 int Segment::lowest() const {
     const double s = exponent(*this).a;
     return kind != Kind::panel && s <= 0 && s == std::floor(s) ? -1 : 0;

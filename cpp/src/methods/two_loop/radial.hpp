@@ -41,6 +41,8 @@ struct Segment {
     double withheld = 0; ///< the integrand is given as F / x^withheld
 
     [[nodiscard]] Axis axis() const;
+    /// By how much the terms of a circle exceed the integrand at the nearest scale, `knee` or 1.
+    [[nodiscard]] double amplification(double knee) const;
     /// The first power of eps in the weights.
     [[nodiscard]] int lowest() const;
     [[nodiscard]] Rule rule(int size, int terms) const;

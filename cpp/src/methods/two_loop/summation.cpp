@@ -14,7 +14,8 @@ namespace dimreg::twoloop {
 namespace {
 
 // All empirical.
-constexpr double twin_rounding = 4 * sum_rounding;
+constexpr double twin_rounding = 8 * sum_rounding;
+constexpr double blinding = 1e5;     ///< an amplification whose rounding can hide the integral
 constexpr double first_rtol = 1e-3;  ///< with three or four external directions
 constexpr double cost_per_digit = 5; ///< there, the growth of the work
 constexpr double consolation = 0.1;  ///< of the budget, for a tolerance that is out of reach
@@ -54,7 +55,7 @@ Cells without_twins(Cells cells, Runner& runner) {
 
 /// With three or four external directions a digit is dear. A first pass shows how many the budget
 /// buys, so that a tolerance out of reach is given up early.
-std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs, bool wary,
+std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs,
                                   const Context& context) {
     const Options& asked = context.options;
     std::uint64_t spent = context.runner.evaluations();
@@ -62,7 +63,7 @@ std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs, b
         Options options = after(asked, spent);
         options.rtol = std::max(rtol, asked.rtol);
         Context own(options, 2);
-        std::vector<Result> results = refine(patches, outputs, Method::b, wary, own).results;
+        std::vector<Result> results = refine(patches, outputs, Method::b, false, own).results;
         spent += own.runner.evaluations();
         return results;
     };
@@ -138,9 +139,21 @@ std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary,
     cells = without_twins(std::move(cells), context.runner);
     const bool is_wide =
         std::ranges::any_of(cells, [](const auto& cell) { return cell->rank() > 2; });
+    const bool is_blind = std::ranges::any_of(
+        cells, [](const auto& cell) { return cell->amplification() > blinding; });
     const Patches patches(std::move_iterator(cells.begin()), std::move_iterator(cells.end()));
-    return is_wide ? in_two_passes(patches, outputs, wary, context)
-                   : refine(patches, outputs, Method::b, wary, context).results;
+    std::vector<Result> results = is_wide
+                                      ? in_two_passes(patches, outputs, context)
+                                      : refine(patches, outputs, Method::b, wary, context).results;
+    for (Result& result : results) {
+        if (is_blind && result.converged &&
+            result.series.largest_error() > context.tolerance(result.series)) {
+            result.converged = false;
+            result.reason = "rounding hides the integral: its power divergences are too strong to "
+                            "tell it from zero. Set atol if a zero is expected";
+        }
+    }
+    return results;
 }
 
 } // namespace dimreg::twoloop

@@ -45,6 +45,8 @@ struct Wedge {
     bool is_real = false;       ///< whether real variables give real values
     double measure = 1;         ///< its d-th power turns d^dv d^dQ into the user's measure
     double knee = 1;            ///< (smallest / largest scale)^2
+    /// How much of the terms' sizes counts as the gauge of rounding.
+    double rounding = 1;
     /// The power of each sector's x and y that the integrand starts with, or a lower one.
     std::array<std::array<double, 2>, sectors.size()> leads{};
 };
