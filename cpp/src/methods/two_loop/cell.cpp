@@ -18,7 +18,9 @@ constexpr std::size_t own_axes = 3;
 constexpr double dear_cost = 3e6; ///< evaluations; empirical
 
 /// The rule in c, with every constant factor of the wedge.
-std::vector<Shape> shape_rule(int size, int dim, double measure, double withheld, int terms) {
+std::vector<Shape> shape_rule(int size, const Extent& extent, double measure, double withheld,
+                              int terms) {
+    const int dim = extent.dim;
     Rule rule = *power_rule(size, {(dim - 1) / 2.0, -1}, 0, terms);
     const Series constant =
         Series::polynomial({0.25 / std::numbers::pi}, terms - 1) / gamma_series(dim - 1, -2, terms);
@@ -29,7 +31,7 @@ std::vector<Shape> shape_rule(int size, int dim, double measure, double withheld
         const double base = 2 * shape.stretch * measure * std::sqrt(1 + c);
         rule.scale(
             i, std::pow(base, dim) * std::pow(shape.stretch, 2 * withheld) / std::pow(1 + c, 1.5),
-            -2 * std::log(base));
+            -2 * std::log(base / extent.mu / extent.mu));
         std::vector<Complex> weight(rule.terms);
         add_product<Complex, Complex>(std::span(weight), rule.weight(i), constant.values());
         for (const Complex part : weight) {
@@ -100,7 +102,7 @@ bool Cell::is_dear(std::span<const int> sizes) const {
 Sums Cell::sum(std::span<const int> sizes, Runner& runner) {
     Grid grid{{segments_[0].rule(sizes[0], terms()), segments_[1].rule(sizes[1], terms())},
               {segments_[0].scaling, segments_[1].scaling},
-              shape_rule(sizes[2], extent_.dim, wedge_->measure, withheld_, terms())};
+              shape_rule(sizes[2], extent_, wedge_->measure, withheld_, terms())};
     if (folded_) {
         fold(grid.radial.at(segments_[0].kind == Segment::Kind::circle ? 0 : 1));
     }

@@ -28,6 +28,7 @@ struct Extent {
     int order = 0;
     std::size_t outputs = 1;
     double rtol = 0;
+    double mu = 1; ///< part of the weights, so that no large logarithms are left to cancel
 };
 
 /// The axes are x, y, c and then those of the planes.

@@ -23,7 +23,7 @@ void cover(Cells& cells, const Chains& chains, const Placement& placement, std::
         for (std::size_t shortest = 0; shortest < chain_count; ++shortest) {
             WedgeGraph graph(chains, placement, piece, shortest, rank + spare);
             add_cells(cells, make(graph),
-                      {rank, options.dim, options.order, outputs, options.rtol});
+                      {rank, options.dim, options.order, outputs, options.rtol, options.mu});
         }
     }
 }
