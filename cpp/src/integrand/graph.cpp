@@ -40,7 +40,7 @@ std::size_t hash(const Node& node) {
     return state;
 }
 
-const Wide& checked(const Wide& value) {
+Wide checked(const Wide& value) {
     if (!value.is_finite()) {
         refuse("a constant in the integrand is NaN or overflows a double");
     }

@@ -53,6 +53,7 @@ template <class Loop> struct Versions {
 };
 
 /// Applies `Point::at` to each element, with the inputs and constants held in locals.
+// NOLINTNEXTLINE(bugprone-crtp-constructor-accessibility): only a kernel derives from it
 template <class Point, std::size_t Inputs, std::size_t Constants> struct Map {
     DIMREG_INLINE void run(std::size_t count, double* __restrict out, const double* const* in,
                            const double* c) {

@@ -216,6 +216,7 @@ class Compiler {
         }
         Complex constant = node.affine.constant().value();
         std::vector<std::pair<Complex, Pair>> terms;
+        terms.reserve(node.affine.slope.size());
         for (std::size_t v = 0; v < node.affine.slope.size(); ++v) {
             terms.emplace_back(node.affine.slope[v].value(), program_->input(v));
         }
@@ -278,6 +279,7 @@ class Compiler {
 
     Pair form_product(std::span<const Factor> forms, double factor, bool inverse) {
         std::vector<Register> in;
+        in.reserve(options_->variables);
         for (std::size_t v = 0; v < options_->variables; ++v) {
             in.push_back(program_->input(v).re);
         }

@@ -399,6 +399,7 @@ class Refinement {
     /// Lets cubature try the axes that stalled, and keeps its value if that is better.
     void rescue(Part& part, const Plan& tried, const Errors& allowed) {
         std::vector<bool> chosen;
+        chosen.reserve(tried.stalled.size());
         for (std::size_t axis = 0; axis < tried.stalled.size(); ++axis) {
             chosen.push_back(part.sums.axes()[axis].continuous &&
                              (tried.stalled[axis] || !tried.has_stalled()));

@@ -129,8 +129,9 @@ bool test_symmetries(const BlackBox& box, const Externals& externals, Metric met
         seed += 1;
         return std::sin(seed * seed);
     };
-    for (double rho = outline.singular.infrared / 8; rho < outline.singular.ultraviolet * 32;
-         rho *= 2) {
+    const double last = outline.singular.ultraviolet * 32;
+    // NOLINTNEXTLINE(bugprone-float-loop-counter): doubling is exact
+    for (double rho = outline.singular.infrared / 8; rho < last; rho *= 2) {
         for (std::size_t i = 0; i < points_per_radius; ++i) {
             Momentum aside = {Complex(metric == Metric::minkowski ? Complex(0, 1) : 1) * random(),
                               random(), random(), random()};
@@ -196,6 +197,7 @@ bool is_rational_at(const BlackBox& box, const BoxFrame& frame, const Peak& peak
         &box, {frame.placement, Chart(peak.position, peak.width)}, frame.mirrored};
     Evaluator evaluator(box_sampler(sampling, false));
     std::vector<Probe> probes;
+    probes.reserve(eighth_difference.size());
     for (std::size_t i = 0; i < eighth_difference.size(); ++i) {
         probes.push_back({&ray, static_cast<double>(i) / 2 - 1.9});
     }

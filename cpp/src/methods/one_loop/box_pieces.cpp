@@ -29,6 +29,7 @@ double size_at(const Piece& piece, double rho) {
 /// How far beyond an end the box can be read. `whole` does not average over the fifth component.
 double sight(const Piece& piece, Evaluator* whole, int sign, const Options& options) {
     double factor = farthest;
+    // NOLINTNEXTLINE(bugprone-float-loop-counter): the number of steps does not matter
     for (; whole != nullptr && factor > 30; factor /= 3) {
         const double rho = first_radius(piece, sign, options) / std::pow(factor, sign);
         const double size = largest(evaluate_around(*whole, probe_directions(piece.rank), rho));

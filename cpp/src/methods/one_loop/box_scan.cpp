@@ -245,6 +245,7 @@ void scan_between_ends(Piece& piece, double level, const Options& options) {
     }
     scan_circles(piece, level, options.dim);
     std::vector<std::vector<Bump>> seen;
+    seen.reserve(rays.size());
     for (const Point& direction : rays) {
         seen.push_back(bumps_on({piece, direction, options.dim}, seen.size() < scanned_general_rays,
                                 level, piece));

@@ -191,7 +191,7 @@ void RingSums::check(std::size_t ring, std::size_t point, Complex value) const {
              piece_->momentum(variables_at(rings_[ring], *sphere_, point, piece_->rank))) {
             place += (place.empty() ? "k = (" : ", ") + number_text(component);
         }
-        place += ")";
+        place += ')';
     }
     refuse("the integrand is ", std::isnan(std::abs(value)) ? "NaN" : "infinite", " at ", place,
            ": it has a pole there, is not defined there, or overflows");

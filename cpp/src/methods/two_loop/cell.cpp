@@ -113,7 +113,7 @@ Sums Cell::sum(std::span<const int> sizes, Runner& runner) {
         add_sums(raw, sweep(*sampler_, wedge_->components, grid, runner));
     });
 
-    const auto width = static_cast<std::size_t>(extent_.order - deepest_pole + 1);
+    const auto width = static_cast<std::size_t>(extent_.order - deepest_pole) + 1;
     Sums sums = zero_sums(extent_.outputs * width);
     for (std::size_t slot = 0; slot < wedge_->slots.size(); ++slot) {
         const auto [output, eps_power] = wedge_->slots[slot];

@@ -162,7 +162,8 @@ class Partitioner {
         pending[full_powers()][{}] = 1;
         std::size_t shares = 0;
         for (const auto& [state, histories] : pending) { // lower powers come later in the map
-            if ((shares += histories.size()) > most_shares) {
+            shares += histories.size();
+            if (shares > most_shares) {
                 refuse("the integrand has too many light lines at different points, or too high ",
                        "powers of them, to be split at two loops");
             }

@@ -90,6 +90,7 @@ class Assembly {
         }
         std::size_t left = split_.products.size() + (cells.empty() ? 0 : 1);
         std::vector<Result> results;
+        results.reserve(left);
         for (const Factorised& term : split_.products) {
             results.push_back(product(term, options, left--));
         }
