@@ -1,6 +1,6 @@
 """Integrands that break what the contour assumes, with exact values in the standard convention.
 
-Each is text in k, p and v, with p.p = v.v = 1 and p.v = 0. `exact` is a function of d/2, or a
+Each is text in k and the vectors of KINEMATICS. `exact` is a function of d/2, or a
 number for an integral that converges.
 """
 
@@ -11,7 +11,7 @@ import mpmath as mp
 import numpy as np
 from scipy import integrate, special
 
-KINEMATICS = {"p": [1, 0, 0, 0], "v": [0, 1, 0, 0]}
+KINEMATICS = {"p": [1, 0, 0, 0], "v": [0, 1, 0, 0], "q": [1, 1e-12, 0, 0]}
 G = mp.gamma
 
 
@@ -157,6 +157,7 @@ ADMIXTURES = [
     Hostile("1/(k^2+1)^3 + 1e-9*exp(k^2)"),
 ]
 CLOSE_CENTRES = [
+    Hostile("1/(k^2*(k+p)^2*(k+q)^2)", 2 + np.log(1e24)),
     Hostile("1/((k+128*p)^2*(k+128.0625*p+0.0625*v)^2)", lambda h: massless(h, 1 / 128)),
     Hostile("1/((k+p)^2*(k+p+1e-9*v)^2)", lambda h: massless(h, 1e-18)),
     Hostile("1/((k^2)^2*(k+1e-9*v)^2)", lambda h: massless(h, 1e-18, 2, 1)),

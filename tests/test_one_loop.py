@@ -89,6 +89,15 @@ def test_high_order(method):
 
 
 @pytest.mark.parametrize("method", "AB")
+@pytest.mark.parametrize("mu", [1e-12, 1e12])
+def test_high_order_at_a_far_scale(method, mu):
+    result = dimreg.integrate(
+        "1/(k^2 + m2)^2", {"m2": 2 * mu**2}, mu=mu, order=8, convention="standard", method=method
+    )
+    assert_series(result, laurent(lambda eps: tadpole(2 - eps, 2, 2), -1, 8))
+
+
+@pytest.mark.parametrize("method", "AB")
 def test_result_does_not_depend_on_threads(method):
     case = case_named("euclidean", "box-massless-offshell")
     one, *others = (case.integrate(method=method, rtol=1e-6, threads=n) for n in (1, 2, 5))

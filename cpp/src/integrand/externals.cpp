@@ -76,6 +76,23 @@ Wide Externals::dot(const Momentum& u, const Momentum& v) const {
     return total;
 }
 
+Wide Externals::fine_dot(const Momentum& u, const Momentum& v) const {
+    const std::size_t known = std::min(length(u), length(v));
+    Wide total;
+    for (std::size_t c = 0; c < known; ++c) {
+        Wide first;
+        Wide second;
+        for (std::size_t a = 0; a < count_; ++a) {
+            if (!components_[a].empty()) {
+                first += u[a] * components_[a][c];
+                second += v[a] * components_[a][c];
+            }
+        }
+        total += first * second;
+    }
+    return known == 0 ? dot(u, v) : total;
+}
+
 std::vector<double> Externals::weights(const Momentum& u, const Momentum& v) const {
     std::vector<Wide> total(solution_->sources);
     each_pair(u, v, [&](std::size_t a, std::size_t b, const Wide& c) {

@@ -41,7 +41,7 @@ class Externals {
         double size = 0;
     };
 
-    /// Per vector; empty for one that is known only by its products.
+    /// Per vector, an energy times i; empty for one that is known only by its products.
     using Components = std::vector<std::vector<std::complex<double>>>;
 
     Externals() = default;
@@ -55,6 +55,8 @@ class Externals {
         return gram_[a * count_ + b];
     }
     [[nodiscard]] Wide dot(const Momentum& u, const Momentum& v) const;
+    /// The same, but from the components where there are any: nearby vectors then cost no digits.
+    [[nodiscard]] Wide fine_dot(const Momentum& u, const Momentum& v) const;
     /// The summed size of the products that make u . v.
     [[nodiscard]] double bulk(const Momentum& u, const Momentum& v) const;
     /// Times `input_rounding`, how far u . v may lie from what the user meant. It is the bulk, or

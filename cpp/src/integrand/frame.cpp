@@ -34,9 +34,9 @@ std::optional<Momentum> take_pivot(const Externals& externals, std::vector<Momen
     std::pair<std::size_t, std::size_t> where;
     for (std::size_t i = 0; i < vectors.size(); ++i) {
         for (std::size_t j = 0; j <= i; ++j) {
-            const double product = externals.dot(vectors[i], vectors[j]).size();
+            const double product = externals.fine_dot(vectors[i], vectors[j]).size();
             const double merit = i == j ? 2 * product : product;
-            if (merit > best && product > rank_rounding * externals.bulk(vectors[i], vectors[j])) {
+            if (merit > best && product > rank_rounding * externals.size(vectors[i], vectors[j])) {
                 best = merit;
                 where = {i, j};
             }
@@ -79,7 +79,7 @@ void Frame::extend(const Externals& externals, std::vector<Momentum>& vectors) {
         project_out(axis);
     }
     while (const std::optional<Momentum> pivot = take_pivot(externals, vectors)) {
-        const Wide square = externals.dot(*pivot, *pivot);
+        const Wide square = externals.fine_dot(*pivot, *pivot);
         Axis axis{Momentum(pivot->size()), Momentum(pivot->size()), square.re.hi < 0};
         add_multiple(axis.vector, *pivot, Wide(1) / sqrt(square));
         for (std::size_t a = 0; a < externals.count(); ++a) {

@@ -354,7 +354,8 @@ Externals Layout::externals(std::span<const Complex> point) const {
     Externals::Components components(solution_->names.size());
     for (const Explicit& vector : explicit_) {
         for (std::size_t c = 0; c < components_; ++c) {
-            components[vector.external].push_back(component(vector, c).value());
+            components[vector.external].push_back(component(vector, c).value() *
+                                                  (minkowski_ && c == 0 ? Complex(0, 1) : 1));
         }
     }
     return {solution_, sources, std::move(components)};

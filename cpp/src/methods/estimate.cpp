@@ -30,7 +30,9 @@ Conversion::Conversion(const Context& context)
     : lowest_(-context.normalisation.loops),
       terms_(static_cast<std::size_t>(context.options.order - lowest_ + 1)) {
     const Series one = Series::polynomial({1}, context.options.order - lowest_);
-    const Series measure = from_standard(one, context.normalisation);
+    Normalisation without_mu = context.normalisation;
+    without_mu.mu = 1;
+    const Series measure = from_standard(one, without_mu);
     for (int k = 0; k <= measure.order(); ++k) {
         factor_.push_back(measure[k].real());
         scale_.push_back(std::pow(eps_ratio(context.options.convention), -lowest_ - k));

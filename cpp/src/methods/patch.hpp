@@ -11,7 +11,8 @@
 namespace dimreg {
 
 /// The weighted sums of one rule in the standard convention, at [output][term]. Term 0 belongs
-/// to eps^-loops and the last to eps^order.
+/// to eps^-loops and the last to eps^order. The weights hold mu, so that no large logarithms are
+/// left to cancel.
 struct Sums {
     std::vector<Complex> values;
     std::vector<double> magnitudes; ///< the sums of |weight f|, the gauge of rounding

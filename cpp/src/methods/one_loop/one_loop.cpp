@@ -170,8 +170,8 @@ class Integration {
                  sections_of(piece, options_->dim, {radii.infrared, radii.ultraviolet})) {
                 for (Shape shape : shapes_[i]) {
                     shape.frozen = path.has_value();
-                    auto patch = std::make_unique<SphericalPatch>(
-                        piece, section, shape, options_->order, options_->dim, wary_);
+                    auto patch =
+                        std::make_unique<SphericalPatch>(piece, section, shape, *options_, wary_);
                     if (patch->contributes() && (!path || path == path_of(section, piece))) {
                         all.push_back(std::move(patch));
                     }

@@ -43,15 +43,17 @@ struct Tally {
 
 } // namespace
 
-SphericalPatch::SphericalPatch(const Piece& piece, Section section, Shape shape, int order, int dim,
-                               bool wary)
+SphericalPatch::SphericalPatch(const Piece& piece, Section section, Shape shape,
+                               const Options& options, bool wary)
     : piece_(&piece), section_(section), shape_(std::move(shape)),
-      width_(static_cast<std::size_t>(order) + 2),
-      terms_(order - piece.eps_power - section.lowest() + 1), dim_(dim), wary_(wary) {
+      width_(static_cast<std::size_t>(options.order) + 2),
+      terms_(options.order - piece.eps_power - section.lowest() + 1), dim_(options.dim),
+      wary_(wary) {
     if (!contributes()) {
         return;
     }
-    const Series unit = exp_series(-2 * std::log(piece.unit), terms_) * std::pow(piece.unit, dim);
+    const Series unit =
+        exp_series(-2 * std::log(piece.unit / options.mu), terms_) * std::pow(piece.unit, dim_);
     const Series factor = shape_.factor * unit;
     for (int k = 0; k < terms_; ++k) {
         factor_.push_back(factor[k].real());

@@ -32,7 +32,8 @@ struct Shape {
 class SphericalPatch final : public Patch {
   public:
     /// The piece must outlive the patch. With `wary`, the coarsest rule is finer.
-    SphericalPatch(const Piece& piece, Section section, Shape shape, int order, int dim, bool wary);
+    SphericalPatch(const Piece& piece, Section section, Shape shape, const Options& options,
+                   bool wary);
 
     /// Whether any order up to the one asked for gets a share of this patch.
     [[nodiscard]] bool contributes() const { return terms_ > 0; }
