@@ -20,7 +20,7 @@ constexpr std::size_t point_size = 2 * box_components;
 // Empirical: long batches spread the cost of calling an interpreter, short ones stay in the cache.
 constexpr std::size_t longest_batch = 1024;
 constexpr std::size_t shortest_batch = 16;
-constexpr std::size_t batch_values = 1 << 16;
+constexpr std::size_t batch_values = 65'536;
 constexpr double call_nanoseconds = 50;
 constexpr double probe_cost = 3000; ///< evaluations per wedge, at most
 

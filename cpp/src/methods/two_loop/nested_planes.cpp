@@ -9,7 +9,7 @@
 namespace dimreg::twoloop {
 namespace {
 
-constexpr std::size_t longest_block = 1 << 14; ///< planes; bounds the memory
+constexpr std::size_t longest_block = 16'384; ///< planes; bounds the memory
 
 using Unit = std::array<double, highest_rank>;
 

@@ -16,6 +16,8 @@ namespace {
 
 // All empirical.
 constexpr double light_ratio = 0.45; ///< of the mass to the distance from a centre
+constexpr double wide_light_ratio =
+    0.3;                             ///< from two external directions on, which need more pieces
 constexpr double cut_discount = 0.4; ///< conflicts within a chain go first, unless far smaller
 constexpr double gap_reach = 2.5;    ///< how far a scale may exceed the gap to a singularity
 
@@ -92,7 +94,7 @@ class Partitioner {
             const Pole& pole = poles_[l];
             const auto is_far = [&](const Piece& piece) {
                 const double offset = distance(pole.point, piece.centre.at(pole.chain));
-                return effective_mass(l) < light_ratio * offset;
+                return effective_mass(l) < (rank_ < 2 ? light_ratio : wide_light_ratio) * offset;
             };
             if (!light_[l] && pole.mass2.real() >= inner(pole.lift, pole.lift) &&
                 std::ranges::any_of(pieces, is_far) &&
