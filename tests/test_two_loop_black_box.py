@@ -86,3 +86,23 @@ def test_a_vector_that_the_lines_do_not_show():
 def test_refusals(function, message):
     with pytest.raises(dimreg.InputError, match=message):
         integrate(function, VACUUM_LINES)
+
+
+@pytest.mark.parametrize("m2", [1e-4, 0.3, 30, 1e6])
+@pytest.mark.parametrize("share", [1, 1e-5])
+def test_a_missing_line_is_refused(m2, share):
+    with pytest.raises(dimreg.InputError, match="polynomial over the lines"):
+        integrate(lambda k, q: vacuum(k, q) * (1 + share / (dot(k, k) + m2)), VACUUM_LINES)
+
+
+def test_only_a_box_without_a_scale_is_scaleless():
+    lines = [(0, 0, routing) for _, _, routing in VACUUM_LINES]
+    massless = integrate(lambda k, q: 1 / (dot(k, k) * dot(q, q) * dot(k - q, k - q)), lines)
+    assert "scaleless" in massless.reason
+    with pytest.raises(dimreg.InputError, match="polynomial over the lines"):
+        integrate(vacuum, lines)
+
+
+def test_the_power_of_a_massive_line_need_not_be_declared():
+    result = integrate(lambda k, q: vacuum(k, q) / (dot(k, k) + 2) ** 3, VACUUM_LINES)
+    assert_series(result, forms.laurent(lambda d: forms.vacuum_two_masses(d, 2, 4), 0))

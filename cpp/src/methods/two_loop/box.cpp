@@ -8,6 +8,7 @@
 #include "methods/two_loop/box_lines.hpp"
 #include "methods/two_loop/cover.hpp"
 #include "methods/two_loop/degree_probe.hpp"
+#include "methods/two_loop/stray_poles.hpp"
 #include "methods/two_loop/summation.hpp"
 #include "methods/two_loop/two_loop.hpp"
 #include "support/text.hpp"
@@ -188,6 +189,7 @@ std::vector<Result> two_loop(const BlackBox& integrand, Context& context) {
         static_cast<double>(context.options.max_evaluations)) {
         return unaffordable(integrand.outputs, context);
     }
+    refuse_stray_poles(integrand, lines, context);
     Cells cells;
     cover(cells, lines.chains, lines.placement, transverse, integrand.outputs, context.options,
           [&](WedgeGraph& graph) { return box_wedge(graph, integrand, lines, context.runner); });
