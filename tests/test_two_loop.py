@@ -1,5 +1,6 @@
 """Two loops from text and traced functions: references, closed forms, identities, refusals."""
 
+import math
 import runpy
 from pathlib import Path
 
@@ -246,3 +247,12 @@ def test_threads_do_not_change_the_result():
 def test_refusals(text, kinematics, message):
     with pytest.raises(dimreg.InputError, match=message):
         two_loops(text, kinematics, metric="minkowski")
+
+
+@pytest.mark.parametrize("gap", [1e-6, 1e-9, 1e-12])
+def test_nearly_coincident_massless_lines_stay_apart(gap):
+    """The pole is that of the bubble in q, times a triangle that grows like log(gap)."""
+    vectors = {"p": [1, 0, 0, 0], "r": [1, gap, 0, 0]}
+    result = two_loops("1/(k^2 * (k+p)^2 * (k+r)^2 * (q^2+1) * ((k+q)^2+1))", vectors, rtol=1e-2)
+    assert result[-2] == pytest.approx(0, abs=10 * result.error[-2])
+    assert result[-1] == pytest.approx(2 - 2 * math.log(gap), abs=10 * result.error[-1] + 1e-5)

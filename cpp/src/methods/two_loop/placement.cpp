@@ -63,7 +63,7 @@ std::pair<Point, Point> real_and_imaginary(const Frame& frame, const Momentum& m
 
 /// How long a vector can be that is zero but for the rounding of the input.
 double noise_length(const Externals& externals, const Momentum& momentum) {
-    return std::sqrt(input_rounding * externals.bulk(momentum, momentum));
+    return std::sqrt(input_rounding * externals.size(momentum, momentum));
 }
 
 /// Massless lines cannot be passed on either side, so what flows through them must be real.
@@ -75,7 +75,7 @@ void check_cuts(const std::vector<Cut>& cuts, const Chains& chains, const Extern
     for (const Cut& cut : cuts) {
         const auto [real, imaginary] = real_and_imaginary(frame, cut.flow);
         const double noise = noise_length(externals, cut.flow);
-        const Wide square = externals.dot(cut.flow, cut.flow);
+        const Wide square = externals.fine_dot(cut.flow, cut.flow);
         if (length(imaginary) <= 1e-7 * noise) {
             continue;
         }

@@ -104,34 +104,6 @@ std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs,
     return results;
 }
 
-std::vector<Result> summed(Cells cells, std::size_t outputs, bool wary, Context& context) {
-    auto least = static_cast<double>(context.runner.evaluations());
-    for (const std::unique_ptr<Cell>& cell : cells) {
-        least += 2 * cell->cost(first_sizes(cell->axes()));
-    }
-    if (least > static_cast<double>(context.options.max_evaluations)) {
-        return unaffordable(outputs, context);
-    }
-    cells = without_twins(std::move(cells), context.runner);
-    const bool is_wide =
-        std::ranges::any_of(cells, [](const auto& cell) { return cell->rank() > 2; });
-    const bool is_blind = std::ranges::any_of(
-        cells, [](const auto& cell) { return cell->amplification() > blinding; });
-    const Patches patches(std::move_iterator(cells.begin()), std::move_iterator(cells.end()));
-    std::vector<Result> results = is_wide
-                                      ? in_two_passes(patches, outputs, context)
-                                      : refine(patches, outputs, Method::b, wary, context).results;
-    for (Result& result : results) {
-        if (is_blind && result.converged &&
-            result.series.largest_error() > context.tolerance(result.series)) {
-            result.converged = false;
-            result.reason = "rounding hides the integral: its power divergences are too strong to "
-                            "tell it from zero. Set atol if a zero is expected";
-        }
-    }
-    return results;
-}
-
 } // namespace
 
 Options after(Options options, std::uint64_t spent, std::size_t stages) {
@@ -156,15 +128,30 @@ std::vector<Result> unaffordable(std::size_t outputs, const Context& context) {
     return {outputs, result};
 }
 
-std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary,
-                                    const Context& context) {
-    Options options = context.options;
-    options.mu = 1; // the cells have it
-    Context own(options, 2);
-    own.runner.tick(context.runner.evaluations());
-    std::vector<Result> results = summed(std::move(cells), outputs, wary, own);
+std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary, Context& context) {
+    auto least = static_cast<double>(context.runner.evaluations());
+    for (const std::unique_ptr<Cell>& cell : cells) {
+        least += 2 * cell->cost(first_sizes(cell->axes()));
+    }
+    if (least > static_cast<double>(context.options.max_evaluations)) {
+        return unaffordable(outputs, context);
+    }
+    cells = without_twins(std::move(cells), context.runner);
+    const bool is_wide =
+        std::ranges::any_of(cells, [](const auto& cell) { return cell->rank() > 2; });
+    const bool is_blind = std::ranges::any_of(
+        cells, [](const auto& cell) { return cell->amplification() > blinding; });
+    const Patches patches(std::move_iterator(cells.begin()), std::move_iterator(cells.end()));
+    std::vector<Result> results = is_wide
+                                      ? in_two_passes(patches, outputs, context)
+                                      : refine(patches, outputs, Method::b, wary, context).results;
     for (Result& result : results) {
-        result.normalisation = context.normalisation;
+        if (is_blind && result.converged &&
+            result.series.largest_error() > context.tolerance(result.series)) {
+            result.converged = false;
+            result.reason = "rounding hides the integral: its power divergences are too strong to "
+                            "tell it from zero. Set atol if a zero is expected";
+        }
     }
     return results;
 }

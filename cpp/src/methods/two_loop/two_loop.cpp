@@ -96,7 +96,7 @@ class Assembly {
         }
         if (!cells.empty()) {
             const Options own = after(options, evaluations_);
-            const Context context(own, 2);
+            Context context(own, 2);
             results.push_back(counted(integrate_cells(std::move(cells), 1, false, context)[0]));
         }
         return results;
