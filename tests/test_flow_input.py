@@ -159,3 +159,14 @@ def test_auto_says_why_neither_method_applies():
     lines = "*".join(f"((k+{n}*p)^2-m2)" for n in range(1, 10))
     with pytest.raises(dimreg.InputError, match="threshold.*more than 8"):
         flow(f"1/({lines})", POINT, method="auto")
+
+
+def test_auto_divides_a_sum_that_no_method_takes_whole():
+    text = "1/((k^2-m2)*((k+p)^2-m2)) + 3*exp(k^2) + (1-k^2)^-2.5"
+    result = flow(text, POINT, method="auto", order=0)
+    beta = math.sqrt(1 - 4 * 1.5 / 7)
+    bubble = 2 - math.log(1.5) + beta * (math.log((1 - beta) / (1 + beta)) + 1j * math.pi)
+    assert result.converged
+    assert_series(result, {-1: 1, 0: bubble + 3 + 4 / 3})
+    with pytest.raises(dimreg.InputError, match="threshold"):
+        flow(text + " + 1/(sqrt(m2-k^2)*((k+p)^2-m2))", POINT, method="auto")
