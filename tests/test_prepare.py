@@ -132,3 +132,28 @@ def test_another_thread_runs_meanwhile_and_its_ctrl_c_stops_the_call(threads):
     finally:
         signal.signal(signal.SIGINT, previous)
     assert 0 <= fractions[-1] < 0.5
+
+
+@pytest.mark.parametrize(("key", "value"), [("p^2", 3), ("p . p", 3), ("p²", 3), ("(2*p)^2", 12)])
+def test_a_key_replaces_a_fixed_one_however_it_is_spelt(key, value):
+    prepared = dimreg.prepare(BUBBLE, {"p.p": 1, "m2": 2})
+    assert prepared({key: value})[0] == pytest.approx(bubble(3, 2))
+    assert prepared({key: [value]})[0] == pytest.approx([bubble(3, 2)])
+    assert prepared({"m₂": "1 - 0.1i"})[0] == pytest.approx(bubble(1, 1 - 0.1j))
+
+
+def test_different_keys_in_the_same_vectors_do_not_replace_each_other():
+    text = "1/((k^2 + 2) * ((k+p)^2 + 2))"
+    prepared = dimreg.prepare(text, {"(p+q)^2": 6, "q^2": 1})
+    assert prepared({"(q-p)^2": 2})[0] == pytest.approx(bubble(3, 2))
+    assert prepared({"(q-p)^2": 2, "(q+p)^2": 10})[0] == pytest.approx(bubble(5, 2))
+
+
+def test_a_keyword_or_an_option_that_would_be_ignored_is_refused():
+    prepared = dimreg.prepare(BUBBLE, {"p.p": 1, "m2": 2})
+    with pytest.raises(dimreg.InputError, match="does not depend on 'M2'"):
+        prepared(M2=3)
+    with pytest.raises(dimreg.InputError, match="'mu' is an option"):
+        prepared({"m2": [1, 2], "mu": [3, 4]})
+    assert prepared({"other": 3})[0] == pytest.approx(bubble(1, 2))
+    assert dimreg.prepare("mu/(k^2 + 1)")(mu=3)[-1] == pytest.approx(-3)

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "bindings.hpp"
+#include "integrand/layout.hpp"
 #include "integrand/uses.hpp"
 
 namespace dimreg::bindings {
@@ -118,6 +119,7 @@ void bind_prepared(py::module_& module) {
         .def("one", &evaluate_point)
         .def("many", &evaluate_points);
     module.def("find_uses", &uses_to_python);
+    module.def("canonical_key", &canonical_key);
     module.def("describe", &describe);
 }
 

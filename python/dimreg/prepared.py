@@ -62,6 +62,7 @@ class Prepared:
         self._arguments = (integrand, self.kinematics, method, progress, settings)
         self._layout = lru_cache(_LAYOUTS)(partial(_solve, self._expr, self._options))
         self._layout(_lengths(self.kinematics))
+        self._unused = lru_cache(_LAYOUTS)(self._find_unused)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Prepared, self._arguments
@@ -74,7 +75,15 @@ class Prepared:
         """
         if kinematics is not None and not isinstance(kinematics, Mapping):
             _checks.refuse("kinematics", 'a dict, such as {"p.p": [1, 2, 3]}', kinematics)
-        found = self.evaluate({**(kinematics or {}), **scalars})
+        values = {**(kinematics or {}), **scalars}
+        # A dict may serve several integrals, but a keyword or an option is meant for this one.
+        if meant := [key for key in values if key in scalars or key in self.options]:
+            unused = self._unused(tuple(key for key in values if isinstance(key, str)))
+            for key in (key for key in meant if key in unused):
+                if key in self.options:
+                    raise InputError(f"{key!r} is an option: give it to prepare, not to a call")
+                raise InputError(f"the integral does not depend on {key!r}")
+        found = self.evaluate(values)
         if complaint := _complaint(found):
             warnings.warn(complaint, ConvergenceWarning, stacklevel=2)
         return found
@@ -105,10 +114,16 @@ class Prepared:
         return _core.find_uses(self._expr, self._options.loops, keys, numbers)
 
     def _merged(self, kinematics: Kinematics) -> dict[str, Any]:
-        return self.kinematics | {
+        given = {
             _checks.text(key, "a key of the kinematics"): _numbers(value, f"the value of {key!r}")
             for key, value in kinematics.items()
         }
+        return replaced(self.kinematics, given)
+
+    def _find_unused(self, keys: tuple[str, ...]) -> set[str]:
+        keys = tuple(replaced(self.kinematics, dict.fromkeys(keys)))
+        uses, _ = self.uses(keys, [False] * len(keys))
+        return {key for key, use in zip(keys, uses, strict=True) if use == "unused"}
 
     def _blocks(
         self, values: Mapping[str, Any]
@@ -145,6 +160,18 @@ class Prepared:
         return tuple(lengths), blocks
 
 
+def replaced(fixed: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Both together. A given key replaces a fixed one however it is spelt, as p^2 does p.p."""
+    if respelt := {_meaning(key) for key in given if key not in fixed}:
+        fixed = {key: value for key, value in fixed.items() if _meaning(key) not in respelt}
+    return {**fixed, **given}
+
+
+@lru_cache(256)
+def _meaning(key: str) -> str:
+    return _core.canonical_key(key)
+
+
 def _solve(
     expr: _core.Expr, options: _core.Options, lengths: tuple[tuple[str, int], ...]
 ) -> _core.Prepared:
@@ -157,6 +184,8 @@ def _numbers(value: object, what: str) -> Any:
     """A complex number, a tuple for what is certainly one vector, or else an array."""
     if isinstance(value, Vector):
         return components_of(value, what)
+    if isinstance(value, str):
+        return _checks.constant(value, what)
     if not isinstance(value, list | tuple | range) and not _checks.rank(value):
         return _checks.number(value, what)
     if isinstance(value, np.ma.MaskedArray):

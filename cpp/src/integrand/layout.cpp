@@ -112,6 +112,31 @@ std::vector<double> trimmed(std::vector<double> components) {
 
 } // namespace
 
+std::string canonical_key(const std::string& written) {
+    const Expr key = parsed_name(written, "the kinematics key");
+    std::map<std::string, std::size_t> places;
+    for (const Syntax* leaf : leaves(*key.node())) {
+        places[leaf->name] = 0;
+    }
+    std::vector<std::string> names;
+    for (auto& [name, place] : places) {
+        place = names.size();
+        names.push_back(name);
+    }
+    const KeyReader reader{written, [&](const std::string& name) { return places.at(name); }};
+    Polynomial form = reader.read(*key.node());
+    std::erase_if(form, [](const auto& entry) { return entry.second.is_zero(); });
+    std::string made;
+    for (const auto& [vectors, weight] : form) {
+        const Wide ratio = weight / form.begin()->second;
+        made += text(" ", ratio.re.hi + 0.0, " ", ratio.im.hi + 0.0);
+        for (const std::size_t vector : vectors) {
+            made += "." + names[vector];
+        }
+    }
+    return made;
+}
+
 Layout::Layout(const Expr& integrand, const Kinematics& kinematics, const Options& options)
     : minkowski_(options.metric == Metric::minkowski),
       components_(static_cast<std::size_t>(std::max(options.dim, 4))) {

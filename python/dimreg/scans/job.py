@@ -14,7 +14,7 @@ from .._arguments import Settings, make_kinematics
 from .._core import InputError
 from .._files import encoding_of
 from .._json import without_repeats
-from ..prepared import Prepared, prepare
+from ..prepared import Prepared, prepare, replaced
 
 VERSION = 1
 NUMERIC_OPTIONS = ("order", "dim", "mu", "rtol", "atol", "max_evaluations", "threads")
@@ -117,7 +117,7 @@ def _from_fields(
     if version > VERSION:
         raise InputError(f"the job has version {version}, past {VERSION}: upgrade dimreg")
     kinematics = flattened(fields.pop("kinematics", None), "kinematics")
-    kinematics |= flattened(overrides.get("kinematics"), "kinematics")
+    kinematics = replaced(kinematics, flattened(overrides.get("kinematics"), "kinematics"))
     fields |= {name: value for name, value in overrides.items() if name != "kinematics"}
     if "integrand" not in fields:
         raise InputError(
