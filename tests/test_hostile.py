@@ -106,6 +106,46 @@ def test_black_box_with_a_faint_logarithm_is_flagged():
     assert "logarithm" in result.reason
 
 
+def test_root_that_jumps_across_its_cut():
+    def root(t):
+        return ((t + 1 - 1j) ** 5) ** -0.5
+
+    jump = 1 / np.tan(np.pi / 5) - 1
+    exact = radial(lambda t: root(t).real, jump) + 1j * radial(lambda t: root(t).imag, jump)
+    text = "((k^2 + 1 - 1j)^5)^(-1/2)"
+    judge(Hostile(text, exact), dimreg.method_b(text), must_work=True)
+    with pytest.raises(dimreg.InputError, match="jumps"):
+        dimreg.method_a(text)
+
+
+@pytest.mark.parametrize("method", "AB")
+@pytest.mark.parametrize(("argument", "sign"), [("k^2 - 2", 1), ("1/(k^2 - 2)", -1)])
+def test_logarithm_of_a_minkowski_line_has_its_i0(method, argument, sign):
+    text = f"log({argument})/(k^2 - 2)^3"
+    exact = -sign * radial(lambda t: np.log(t + 2) / (t + 2) ** 3, 1) - sign * 1j * np.pi / 4
+    result = dimreg.integrate(text, metric="minkowski", method=method)
+    judge(Hostile(text, exact), result, must_work=True)
+
+
+def test_minkowski_black_boxes_that_a_rotation_would_spoil():
+    p = np.array([1.5, 0.3, 0, 0.2, 0])
+
+    def line(k, m2):
+        return (k * k) @ [1, -1, -1, -1, -1] - m2
+
+    def integrate(function, **declared):
+        return dimreg.method_b(dimreg.BlackBox(function, **declared), metric="minkowski")
+
+    with pytest.raises(dimreg.InputError, match="give its lines"):
+        integrate(lambda k: 1 / line(k, 1) / line(k + p, 1), radii=(0.3, 6))
+    lines = [(0, 2), (p[:4], 1)]
+    with pytest.raises(dimreg.InputError, match="branch cut lies across"):
+        integrate(lambda k: np.sqrt(line(k, 2)) ** -5 / line(k + p, 1), lines=lines)
+    text = dimreg.method_b("(2 - k^2)^-2.5/((k+p)^2 - 1)", {"p": p[:4]}, metric="minkowski")
+    box = integrate(lambda k: np.sqrt(-line(k, 2)) ** -5 / line(k + p, 1), lines=lines)
+    assert box[0] == pytest.approx(text[0], rel=1e-8)
+
+
 def test_noise_is_flagged_at_once():
     numerator = " + ".join(f"(k.p + {n}) * (k.p - {n}) + {n * n}" for n in range(0, 200_000, 1000))
     result = dimreg.method_b(f"({numerator})/(k^2 + 2)^4", KINEMATICS)

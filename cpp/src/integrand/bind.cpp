@@ -111,7 +111,7 @@ class Binder {
         case Kind::exp:
             return {graph_->exp(scalar(node.left, "the argument of exp"))};
         case Kind::log:
-            return {graph_->log(scalar(node.left, "the argument of log"))};
+            return {logarithm(scalar(node.left, "the argument of log"))};
         }
         refuse("unknown kind of expression");
     }
@@ -300,29 +300,53 @@ class Binder {
         return graph_->power(dot(base, base).scalar, n / 2);
     }
 
-    /// A fractional power. It goes to each line of a product where that keeps the branch; a
-    /// negative product of Minkowski lines lies on the side of the cut that their +i0 gives.
-    Term root(const Term& base, double exponent) {
+    /// Whether a base is a real number times lines that never reach the cut, alone or together.
+    [[nodiscard]] bool is_product_of_lines(const Term& base) const {
         const std::vector<Factor> factors = graph_->factors(base.node);
         const bool single = factors.size() == 1 && factors[0].exponent == 1;
-        std::vector<Term> terms;
+        return base.coefficient.is_real() &&
+               std::ranges::all_of(factors, [&](const Factor& factor) {
+                   const std::optional<Line> line = bound_->line(factor.node);
+                   const Complex mass2 = line ? line->mass2.value() : -1;
+                   return mass2.imag() == 0 ? mass2.real() >= 0 : single && mass2.imag() < 0;
+               });
+    }
+
+    /// A root or logarithm of the coefficient of such a product. A negative product of Minkowski
+    /// lines lies on the side of the cut that their +i0 gives.
+    [[nodiscard]] Term on_its_side(Term value, const Term& base) const {
         double total = 0;
-        for (const Factor& factor : factors) {
-            const std::optional<Line> line = bound_->line(factor.node);
-            const Complex mass2 = line ? line->mass2.value() : -1;
-            if (!base.coefficient.is_real() ||
-                !(mass2.imag() == 0 ? mass2.real() >= 0 : single && mass2.imag() < 0)) {
-                return graph_->power(base, exponent);
-            }
-            terms.push_back(graph_->power({1, factor.node}, factor.exponent * exponent));
+        for (const Factor& factor : graph_->factors(base.node)) {
             total += factor.exponent;
         }
-        Term coefficient = graph_->power(Graph::constant(base.coefficient), exponent);
         if (bound_->minkowski && total < 0) {
-            coefficient.coefficient.im = -coefficient.coefficient.im;
+            value.coefficient.im = -value.coefficient.im;
         }
-        terms.push_back(coefficient);
+        return value;
+    }
+
+    /// A fractional power. It goes to each line of a product where that keeps the branch.
+    Term root(const Term& base, double exponent) {
+        if (!is_product_of_lines(base)) {
+            return graph_->power(base, exponent);
+        }
+        std::vector<Term> terms;
+        for (const Factor& factor : graph_->factors(base.node)) {
+            terms.push_back(graph_->power({1, factor.node}, factor.exponent * exponent));
+        }
+        terms.push_back(
+            on_its_side(graph_->power(Graph::constant(base.coefficient), exponent), base));
         return graph_->product(terms);
+    }
+
+    /// It stays one logarithm, since that of a ratio may fall off where those of its lines do not.
+    Term logarithm(const Term& argument) {
+        if (argument.is_constant() || argument.coefficient.re.hi > 0 ||
+            !is_product_of_lines(argument)) {
+            return graph_->log(argument);
+        }
+        return graph_->add(graph_->log(scaled(argument, -1)),
+                           on_its_side(graph_->log(Graph::constant(-1)), argument));
     }
 
     Bound* bound_;

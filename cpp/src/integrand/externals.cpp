@@ -187,6 +187,11 @@ void Externals::require(const Momentum& u, const Momentum& v) const {
         if (std::ranges::any_of(solution_->products[a * count_ + b], is_open)) {
             const std::string product =
                 solution_->names[std::min(a, b)] + "." + solution_->names[std::max(a, b)];
+            const std::string& named = solution_->names[std::min(a, b)];
+            if (solution_->names[std::max(a, b)].starts_with("vector(")) {
+                refuse("the integrand uses components or an explicit vector, so ", named,
+                       " needs its components too, as in ", named, " = [1, 0, 0, 0]");
+            }
             refuse("the product ", product, " is missing: add it to the kinematics, or give the ",
                    "vectors by their components");
         }

@@ -313,8 +313,12 @@ Term Graph::exp(const Term& argument) {
 }
 
 Term Graph::log(const Term& argument) {
-    return argument.is_constant() ? constant(checked(std::log(argument.coefficient.value())))
-                                  : function(Kind::log, argument);
+    if (argument.is_constant()) {
+        return constant(checked(std::log(argument.coefficient.value())));
+    }
+    // As for a power, a coefficient that moves the cut becomes part of the base.
+    const bool positive = argument.coefficient.is_real() && argument.coefficient.re.hi > 0;
+    return function(Kind::log, positive ? argument : function(Kind::sum, argument));
 }
 
 std::vector<Factor> Graph::factors(NodeId id) const {

@@ -246,6 +246,12 @@ BoxFrame place_box(const BlackBox& box, const Options& options) {
         frame = frame_for(box, externals, placing);
         explained = test_symmetries(box, externals, options.metric, frame);
     }
+    for (std::size_t axis = 0; axis < frame.placement.frame().rank(); ++axis) {
+        if (box.lines.empty() && frame.placement.frame().is_timelike(axis)) {
+            refuse("this Minkowski black box depends on a direction with energy, and radii do not "
+                   "tell where its poles lie then: give its lines");
+        }
+    }
     measure_powers(box, frame);
     for (Peak& peak : frame.peaks) { // what a share leaves of it may be a peak without tails
         peak.damped = frame.peaks.size() > 1 && peak.width > 0 && !is_rational_at(box, frame, peak);

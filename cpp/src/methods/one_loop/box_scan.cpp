@@ -190,8 +190,24 @@ std::vector<Bump> bumps_on(const Track& ray, bool general, double level, const P
            "width as the mass, and radii that enclose it");
 }
 
+/// Whether the values jump, and not to or from zero as at a cut-off.
+bool jumps(const std::vector<Complex>& values, double level) {
+    constexpr std::size_t beside = 4;
+    const auto step = [&](std::size_t i) { return std::norm(values[i + 1] - values[i]); };
+    for (std::size_t i = beside; i + beside + 1 < values.size(); ++i) {
+        bool alone = step(i) > 1e-10 * level * level && values[i] != 0.0 && values[i + 1] != 0.0;
+        for (std::size_t j = 1; j <= beside && alone; ++j) {
+            alone = step(i) > 1e3 * std::max(step(i - j), step(i + j));
+        }
+        if (alone) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /// A sheet through the centre crosses no ray, but every great circle.
-void scan_circles(Piece& piece, double level, int dim) {
+void scan_circles(Piece& piece, double level, const Options& options) {
     const std::vector<Point> rays = probe_directions(piece.rank);
     Point towards = rays[1];
     const double along = std::inner_product(towards.begin(), towards.end(), rays[0].begin(), 0.0);
@@ -203,7 +219,11 @@ void scan_circles(Piece& piece, double level, int dim) {
                                                          (i + 0.6) / circle_count);
         const auto count = static_cast<std::size_t>(2.3 * std::numbers::pi / spacing);
         const std::vector<Complex> values =
-            Track(piece, rays[0], towards, rho, dim).at(0, spacing, count);
+            Track(piece, rays[0], towards, rho, options.dim).at(0, spacing, count);
+        if (options.metric == Metric::minkowski && jumps(values, level)) {
+            refuse("the black box jumps after the Wick rotation, so a branch cut lies across the "
+                   "contour: take roots and logarithms of m2 - k^2, not of k^2 - m2");
+        }
         for (const Stretch stretch : rough_stretches(values, level)) {
             if (is_hidden(values, stretch)) {
                 piece.angle = std::min(
@@ -243,7 +263,7 @@ void scan_between_ends(Piece& piece, double level, const Options& options) {
         static_cast<double>(options.max_evaluations)) {
         return;
     }
-    scan_circles(piece, level, options.dim);
+    scan_circles(piece, level, options);
     std::vector<std::vector<Bump>> seen;
     seen.reserve(rays.size());
     for (const Point& direction : rays) {

@@ -55,7 +55,7 @@ class PieceBuilder {
 
     End end(int sign, const Asymptotics& counting) {
         const Behaviour& whole = counting[root_.node];
-        if (!uniform_) {
+        if (!uniform_ && whole.kind != Kind::irregular) {
             const std::optional<End> end = cut_end(*piece_, sign, *options_);
             if (end || sign < 0) {
                 return end ? *end
@@ -139,7 +139,12 @@ double growth(const Graph& graph, const Term& root, std::size_t rank) {
 void add_pieces(const Bound& bound, const Term& term, int eps_power, const Options& options,
                 std::vector<Piece>& pieces) {
     const Located located(bound, term, options.radii.has_value());
-    const Survey found = survey(located);
+    const Survey found = survey(located, options.method == Method::a);
+    if (!found.continuous) {
+        refuse("the argument of a root or logarithm crosses the negative axis, so the integrand "
+               "jumps, and method A cannot differentiate it: use method B, or take the root of "
+               "each factor");
+    }
     const std::size_t rank = located.placement().rank();
     const Partition partition(found.peaks, rank, options.radii.has_value());
     int order = 0; // of Method A's derivative, the same for all pieces of the term

@@ -46,6 +46,7 @@ Placing requirements(const Bound& bound, const Term& term, const std::vector<Fea
             owners.push_back(feature.node);
             continue;
         }
+        placing.has_other_factors = true;
         // Only in a real frame can the zeros of anything else be ruled out.
         for (const NodeId id : bound.graph.reachable({1, feature.node})) {
             if (const std::optional<Line> line = bound.line(id)) {

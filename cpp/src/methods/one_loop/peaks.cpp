@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <numeric>
 #include <unordered_map>
 
@@ -136,6 +137,23 @@ class Landscape {
         return found;
     }
 
+    /// Whether it crosses the negative axis on some ray, so that a root or logarithm of it jumps.
+    [[nodiscard]] bool crosses_cut(Radii range) const {
+        std::vector<Complex> before;
+        for (double rho = range.infrared / 1e3; rho < range.ultraviolet * 1e3;) {
+            const std::vector<Complex> now = evaluate_around(*evaluator_, rays_, rho *= 1.02);
+            for (std::size_t i = 0; i < before.size(); ++i) {
+                const bool complex = now[i].imag() != 0 && before[i].imag() != 0;
+                if (complex &&
+                    std::abs(std::arg(now[i]) - std::arg(before[i])) > std::numbers::pi) {
+                    return true;
+                }
+            }
+            before = now;
+        }
+        return false;
+    }
+
     /// The distance, from `least` on, within which an exponent changes by less than 1.
     [[nodiscard]] double calm(double least, double most) const {
         const Complex start = evaluate_around(*evaluator_, {rays_[0]}, 0)[0];
@@ -231,7 +249,8 @@ void add_dip(const Landscape& landscape, const Point& x, Peak& own, std::vector<
     }
 }
 
-void survey_general(const Located& located, const Feature& feature, double order, Survey& result) {
+void survey_general(const Located& located, const Feature& feature, double order, bool seek_jumps,
+                    Survey& result) {
     Landscape landscape = lowest_landscape(located, feature);
     const Radii reach = landscape.reach();
     const double at_centre = landscape.degree(1);
@@ -255,6 +274,9 @@ void survey_general(const Located& located, const Feature& feature, double order
     const double usual = std::min(middle, 1e-1);
     result.uniform = result.uniform && far > 1e-3 * usual && near > 1e-3 * usual;
 
+    result.continuous =
+        result.continuous && !(seek_jumps && feature.fractional && landscape.crosses_cut(range));
+
     std::vector<Peak> others;
     for (const Minimum& dip : landscape.dips(range)) {
         if (dip.value < vanishing && !feature.is_exponent() &&
@@ -269,7 +291,7 @@ void survey_general(const Located& located, const Feature& feature, double order
 
 } // namespace
 
-Survey survey(const Located& located) {
+Survey survey(const Located& located, bool seek_jumps) {
     Survey result;
     const Bound& bound = located.bound();
     for (const Feature& feature : located.features()) {
@@ -277,7 +299,7 @@ Survey survey(const Located& located) {
             feature.is_exponent() ? 0 : pole_order(bound.graph, located.term(), feature.node);
         const std::optional<Line> line = bound.line(feature.node);
         if (!line) {
-            survey_general(located, feature, order, result);
+            survey_general(located, feature, order, seek_jumps, result);
             continue;
         }
         const std::vector<Wide> offset = located.placement().offset(line->shift);

@@ -13,9 +13,10 @@ struct Survey {
     /// Whether each feature has one leading power for all directions, at large and at small
     /// momenta.
     bool uniform = true;
+    bool continuous = true; ///< false if jumps were sought, and a root or logarithm has one
 };
 
 /// Throws InputError for a denominator or root that vanishes other than at an isolated centre.
-Survey survey(const Located& located);
+Survey survey(const Located& located, bool seek_jumps);
 
 } // namespace dimreg

@@ -221,6 +221,12 @@ void Placement::optimise(const Placing& placing) {
 
 void Placement::check(const Placing& placing) const {
     const auto fail = [&](std::size_t index) {
+        if (placing.has_other_factors) {
+            refuse("no complex shift of the loop momentum keeps ", placing.describe(index),
+                   " away from zero: the kinematics are at or above a threshold, or factors that "
+                   "are no quadratic lines are centred at different energies, which methods A and "
+                   "B cannot do. Write each denominator as a product of lines");
+        }
         refuse(
             "no complex shift of the loop momentum keeps ", placing.describe(index),
             " away from zero together with the other denominators: the kinematics are on shell, ",

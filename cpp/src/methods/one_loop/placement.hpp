@@ -26,6 +26,7 @@ struct Placing {
     std::vector<Momentum> directions = {};      ///< other vectors that the loop momentum meets
     std::vector<Momentum> real_directions = {}; ///< those of them that must have real components
     bool keep_origin = false;                   ///< whether k = 0 must lie in the span
+    bool has_other_factors = false;             ///< than lines; for a message
     /// Names an anchor, or a real direction numbered after them, for a message.
     std::function<std::string(std::size_t)> describe = nullptr;
 };
