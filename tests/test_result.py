@@ -144,3 +144,29 @@ def test_text_in_html_stays_text():
     html = made(0, [1], reason=attack, method=attack, integrator=attack)._repr_html_()
     assert "<script" not in html
     assert html.count("&lt;script&gt;a &amp; b") == 3
+
+
+@pytest.mark.parametrize("convention", MEASURES)
+def test_a_result_combines_with_exact_d_and_eps(convention):
+    def tadpole_of(numerator):
+        return dimreg.integrate(f"({numerator})/(k^2 + 2)", order=2, convention=convention)
+
+    plain = tadpole_of("1")
+    r = tadpole_of("(d - 1) * (1 + 3*eps)")
+    assert_series(r / (r.d - 1) / (1 + 3 * r.eps), plain.coefficients)
+    r = tadpole_of("d - 4")
+    quotient = r / (r.d - 4)
+    assert (quotient.order, quotient.loops) == (1, 1)
+    assert_series(quotient, {k: plain[k] for k in (-1, 0, 1)})
+    with pytest.raises(InputError, match=r"r\.d"):
+        r * dimreg.d
+
+
+def test_parts_and_negative_powers():
+    r = made(-1, [2j, 1 + 3j], [0.1, 0.2])
+    assert r.conjugate().coefficients == {-1: -2j, 0: 1 - 3j}
+    assert r.real.coefficients == {-1: 0, 0: 1}
+    assert r.imag.coefficients == {-1: 2, 0: 3}
+    assert r.imag.error[0] == 0.2
+    assert (r**-2)[2] == pytest.approx(-0.25)
+    assert (r**0)[0] == 1

@@ -145,6 +145,31 @@ class Result:
         steps = _checks.integer(power, "a power of eps", -1000, 1000)
         return self._mapped(lambda series: series.shifted(steps))
 
+    @property
+    def eps(self) -> Result:
+        """ε as an exact series that combines with this result."""
+        return self._constant(1).shifted(1)
+
+    @property
+    def d(self) -> Result:
+        """The dimension as an exact series, as in `r / (r.d - 1)`."""
+        return self._constant(self.dim, 1 if self.convention.startswith("caravaglios") else -2)
+
+    def conjugate(self) -> Result:
+        """The complex conjugate, for real ε."""
+        return self._each(complex.conjugate)
+
+    @property
+    def real(self) -> Result:
+        return self._each(lambda value: value.real)
+
+    @property
+    def imag(self) -> Result:
+        return self._each(lambda value: value.imag)
+
+    def _each(self, part: Callable[[complex], complex]) -> Result:
+        return self._mapped(lambda s: Series(s.lowest, [part(x) for x in s.values], s.errors))
+
     def _mapped(self, linear: Callable[[Series], Series], **changes: Any) -> Result:
         pieces = self.pieces and Pieces(*(p._mapped(linear, **changes) for p in self.pieces))
         return replace(self, series=linear(self.series), pieces=pieces, **changes)
@@ -168,10 +193,11 @@ class Result:
             contours=(),
         )
 
-    def _constant(self, value: complex) -> Result:
-        """A number, exact to as many orders as a sum or a quotient with this result can use."""
+    def _constant(self, *values: complex) -> Result:
+        """A polynomial, exact to as many orders as a sum or a quotient with this result can use."""
         zeros = [0j] * (max(self.order, 0) + len(self.powers))
-        return replace(self, series=Series(0, [value, *zeros], []), evaluations=0, loops=0)
+        series = Series(0, [*values, *zeros], [])
+        return replace(self, series=series, evaluations=0, loops=0, pieces=None, contours=())
 
     def __add__(self, other: Result | complex) -> Result:
         if not isinstance(other, Result):
@@ -203,10 +229,11 @@ class Result:
         return self._constant(_checks.number(other, "a numerator")) / self
 
     def __pow__(self, exponent: int) -> Result:
-        result = self
-        for _ in range(_checks.integer(exponent, "the power of a result", 1, 100) - 1):
+        power = _checks.integer(exponent, "the power of a result", -100, 100)
+        result = self if power else self._constant(1)
+        for _ in range(abs(power) - 1):
             result *= self
-        return result
+        return 1 / result if power < 0 else result
 
     def __neg__(self) -> Result:
         return self * -1

@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 
 from . import _checks, _core
 from ._core import Expr, InputError
+from .result import Result
 
 _UFUNCS: dict[str, Callable[..., Any]] = {
     "add": operator.add,
@@ -186,6 +187,8 @@ class Vector(_Symbolic):
 def _operand(value: object) -> _Symbolic:
     if isinstance(value, _Symbolic):
         return value
+    if isinstance(value, Result):
+        raise InputError("a result r does not mix with an integrand's symbols: use r.d and r.eps")
     dimensions = _checks.rank(value)
     if dimensions > 1:
         untraceable("a matrix")
@@ -241,6 +244,11 @@ def components_of(value: object, what: str) -> tuple[float, ...]:
     if isinstance(value, Vector) and value.components is None:
         _checks.refuse(what, "a vector of plain numbers", value)
     found = _checks.items(value, what, "a vector, such as [1, 0, 0, 0]")
+    if any((_checks.as_number(x) or 0).imag for x in found):
+        raise InputError(
+            f"the components of {what} must be real: write a complex vector in the integrand as "
+            "(e1 + 1j*e2), or give its products"
+        )
     return tuple(_checks.real(x, f"a component of {what}") for x in found)
 
 

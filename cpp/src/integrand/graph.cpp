@@ -220,7 +220,8 @@ Term Graph::from_factors(const Wide& coefficient, std::vector<Factor> factors) {
             refuse("the power ", factor.exponent, " is past the limit of ", limits::exponent);
         }
         if (nodes_[factor.node].has_eps && factor.is_singular()) {
-            refuse("d and eps may only occur polynomially: divide the result by a series instead");
+            refuse("d and eps may only occur polynomially: divide the result r instead, as in "
+                   "r / (r.d - 1)");
         }
         const Kind kind = is_integer(factor.exponent) ? nodes_[factor.node].kind : Kind::sum;
         if (kind == Kind::product) {
