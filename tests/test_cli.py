@@ -108,3 +108,15 @@ def test_paper(run):
     table = run("paper")[1]
     for value in ("51.92903583", "-43.18166110", "4.93480220", "-12.12541380", "13.6825"):
         assert value in table
+
+
+@pytest.mark.parametrize("word", ["mu=91.19", "order=2", "metric=minkowski"])
+def test_an_option_among_the_kinematics_is_refused(run, word):
+    status, out, err = run("integrate", "1/(k^2 + 2)", word)
+    assert (status, out) == (2, "")
+    assert "--" + word.partition("=")[0] in err
+
+
+def test_a_value_may_be_named_after_an_option(run):
+    assert run("integrate", "1/(k^2 + mu)", "mu=2")[0] == 0
+    assert run("integrate", "1/(k^2 + 2)", "mu=2", "--mu", "2")[0] == 0

@@ -30,6 +30,9 @@ class Settings(TypedDict, total=False):
     pieces: bool
 
 
+_OPTIONS = frozenset(Settings.__annotations__)
+
+
 def make_options(
     *,
     loops: object = None,
@@ -105,6 +108,21 @@ def make_kinematics(kinematics: object) -> Entries:
     if type(kinematics) is not dict and not isinstance(kinematics, Mapping):
         _checks.refuse("kinematics", 'a dict, such as {"p.p": 1, "m2": 2}', kinematics)
     return [entry if _is_plain(*entry) else _checked_entry(*entry) for entry in kinematics.items()]
+
+
+def refuse_misplaced_options(
+    expr: _core.Expr, entries: Entries, options: _core.Options, settings: Settings
+) -> None:
+    """Such an entry would be ignored, and the value be that of another integral."""
+    for key, _ in entries:
+        if key in _OPTIONS and key not in settings:
+            uses, _names = _core.find_uses(expr, options.loops, [key], [True])
+            if uses == ["unused"]:
+                raise InputError(
+                    f"{key!r} stands among the kinematics, where it has no effect: it is an "
+                    f"option, so give it as a keyword or as --{key.replace('_', '-')}, "
+                    "or move it to the top of the job"
+                )
 
 
 def _is_plain(key: object, value: Any) -> bool:

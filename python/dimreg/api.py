@@ -5,7 +5,14 @@ from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias, Unpack, overload
 
 from . import _core
-from ._arguments import Kinematics, Settings, make_kinematics, make_options, shared_options
+from ._arguments import (
+    Kinematics,
+    Settings,
+    make_kinematics,
+    make_options,
+    refuse_misplaced_options,
+    shared_options,
+)
 from ._core import InputError
 from ._progress import Progress, Reporter
 from ._tracing import expression
@@ -142,6 +149,7 @@ def _run(
             results = [from_core(fields) for fields in _core.integrate_box(box, options, reporter)]
         else:
             expr = expression(integrand, options, settings.get("loops") is not None)
+            refuse_misplaced_options(expr, entries, options, settings)
             results, several = [from_core(_core.integrate(expr, entries, options, reporter))], False
     for result in results:
         if not result.converged:

@@ -10,7 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks, _core, result, result_array
-from ._arguments import Entries, Kinematics, Settings, make_kinematics, make_options
+from ._arguments import (
+    Entries,
+    Kinematics,
+    Settings,
+    make_kinematics,
+    make_options,
+    refuse_misplaced_options,
+)
 from ._core import InputError
 from ._progress import Progress, Reporter
 from ._tracing import expression
@@ -57,6 +64,7 @@ class Prepared:
         self._progress = progress
         self.kinematics = dict(make_kinematics(kinematics))
         """The values that hold wherever a call gives no other."""
+        refuse_misplaced_options(self._expr, [*self.kinematics.items()], self._options, settings)
         self.options = _core.describe(self._options)
         """The options that decide the numbers, defaults included."""
         self._arguments = (integrand, self.kinematics, method, progress, settings)

@@ -70,6 +70,8 @@ def read_kinematics(words: Iterable[str]) -> dict[str, complex | list[complex]]:
                 f"{word.strip()!r} is not KEY=VALUE, such as p.p=1: "
                 "put the integrand in quotes, and no spaces around ="
             )
+        if key in _OPTIONS and _OPTIONS[key][0] is str and value[0].isalpha():
+            raise InputError(f"{key!r} is an option: write --{key} {value}")
         if key in kinematics:
             raise InputError(f"{key!r} is given twice")
         kinematics[key] = read_value(value, f"the value of {key!r}")
