@@ -128,6 +128,20 @@ def test_conventions_apply_per_loop(convention):
     assert_agree(two_loops("q.k/((k^2+1)^2 * ((k+q)^2+2))", order=1, **options), product, 1e-8)
 
 
+def test_gaussians_factorise():
+    options = {"convention": "standard", "order": 2}
+    product = dimreg.integrate("exp(-(k+p)^2)/(k^2+1)", {"p.p": 2}, **options)
+    product *= dimreg.integrate("exp(-2*(k-p)^2)/k^4", {"p.p": 2}, **options)
+    for q in ("q", "(q+k/3)"):
+        text = f"exp(-(k+p)^2)/(k^2+1) * exp(-2*({q}-p)^2)/{q}^4"
+        assert_agree(two_loops(text, {"p.p": 2}, order=1), product, 1e-8)
+    # The matrix of this form has the determinant 3, and its minimum is p.p / 3.
+    result = two_loops("exp(-k^2 - q^2 - (k+q+p)^2)", {"p.p": 3}, order=1)
+    assert_series(result, {0: 1 / (9 * math.e), 1: math.log(3) / (9 * math.e)})
+    with pytest.raises(dimreg.InputError, match="factorises"):
+        two_loops("exp(-k^2 - (k+q)^2)/((k^2+1) * (q^2+1))")
+
+
 def test_a_product_takes_physical_kinematics():
     options = {"metric": "minkowski", "convention": "standard", "order": 1}
     product = dimreg.integrate("1/(k^2-1)", **options)

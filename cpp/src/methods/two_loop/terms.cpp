@@ -36,10 +36,52 @@ void enlist_form(std::vector<Routing>& found, const Bound& bound, const Affine& 
     }
 }
 
+/// The form as a sum of one in each of two combinations, if it is that. `found` holds those that
+/// are known, and is completed.
+std::optional<std::array<Affine, 2>> separate(const Bound& bound, const Affine& form,
+                                              std::vector<Routing>& found) {
+    const Wide mixed = form.slope[2] * 0.5;
+    // The matrix of the form times the normal to a routing.
+    const auto image = [&](const Routing& r) -> Routing {
+        return {form.slope[0] * r[1] - mixed * r[0], mixed * r[1] - form.slope[1] * r[0]};
+    };
+    if (found.empty()) {
+        found.push_back({1, 0});
+    }
+    if (const Routing r = image(found[0]); found.size() == 1) {
+        enlist(found, r[0].is_zero() ? Routing{0, 1} : Routing{1, r[1] / r[0]});
+    }
+    if (found.size() != 2 || !found[1][1].is_real()) {
+        return std::nullopt;
+    }
+    const Routing last = image(found[0]);
+    if (cross(last, found[1]).size() > input_rounding * (last[0] * found[1][1]).size()) {
+        return std::nullopt;
+    }
+    const Momentum first = bound.coupling(form, 0);
+    const Momentum second = bound.coupling(form, 1);
+    std::array<Affine, 2> parts = {Affine{{}, form.products, form.scalars}, Affine{}};
+    for (std::size_t side = 0; side < 2; ++side) {
+        const Routing& own = found[side];
+        const Routing& other = found[1 - side];
+        const Wide area = cross(own, other);
+        const Wide square = cross(image(other), other) / (area * area);
+        std::vector<Wide>& slope = parts.at(side).slope;
+        slope = {square * own[0] * own[0], square * own[1] * own[1], square * own[0] * own[1] * 2};
+        for (const Wide& weight : own) {
+            for (std::size_t a = 0; a < first.size(); ++a) {
+                slope.push_back(weight * cross({first[a], second[a]}, other) / area);
+            }
+        }
+    }
+    return parts;
+}
+
 std::optional<Factorised> factorise(Bound& bound, const Term& term) {
     Graph& graph = bound.graph;
     std::vector<Routing> found;
     std::array<Term, 2> roots = {Graph::constant(term.coefficient), Graph::constant(1)};
+    std::optional<Term> gaussian; // the graph merges the exponentials of both loops into one
     for (const Factor& factor : graph.factors(term.node)) {
         std::vector<Routing> own;
         for (const NodeId id : graph.reachable({1, factor.node})) {
@@ -47,12 +89,28 @@ std::optional<Factorised> factorise(Bound& bound, const Term& term) {
                 enlist_form(own, bound, graph[id].affine);
             }
         }
+        if (const Node& node = graph[factor.node]; own.size() > 1 && node.kind == Kind::exp &&
+                                                   factor.exponent == 1 &&
+                                                   graph[node.terms[0].node].kind == Kind::affine) {
+            gaussian = node.terms[0];
+            continue;
+        }
         const std::size_t side = own.empty() ? 0 : enlist(found, own[0]);
         if (own.size() > 1 || side > 1 || (!own.empty() && !own[0][1].is_real())) {
             return std::nullopt;
         }
         roots.at(side) =
             graph.multiply(roots.at(side), graph.power({1, factor.node}, factor.exponent));
+    }
+    if (gaussian) {
+        const auto parts = separate(bound, graph[gaussian->node].affine, found);
+        if (!parts) {
+            return std::nullopt;
+        }
+        for (std::size_t side = 0; side < 2; ++side) {
+            const Term argument = scaled(graph.affine(parts->at(side)), gaussian->coefficient);
+            roots.at(side) = graph.multiply(roots.at(side), graph.exp(argument));
+        }
     }
     if (found.size() < 2) {
         return Factorised{}; // one loop integrates a constant
