@@ -174,7 +174,24 @@ HIGH_POWERS = [
     Hostile("1/((k^2)^20*(k+p)^2)", lambda h: massless(h, 1, 20, 1), must_work=False),
     Hostile("1/((k+p)^2+1)^100", lambda h: tadpole(h, 1, 100)),
 ]
+
+
+def lifshitz(h, n):
+    """Of 1 / (k0^2 + (the rest of k)^4 + 1)^n."""
+    rest = h - 0.5
+    return G(rest / 2) * G(n - 0.5 - rest / 2) / (2 * G(n) * G(rest))
+
+
 PEAKS = [
+    Hostile("((k.v)^2 + (k^2 - (k.v)^2)^2 + 1)^-2.5", lambda h: lifshitz(h, 2.5), must_work=False),
+    Hostile("((k.v)^2 + (k^2 - (k.v)^2)^2 + 1)^-4", lambda h: lifshitz(h, 4)),
+    Hostile(
+        "exp(-k^2)*(1 + (1 + 300*(k.v)^2)^-20)",
+        1
+        + integrate.quad(lambda x: 2 * np.exp(-x * x) * (1 + 300 * x * x) ** -20.0, 0, 1)[0]
+        / np.sqrt(np.pi),
+        must_work=False,
+    ),
     Hostile(
         "(1 + exp(-1e3*(k.v)^2))/(k^2+1)^5",
         1 / 12

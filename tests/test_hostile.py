@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 
 import dimreg
-from hostile import KINEMATICS, TEXTS, Hostile, around, massless, radial, tadpole, two_masses
+from hostile import (
+    KINEMATICS,
+    TEXTS,
+    Hostile,
+    around,
+    lifshitz,
+    massless,
+    radial,
+    tadpole,
+    two_masses,
+)
 from reference import Case
 
 pytestmark = pytest.mark.filterwarnings("ignore::dimreg.ConvergenceWarning")
@@ -104,6 +114,13 @@ def test_black_box_with_a_faint_logarithm_is_flagged():
     result = integrate_box(lambda t, x: (1 + 1e-9 * np.log(t + 2)) / (t + 2) ** 2)
     assert not result.converged
     assert "logarithm" in result.reason
+
+
+@pytest.mark.parametrize("method", "AB")
+def test_cone_that_outlasts_the_other_directions(method):
+    text = "((k.v)^2 + (k^2 - (k.v)^2)^2 + 1)^-2.5"
+    result = dimreg.integrate(text, KINEMATICS, method=method, rtol=1e-11)
+    judge(Hostile(text, lambda h: lifshitz(h, 2.5)), result, must_work=False)
 
 
 def test_root_that_jumps_across_its_cut():

@@ -162,13 +162,9 @@ void add_pieces(const Bound& bound, const Term& term, int eps_power, const Optio
         }
         piece.eps_power = eps_power;
         piece.derivative = order;
-        root = graph.multiply(root, partition.share(index, order, graph));
-        const PieceBuilder builder(piece, graph, root, found.uniform, options);
-        piece.angle = std::min(piece.angle, sheet_angle(graph, root, piece, options.dim));
-        if (piece.angle < finest_angle) {
-            refuse("an exponential in the integrand changes within a thin sheet, which the rule "
-                   "could miss: rescale the loop momentum in that direction");
-        }
+        const Term shared = graph.multiply(root, partition.share(index, order, graph));
+        const PieceBuilder builder(piece, graph, shared, found.uniform, options);
+        find_sheets(graph, root, options, piece);
         pieces.push_back(std::move(piece));
     }
 }

@@ -45,6 +45,7 @@ class Integration {
         std::vector<Result> all = refined_.results;
         for (std::size_t i = 0; i < all.size(); ++i) {
             review(refined_.verdicts[i], all[i]);
+            add_unresolved(all[i]);
         }
         if (!options_->radii && !options_->pieces) {
             return all;
@@ -122,6 +123,33 @@ class Integration {
                     pronounce(Verdict::rounding, *options_, result);
                 }
             }
+        }
+    }
+
+    /// Widens the errors by the sheets that the rule may have missed.
+    void add_unresolved(Result& result) const {
+        const std::size_t terms = result.series.values().size();
+        Sums bound = {std::vector<Complex>(terms), Errors(terms)};
+        for (const Piece& piece : pieces_) {
+            for (const Sheet& sheet : piece.sheets) {
+                const double slope =
+                    1 + 2 * std::abs(std::log(sheet.radius * piece.unit / options_->mu));
+                double size =
+                    sheet.resolved ? 0 : sheet.weight * std::pow(piece.unit, options_->dim);
+                for (std::size_t k = 1; k < terms; size *= slope / static_cast<double>(k++)) {
+                    bound.magnitudes[k] += size;
+                }
+            }
+        }
+        if (std::ranges::max(bound.magnitudes) == 0) {
+            return;
+        }
+        Conversion(*context_).apply(bound);
+        result.series = result.series + Series(-1, bound.values, bound.magnitudes);
+        if (result.converged && result.reason.empty() &&
+            result.series.largest_error() > context_->tolerance(result.series)) {
+            result.converged = false;
+            result.reason = "the integrand peaks in a sheet or cone that is too thin for the rule";
         }
     }
 

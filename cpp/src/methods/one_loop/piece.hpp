@@ -71,6 +71,14 @@ struct Ridge {
     double width;
 };
 
+/// Near one radius, the integrand peaks within a small angle.
+struct Sheet {
+    double radius = 0;
+    double angle = 0;
+    double weight = 0;     ///< a bound on what it adds to the integral
+    bool resolved = false; ///< whether the rule is to resolve it; if not, it adds to the error
+};
+
 struct Piece {
     std::size_t rank = 1; ///< at least 1
     double unit = 1;
@@ -86,7 +94,8 @@ struct Piece {
     double pinch = 0;
     /// The angle that the coarsest rule must resolve, lest it miss a peak.
     double angle = HUGE_VAL;
-    double noise = 0; ///< the integrand's own rounding, against its size
+    std::vector<Sheet> sheets = {}; ///< the same, for single radii
+    double noise = 0;               ///< the integrand's own rounding, against its size
     /// For a black box: the user's loop momentum at the given variables, and the centre's share.
     std::function<FiveVector(std::span<const Complex>)> momentum = nullptr;
     std::shared_ptr<const Sampler> share = nullptr;

@@ -1,13 +1,16 @@
-// An exponential has no tails, so a rule that is too coarse sees nothing of a thin sheet.
+// An exponential or a high power has no tails to speak of, so a rule that is too coarse sees
+// nothing of a thin sheet or cone in which it peaks.
 #pragma once
 
+#include "dimreg/options.hpp"
 #include "integrand/graph.hpp"
 #include "methods/one_loop/piece.hpp"
 
 namespace dimreg {
 
-/// The smallest angle within which an exponential of `root` makes a peak that matters; infinite
-/// if there is none. Gaussians in the whole loop momentum are left to the partition.
-double sheet_angle(const Graph& graph, const Term& root, const Piece& piece, int dim);
+/// Fills in the sheets of a piece, whose integrand without its share is `root`. Lines and Gaussians
+/// in the whole loop momentum are left to the partition. Throws InputError for an exponential that
+/// is too thin to resolve.
+void find_sheets(const Graph& graph, const Term& root, const Options& options, Piece& piece);
 
 } // namespace dimreg

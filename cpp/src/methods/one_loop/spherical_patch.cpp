@@ -70,7 +70,13 @@ std::vector<Axis> SphericalPatch::axes() const {
         axes.push_back({.first = 2, .last = 128, .continuous = shape_.s.a > -1 && !pinched()});
     }
     axes.resize(piece_->rank + 1, {.first = 3, .last = 256, .continuous = true});
-    const double least = std::min(0.5 / piece_->angle, 50.0);
+    double angle = piece_->angle;
+    for (const Sheet& sheet : piece_->sheets) {
+        if (sheet.resolved && sheet.radius > section_.low / 2 && sheet.radius < 2 * section_.high) {
+            angle = std::min(angle, sheet.angle);
+        }
+    }
+    const double least = std::min(0.5 / angle, 50.0);
     for (Axis& axis : std::span(axes).subspan(section_.end == nullptr ? 0 : 1)) {
         axis.first = std::max(axis.first, static_cast<int>(least));
     }
