@@ -57,6 +57,12 @@ const Sums& PatchSums::at(const Sizes& sizes) {
     return entry->second;
 }
 
+void add_to(Errors& total, const Errors& part, double factor) {
+    for (std::size_t i = 0; i < total.size(); ++i) {
+        total[i] += factor * part[i];
+    }
+}
+
 void widen(Errors& errors, const std::vector<Complex>& a, const std::vector<Complex>& b) {
     errors.resize(a.size());
     for (std::size_t i = 0; i < errors.size(); ++i) {

@@ -57,6 +57,8 @@ class PatchSums {
     std::map<Sizes, Sums> known_;
 };
 
+void add_to(Errors& total, const Errors& part, double factor = 1);
+
 /// Raises each error to the distance between the values, if that is larger.
 void widen(Errors& errors, const std::vector<Complex>& a, const std::vector<Complex>& b);
 
