@@ -31,6 +31,14 @@ def test_reference(case, method, rtol):
     assert result.method == method
 
 
+@pytest.mark.parametrize("rtol", [1e-3, 1e-5, 1e-10, 1e-12])
+@pytest.mark.filterwarnings("ignore::dimreg.ConvergenceWarning")
+def test_errors_are_honest_at_every_tolerance(rtol):
+    for case in EUCLIDEAN:
+        result = case.integrate(method="B", rtol=rtol)
+        case.check(result, rtol) if rtol > 1e-12 or result.converged else case.check_honest(result)
+
+
 @pytest.mark.parametrize("case", cases("euclidean", "bubble"), ids=str)
 @pytest.mark.parametrize("integrator", ["cubature-h", "cubature-p"])
 def test_cubature(case, integrator):
