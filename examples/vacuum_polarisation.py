@@ -25,16 +25,17 @@ GAMMA = np.array([*FOUR, -np.linalg.multi_dot(FOUR)])
 
 def propagator(k: Array, mass: float) -> Array:
     """(k-slash + m) / (k^2 - m^2), one matrix per point."""
-    slashed = np.tensordot(k * METRIC, GAMMA, 1)
-    return (slashed + mass * np.eye(4)) / ((k * k) @ METRIC - mass**2)[:, None, None]
+    slashed = np.einsum("nu,uab->nab", k * METRIC, GAMMA)
+    line = (k * k * METRIC).sum(axis=1) - mass**2
+    return (slashed + mass * np.eye(4)) / line[:, None, None]
 
 
 def polarisation(p: list[float], mass: float) -> list[list[dimreg.Result]]:
     """The series of each component [mu][nu], for a momentum p below the pair threshold."""
 
     def trace(k: Array) -> Array:
-        first = GAMMA[:4] @ propagator(k, mass)[:, None]
-        second = GAMMA[:4] @ propagator(k + np.array([*p, 0]), mass)[:, None]
+        first = np.einsum("uab,nbc->nuac", GAMMA[:4], propagator(k, mass))
+        second = np.einsum("uab,nbc->nuac", GAMMA[:4], propagator(k + np.array([*p, 0]), mass))
         return np.einsum("nuab,nvba->nuv", first, second).reshape(-1, 16)
 
     box = dimreg.BlackBox(trace, lines=[([0, 0, 0, 0], mass**2), (p, mass**2)])
