@@ -180,8 +180,8 @@ def test_memory_is_flat(tmp_path, monkeypatch, threaded):
         points, output = tmp_path / "points.csv", tmp_path / f"{count}.csv"
         points.write_text("m2,note\n" + "".join(f"{i + 1},{i:09000}\n" for i in range(count)))
         with ThreadPoolExecutor(1) as pool:
-            # The interpreter's free lists and garbage would count too, by chance. A collection after
-            # each chunk empties them, and is quick once the older objects are frozen.
+            # The interpreter's free lists and garbage would count too, by chance. A collection
+            # after each chunk empties them, and is quick once the older objects are frozen.
             options = {"executor": pool if threaded else None, "progress": lambda *_: gc.collect()}
             gc.freeze()
             tracemalloc.start()
