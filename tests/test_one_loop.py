@@ -59,6 +59,21 @@ def test_method_b_just_below_threshold(case):
     case.check(case.integrate(method="B", max_evaluations=10**7), 1e-8)
 
 
+@pytest.mark.parametrize("gap", [1e-2, 1e-3, 5e-4, 1e-4, 1e-7])
+@pytest.mark.parametrize("rtol", [1e-3, 1e-6])
+@pytest.mark.parametrize("method", "AB")
+def test_threshold_peak_is_not_missed(gap, rtol, method):
+    arguments = ("1/((k^2 - 1)*((k+p)^2 - 1))", {"p.p": 4 * (1 - gap)})
+    options = {"metric": "minkowski", "method": method, "rtol": rtol}
+    if method == "A" and gap < 4e-4:
+        with pytest.raises(dimreg.InputError, match="near a threshold"):
+            dimreg.integrate(*arguments, **options)
+        return
+    beta = math.sqrt(gap / (1 - gap))
+    exact = {-1: 1, 0: 2 - 2 * beta * math.atan(1 / beta)}
+    assert_series(dimreg.integrate(*arguments, **options), exact, rtol)
+
+
 @pytest.mark.parametrize("case", cases("physical"), ids=str)
 @pytest.mark.parametrize("method", "AB")
 @pytest.mark.filterwarnings("ignore::dimreg.ConvergenceWarning")

@@ -12,6 +12,7 @@ namespace {
 
 constexpr int most_derivatives = 12;
 constexpr double thinnest_ridge = 0.01; ///< against its radius; the rule cannot follow a shell
+constexpr double thinnest_pinch = 0.02; ///< p^2 within 0.04% of a threshold
 
 } // namespace
 
@@ -31,6 +32,13 @@ std::vector<Shape> method_a_shapes(Piece& piece, int dim, int terms) {
                             [](Ridge r) { return r.width < thinnest_ridge * r.radius; })) {
         refuse(
             "the integrand changes within a thin shell, which method A could miss: use method B");
+    }
+    if (piece.pinch > 0) {
+        if (piece.pinch < thinnest_pinch) {
+            refuse("the kinematics are so near a threshold that method A could miss the peak of "
+                   "the integrand: use method B or \"flow\"");
+        }
+        piece.angle = std::min(piece.angle, piece.pinch);
     }
     piece.ridges.clear();
     piece.inner.radius /= std::numbers::sqrt2;
