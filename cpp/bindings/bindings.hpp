@@ -29,6 +29,7 @@ Kinematics to_kinematics(const py::list& entries);
 
 /// The fields that `dimreg.result.from_core` takes.
 py::tuple to_python(const Result& result);
+py::list to_python(const std::vector<Result>& results);
 
 /// `options` with cubature, and with a monitor that lets Ctrl-C through and, unless it is None,
 /// calls progress(evaluations, fraction). `progress` must outlive the run. Both take the GIL

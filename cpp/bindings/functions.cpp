@@ -12,11 +12,7 @@ py::list coefficients_of(const std::vector<std::string>& ids, const std::vector<
         const py::gil_scoped_release release;
         results = coefficients(ids, arguments, with_callbacks(options, Py_None));
     }
-    py::list list;
-    for (const Result& result : results) {
-        list.append(to_python(result));
-    }
-    return list;
+    return to_python(results);
 }
 
 } // namespace

@@ -38,11 +38,7 @@ py::list integrate_box(const BlackBox& integrand, const Options& options, py::ha
         const py::gil_scoped_release release;
         results = integrate_all(integrand, with_callbacks(options, progress));
     }
-    py::list list;
-    for (const Result& result : results) {
-        list.append(to_python(result));
-    }
-    return list;
+    return to_python(results);
 }
 
 } // namespace
@@ -69,6 +65,14 @@ py::tuple to_python(const Result& result) {
                           name(result.method), name(result.integrator), name(result.metric),
                           name(n.convention), n.mu, n.dim, n.loops, pieces_to_python(result.pieces),
                           contours_to_python(result.contours));
+}
+
+py::list to_python(const std::vector<Result>& results) {
+    py::list list;
+    for (const Result& result : results) {
+        list.append(to_python(result));
+    }
+    return list;
 }
 
 void bind_integrate(py::module_& module) {

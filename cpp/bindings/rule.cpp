@@ -14,11 +14,7 @@ py::tuple make_rule(const BlackBox& model, const Options& options, py::handle pr
         const py::gil_scoped_release release;
         made = rule(model, with_callbacks(options, progress));
     }
-    py::list results;
-    for (const Result& result : made.model) {
-        results.append(to_python(result));
-    }
-    return py::make_tuple(to_bytes(made.points), to_bytes(made.weights), results);
+    return py::make_tuple(to_bytes(made.points), to_bytes(made.weights), to_python(made.model));
 }
 
 } // namespace

@@ -12,6 +12,10 @@ Progress: TypeAlias = bool | Callable[[int, float], object] | None
 DELAY = 1.0  # seconds before a bar appears unasked
 
 
+def on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 class Reporter:
     """Takes the core's reports, and passes them to a bar or to the user's function."""
 
@@ -40,8 +44,7 @@ class Reporter:
     def _is_due(self) -> bool:
         if self._progress is not None:
             return bool(self._progress)
-        on_terminal = sys.stderr is not None and sys.stderr.isatty()
-        return on_terminal and time.monotonic() - self._start >= DELAY
+        return on_terminal() and time.monotonic() - self._start >= DELAY
 
     def __enter__(self) -> "Reporter":
         return self

@@ -1,7 +1,7 @@
 """`integrate` and its two shorthands."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol, TypeAlias, Unpack, overload
 
 from . import _core
@@ -131,6 +131,14 @@ def method_b(
     return _run(integrand, kinematics, "B", progress, settings)
 
 
+def warn_if_missed(results: Iterable[Result], stacklevel: int) -> None:
+    """One warning, for the first that did not converge. `stacklevel` counts from the caller."""
+    for result in results:
+        if not result.converged:
+            warnings.warn(f"not converged: {result.reason}", ConvergenceWarning, stacklevel + 1)
+            return
+
+
 def _run(
     integrand: object, kinematics: object, method: str, progress: Progress, settings: Settings
 ) -> Result | list[Result]:
@@ -151,8 +159,5 @@ def _run(
             expr = expression(integrand, options, settings.get("loops") is not None)
             refuse_misplaced_options(expr, entries, options, settings)
             results, several = [from_core(_core.integrate(expr, entries, options, reporter))], False
-    for result in results:
-        if not result.converged:
-            warnings.warn(f"not converged: {result.reason}", ConvergenceWarning, stacklevel=3)
-            break
+    warn_if_missed(results, stacklevel=3)
     return results if several else results[0]

@@ -5,14 +5,13 @@ Minkowski metric: `p1` is p₁², `p1p2` is (p₁ + p₂)² and `m1` is m₁². 
 series; `convention="rgamma"` normalises it as LoopTools and QCDLoop do.
 """
 
-import warnings
 from collections.abc import Sequence
 from typing import TypedDict, Unpack
 
 from . import _checks, _core
 from ._arguments import make_options
 from ._core import InputError
-from .api import ConvergenceWarning
+from .api import warn_if_missed
 from .result import Result, from_core
 
 
@@ -35,8 +34,7 @@ def _run(ids: Sequence[str], arguments: Sequence[object], keywords: Keywords) ->
     numbers = [_checks.number(value, f"argument {i}") for i, value in enumerate(arguments, 1)]
     fields = _core.coefficients(ids, numbers, make_options(**keywords))
     results = [from_core(one) for one in fields]
-    if missed := [result.reason for result in results if not result.converged]:
-        warnings.warn(f"not converged: {missed[0]}", ConvergenceWarning, stacklevel=4)
+    warn_if_missed(results, stacklevel=4)
     return results
 
 

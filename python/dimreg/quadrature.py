@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
@@ -10,7 +9,7 @@ from . import _checks, _core
 from ._arguments import Settings, make_options
 from ._core import InputError
 from ._progress import Progress, Reporter
-from .api import ConvergenceWarning
+from .api import warn_if_missed
 from .black_box import BlackBox
 from .result import from_core
 
@@ -63,7 +62,7 @@ def rule(
 
     options = make_options(**settings)
     if not isinstance(lines, BlackBox):
-        minkowski = settings.get("metric", "").strip().lower() == "minkowski"
+        minkowski = _core.describe(options)["metric"] == "minkowski"
         model = _model(lines, rank, vectors, minkowski)
     elif rank is None and vectors is None:
         model = lines
@@ -71,8 +70,7 @@ def rule(
         raise InputError("rank and vectors go with a list of lines: a black box is its own model")
     with Reporter(progress) as reporter:
         point_bytes, weight_bytes, fields = _core.rule(model.to_core()[0], options, reporter)
-    if missed := [result for result in map(from_core, fields) if not result.converged]:
-        warnings.warn(f"not converged: {missed[0].reason}", ConvergenceWarning, stacklevel=2)
+    warn_if_missed(map(from_core, fields), stacklevel=2)
     points = np.frombuffer(point_bytes, dtype=complex).reshape(-1, 5)
     weights = np.frombuffer(weight_bytes, dtype=complex).reshape(len(points), -1)
     return Rule(points, np.ascontiguousarray(weights.T))

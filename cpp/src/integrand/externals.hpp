@@ -57,8 +57,6 @@ class Externals {
     [[nodiscard]] Wide dot(const Momentum& u, const Momentum& v) const;
     /// The same, but from the components where there are any: nearby vectors then cost no digits.
     [[nodiscard]] Wide fine_dot(const Momentum& u, const Momentum& v) const;
-    /// The summed size of the products that make u . v.
-    [[nodiscard]] double bulk(const Momentum& u, const Momentum& v) const;
     /// Times `input_rounding`, how far u . v may lie from what the user meant. It is the bulk, or
     /// less for the difference of two nearby vectors that are given by their components.
     [[nodiscard]] double size(const Momentum& u, const Momentum& v) const;
@@ -72,6 +70,8 @@ class Externals {
     [[nodiscard]] std::string describe(const Momentum& u) const;
 
   private:
+    /// The summed size of the products that make u . v.
+    [[nodiscard]] double bulk(const Momentum& u, const Momentum& v) const;
     /// How many components u has; 0 if they are not known.
     [[nodiscard]] std::size_t length(const Momentum& u) const;
     /// The size of one component of u, and that of its terms.

@@ -112,6 +112,12 @@ std::vector<double> trimmed(std::vector<double> components) {
 
 } // namespace
 
+Externals unit_vectors(Metric metric) {
+    const Expr all = Expr::vector({1}) + Expr::vector({0, 1}) + Expr::vector({0, 0, 1}) +
+                     Expr::vector({0, 0, 0, 1});
+    return Layout(all, {}, {.metric = metric}).externals({});
+}
+
 std::string canonical_key(const std::string& written) {
     const Expr key = parsed_name(written, "the kinematics key");
     std::map<std::string, std::size_t> places;

@@ -74,6 +74,9 @@ class Layout {
     std::shared_ptr<Externals::Solution> solution_ = std::make_shared<Externals::Solution>();
 };
 
+/// The four unit vectors as the externals, so that a momentum is its own components.
+Externals unit_vectors(Metric metric);
+
 /// The same text for all keys that fix the same thing, such as p^2, p.p and 2*p.p. Throws
 /// InputError for what is no key.
 std::string canonical_key(const std::string& written);

@@ -1,6 +1,7 @@
 // Batched evaluation, as the methods see it: a compiled tape and a black box look alike.
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <memory>
 
@@ -10,6 +11,10 @@ namespace dimreg {
 struct Column {
     double* re = nullptr;
     double* im = nullptr;
+
+    std::complex<double> operator[](std::size_t index) const {
+        return {re[index], im != nullptr ? im[index] : 0};
+    }
 };
 
 /// The scratch space of one thread: fill the inputs, run, read the outputs.

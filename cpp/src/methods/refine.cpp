@@ -62,8 +62,6 @@ class Refinement {
         }
         for (const Part& part : parts_) {
             out.sizes.push_back(part.sizes);
-            out.errors.push_back(std::ranges::max(part.estimate.errors) +
-                                 sum_rounding * std::ranges::max(part.magnitudes));
         }
         return out;
     }

@@ -23,7 +23,6 @@ struct Refined {
     std::vector<Result> results;         ///< one per output, in the user's convention
     std::vector<Verdict> verdicts;       ///< one per output
     std::vector<std::vector<int>> sizes; ///< the final rule of each patch
-    std::vector<double> errors;          ///< the largest error of each patch
 };
 
 /// Sets `converged` and `reason`.

@@ -15,8 +15,6 @@ Rule blank(std::size_t size, int lowest, int terms) {
     return {std::vector<Complex>(size), {}, lowest, length, std::vector<Complex>(size * length)};
 }
 
-int lowest_power(Exponent s) { return s.a <= 0 && s.a == std::floor(s.a) ? -1 : 0; }
-
 /// The interpolating rule on Gauss-Jacobi nodes whose weights add up to `total`. The moments of
 /// the Jacobi polynomials under x^(s-1) (1-x)^beta are ratios of Gamma functions, so each follows
 /// from the one before.
@@ -126,6 +124,8 @@ Memo<Rule, 5>::Key key(int n, Exponent s, double beta, int terms) {
 }
 
 } // namespace
+
+int lowest_power(Exponent s) { return s.a <= 0 && s.a == std::floor(s.a) ? -1 : 0; }
 
 std::shared_ptr<const Rule> power_rule(int n, Exponent s, double beta, int terms) {
     static Memo<Rule, 5> memo;

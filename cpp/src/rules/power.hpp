@@ -7,6 +7,9 @@
 
 namespace dimreg {
 
+/// The first power of eps in the integral of x^(s-1) g(x) from 0: -1 if it has a pole, or else 0.
+int lowest_power(Exponent s);
+
 /// n real nodes for the integral of x^(s-1) (1-x)^beta g(x) over [0, 1], exact for polynomials g
 /// of degree below n. For s.a <= 0 the weights grow like n^(-2 s.a) and amplify rounding.
 std::shared_ptr<const Rule> power_rule(int n, Exponent s, double beta, int terms);

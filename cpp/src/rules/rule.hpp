@@ -28,6 +28,16 @@ struct Rule {
     void scale(std::size_t node, Complex factor, double slope = 0);
 };
 
+/// Adds the product of two series in eps to `total`, through the length of `total`.
+template <class A, class B, class Total>
+void add_product(std::span<Total> total, std::span<const A> a, std::span<const B> b) {
+    for (std::size_t i = 0; i < total.size(); ++i) {
+        for (std::size_t j = 0; i + j < total.size(); ++j) {
+            total[i + j] += a[i] * b[j];
+        }
+    }
+}
+
 /// The exponent a + b eps.
 struct Exponent {
     double a = 0;

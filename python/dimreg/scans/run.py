@@ -1,7 +1,6 @@
 """`scan`."""
 
 import os
-import sys
 import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -12,7 +11,7 @@ from typing import Any, TypeAlias
 
 from .. import _checks
 from .._core import InputError
-from .._progress import DELAY
+from .._progress import DELAY, on_terminal
 from ..api import ConvergenceWarning
 from .job import read_job
 from .output import open_output
@@ -133,7 +132,7 @@ def scan(
 def _reporter(progress: ScanProgress, done: int, total: int) -> Iterator[Callable[[int], object]]:
     if callable(progress):
         yield lambda count: progress(count, total)
-    elif _checks.flag(_on_terminal() if progress is None else progress, "progress"):
+    elif _checks.flag(on_terminal() if progress is None else progress, "progress"):
         from tqdm import tqdm
 
         delay = DELAY if progress is None else 0
@@ -141,7 +140,3 @@ def _reporter(progress: ScanProgress, done: int, total: int) -> Iterator[Callabl
             yield lambda count: bar.update(count - bar.n)
     else:
         yield lambda count: None
-
-
-def _on_terminal() -> bool:
-    return sys.stderr is not None and sys.stderr.isatty()

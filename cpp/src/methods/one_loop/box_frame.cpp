@@ -31,13 +31,6 @@ Momentum unit_vector(std::size_t mu) {
     return vector;
 }
 
-/// The four unit vectors as the externals, so that a momentum is its own components.
-Externals unit_vectors(Metric metric) {
-    const Expr all = Expr::vector({1}) + Expr::vector({0, 1}) + Expr::vector({0, 0, 1}) +
-                     Expr::vector({0, 0, 0, 1});
-    return Layout(all, {}, {.metric = metric}).externals({});
-}
-
 Wide mass2_of(const BlackBox::Line& line) {
     return Wide(line.mass2) / (line.routing[0] * line.routing[0]);
 }

@@ -22,10 +22,6 @@ constexpr double farthest = 1e6;   ///< how far beyond an end, in rho, the box i
 constexpr double odd_excess = 1e4; ///< of a part that averages away: beyond, its rounding shows
 constexpr double steepest = 60;    ///< a box that falls faster than this power has died out
 
-double size_at(const Piece& piece, double rho) {
-    return largest(evaluate_around(*piece.evaluator, probe_directions(piece.rank), rho));
-}
-
 /// How far beyond an end the box can be read. `whole` does not average over the fifth component.
 double sight(const Piece& piece, Evaluator* whole, int sign, const Options& options) {
     double factor = farthest;

@@ -17,10 +17,6 @@ constexpr double worst_aliasing = 1e-10;
 constexpr std::size_t numbers_per_call = 1 << 15;
 constexpr double call_nanoseconds = 30;
 
-Complex read(Column column, std::size_t index) {
-    return {column.re[index], column.im != nullptr ? column.im[index] : 0};
-}
-
 class BoxBatch final : public Batch {
   public:
     BoxBatch(const BoxSampling& sampling, bool complex_input)
@@ -47,7 +43,7 @@ class BoxBatch final : public Batch {
         std::array<Complex, most_rank + 1> variables;
         for (std::size_t i = 0; i < count; ++i) {
             for (std::size_t v = 0; v < variables_; ++v) {
-                variables.at(v) = read(input(v), i);
+                variables.at(v) = input(v)[i];
             }
             const Complex square = variables[0];
             for (const Complex root : roots_) {
@@ -75,7 +71,7 @@ class BoxBatch final : public Batch {
     void measure(std::size_t count) {
         const double reach = sampling_->derivative > 0 ? cauchy_radius : 0;
         for (std::size_t i = 0; i < count && reach > 0; ++i) {
-            steps_[i] = reach * std::abs(read(input(0), i));
+            steps_[i] = reach * std::abs(input(0)[i]);
         }
         for (std::size_t first = 0; geometry_ && first < count; first += geometry_->capacity()) {
             const std::size_t size = std::min(geometry_->capacity(), count - first);
@@ -86,10 +82,10 @@ class BoxBatch final : public Batch {
             }
             geometry_->run(size);
             for (std::size_t i = 0; i < size; ++i) {
-                shares_[first + i] = read(geometry_->output(0), i);
+                shares_[first + i] = geometry_->output(0)[i];
                 for (std::size_t line = 1; line < sampling_->geometry->outputs() && reach > 0;
                      ++line) {
-                    const double away = std::abs(read(geometry_->output(line), i));
+                    const double away = std::abs(geometry_->output(line)[i]);
                     steps_[first + i] = std::min(steps_[first + i], reach * away);
                 }
             }
@@ -125,7 +121,7 @@ class BoxBatch final : public Batch {
     }
 
     void check_matters(std::size_t i, double miss) {
-        const double volume = std::pow(std::abs(read(input(0), i)), sampling_->dim / 2.0);
+        const double volume = std::pow(std::abs(input(0)[i]), sampling_->dim / 2.0);
         if (miss * volume > worst_aliasing * sampling_->peak) {
             refuse("method A differentiates the black box, but that is not analytic: it has a ",
                    "kink, a step, noise or a singularity that its lines do not name. Use method B");

@@ -175,13 +175,11 @@ std::optional<End> settle(End end, const Piece& piece, int moves, double deepest
 
 std::optional<double> fade_radius(const std::function<double(double)>& size, const Piece& piece,
                                   int sign, const Options& options) {
-    const std::vector<Point> rays = probe_directions(piece.rank);
     const double dimension = piece.dimension(options.dim);
     const double start = first_radius(piece, sign, options);
     double peak = 0;
     const auto note = [&](double rho) {
-        const double level =
-            std::pow(rho, dimension) * largest(evaluate_around(*piece.evaluator, rays, rho));
+        const double level = std::pow(rho, dimension) * size_at(piece, rho);
         peak = std::isfinite(level) ? std::max(peak, level) : peak;
     };
     for (double rho = piece.singular.infrared / margin;
@@ -216,10 +214,7 @@ std::optional<double> fade_radius(const std::function<double(double)>& size, con
 }
 
 std::optional<End> cut_end(const Piece& piece, int sign, const Options& options) {
-    const std::vector<Point> rays = probe_directions(piece.rank);
-    const auto size = [&](double rho) {
-        return largest(evaluate_around(*piece.evaluator, rays, rho));
-    };
+    const auto size = [&](double rho) { return size_at(piece, rho); };
     const std::optional<double> radius = fade_radius(size, piece, sign, options);
     return radius ? std::optional(End{.sign = sign, .radius = *radius}) : std::nullopt;
 }

@@ -56,11 +56,11 @@ class PieceBuilder {
     End end(int sign, const Asymptotics& counting) {
         const Behaviour& whole = counting[root_.node];
         if (!uniform_ && whole.kind != Kind::irregular) {
-            const std::optional<End> end = cut_end(*piece_, sign, *options_);
-            if (end || sign < 0) {
-                return end ? *end
-                           : cut(sign,
-                                 "a denominator or exponent grows more slowly in some directions");
+            if (const std::optional<End> end = cut_end(*piece_, sign, *options_)) {
+                return *end;
+            }
+            if (sign < 0) {
+                refuse_end(sign, "a denominator or exponent grows more slowly in some directions");
             }
         }
         if (whole.kind != Kind::power) {

@@ -53,12 +53,13 @@ class Integration {
         const Refined segment = integrate(patches(Path::segment));
         const Refined outer = integrate(patches(Path::outer));
         const Refined inner = integrate(patches(Path::inner));
+        const std::vector<Contour> sampled = contours();
         for (std::size_t i = 0; i < all.size(); ++i) {
             Pieces parts = {
                 segment.results[i].series, outer.results[i].series, inner.results[i].series, {}};
             parts.transverse = all[i].series - parts.segment - parts.outer - parts.inner;
             all[i].pieces = parts;
-            all[i].contours = contours();
+            all[i].contours = sampled;
             all[i].evaluations = context_->runner.evaluations();
         }
         return all;
@@ -159,8 +160,7 @@ class Integration {
             *batch.input(v).im = variables[v].imag();
         }
         batch.run(1);
-        const Column value = batch.output(0);
-        return {*value.re, value.im != nullptr ? *value.im : 0};
+        return batch.output(0)[0];
     }
 
     [[nodiscard]] const SphericalPatch& patch(std::size_t index) const {

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
-#include <numeric>
 #include <unordered_map>
 
 #include "methods/one_loop/asymptotics.hpp"
@@ -21,10 +20,6 @@ constexpr double narrow_dip = 0.2;
 constexpr double vanishing = 1e-11;
 constexpr std::size_t most_dips = 8;
 constexpr double infinity = std::numeric_limits<double>::infinity();
-
-double length(const Point& x) {
-    return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
-}
 
 Point times(Point x, double factor) {
     std::ranges::transform(x, x.begin(), [&](double component) { return component * factor; });

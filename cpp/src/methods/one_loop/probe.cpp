@@ -19,6 +19,10 @@ void store(Column column, std::size_t index, Complex value) {
 
 } // namespace
 
+double length(const Point& x) {
+    return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
+}
+
 std::vector<Point> probe_directions(std::size_t rank) {
     std::vector<Point> directions;
     for (std::size_t n = 0; n < general_directions; ++n) {
@@ -27,8 +31,8 @@ std::vector<Point> probe_directions(std::size_t rank) {
             const double x = std::sin(static_cast<double>((c + 2) * (c + 3 + 7 * n)));
             v[c] = x + std::copysign(0.3, x);
         }
-        const double length = std::sqrt(std::inner_product(v.begin(), v.end(), v.begin(), 0.0));
-        std::ranges::transform(v, v.begin(), [&](double x) { return x / length; });
+        const double norm = length(v);
+        std::ranges::transform(v, v.begin(), [&](double x) { return x / norm; });
     }
     for (std::size_t c = 0; c <= rank; ++c) {
         directions.emplace_back(rank + 1)[c] = 1;
@@ -59,8 +63,7 @@ std::vector<Complex> evaluate(Evaluator& evaluator, std::span<const Probe> probe
         for (std::size_t output = 0; output < outputs; ++output) {
             const Column column = batch.output(output);
             for (std::size_t i = 0; i < count; ++i) {
-                values[(first + i) * outputs + output] = {column.re[i],
-                                                          column.im != nullptr ? column.im[i] : 0};
+                values[(first + i) * outputs + output] = column[i];
             }
         }
     }
@@ -111,6 +114,10 @@ double noise_of(const Piece& piece, int dim) {
         level = std::max(level, std::min(noise.at(i), noise.at(i + 1)) / (4 * size));
     }
     return std::isfinite(level) ? level : 0;
+}
+
+double size_at(const Piece& piece, double rho) {
+    return largest(evaluate_around(*piece.evaluator, probe_directions(piece.rank), rho));
 }
 
 double largest(std::span<const Complex> values) {

@@ -15,6 +15,8 @@ inline constexpr std::array<double, 9> eighth_difference = {1, -8, 28, -56, 70, 
 /// A real vector: its components in the span, then the length of the rest.
 using Point = std::vector<double>;
 
+double length(const Point& x);
+
 /// Unit vectors: a few in general position, then the axes.
 std::vector<Point> probe_directions(std::size_t rank);
 
@@ -35,6 +37,9 @@ std::vector<Complex> evaluate_around(Evaluator& evaluator, const std::vector<Poi
 /// The rounding of the piece's integrand against its size, where it matters: what is left of
 /// fourth differences over a tiny step.
 double noise_of(const Piece& piece, int dim);
+
+/// The largest absolute value of the piece's integrand at one radius, over the probe directions.
+double size_at(const Piece& piece, double rho);
 
 /// The largest absolute value; NaN if there is one.
 double largest(std::span<const Complex> values);

@@ -36,8 +36,7 @@ Axis Section::axis() const {
 }
 
 int Section::lowest() const {
-    const double s = end == nullptr ? 1 : end->exponent(dimension);
-    return s <= 0 && s == std::floor(s) ? -1 : 0;
+    return end == nullptr ? 0 : lowest_power({end->exponent(dimension)});
 }
 
 Rule Section::rule(int n, int terms) const {

@@ -165,9 +165,7 @@ void RingSums::evaluate(std::size_t first, std::size_t last, Batch& batch) {
                 average.value += Complex(re.sum, im.sum);
                 average.magnitude += re.magnitude + im.magnitude;
                 for (std::size_t i = 0; !std::isfinite(average.magnitude) && i < run.count; ++i) {
-                    check(run.ring, run.point + i,
-                          {values.re[run.offset + i],
-                           values.im == nullptr ? 0 : values.im[run.offset + i]});
+                    check(run.ring, run.point + i, values[run.offset + i]);
                 }
             }
         }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "integrand/tape.hpp"
@@ -20,8 +19,7 @@ constexpr double wide = 0.25;
 constexpr double negligible = 1e-4; ///< against the tolerance
 
 Complex on_sphere(Evaluator& evaluator, const Point& x, double rho) {
-    const Probe probe = {&x,
-                         rho / std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0))};
+    const Probe probe = {&x, rho / length(x)};
     return evaluate(evaluator, {&probe, 1})[0];
 }
 
@@ -67,13 +65,12 @@ Sheet sheet_on(Evaluator& term, const Profile& profile, double rho, const Piece&
         return {};
     }
     Minimum floor = minimise(height, lowest, 0.2, 1e-7, 200);
-    const double length = std::sqrt(
-        std::inner_product(floor.point.begin(), floor.point.end(), floor.point.begin(), 0.0));
+    const double norm = length(floor.point);
     Sheet sheet = {rho, wide};
     const Point* across = nullptr;
     for (const Point& ray : rays) {
         while (sheet.angle > 1e-12 &&
-               height(moved(floor.point, ray, length * sheet.angle)) > floor.value + 2) {
+               height(moved(floor.point, ray, norm * sheet.angle)) > floor.value + 2) {
             sheet.angle /= 1.5;
             across = &ray;
         }
@@ -82,7 +79,7 @@ Sheet sheet_on(Evaluator& term, const Profile& profile, double rho, const Piece&
         return sheet;
     }
     const auto aside = [&](const Point& ray, double widths) {
-        return moved(floor.point, ray, widths * length * sheet.angle);
+        return moved(floor.point, ray, widths * norm * sheet.angle);
     };
     const Complex beside = on_sphere(*piece.evaluator, aside(*across, 6), rho);
     for (const double widths : {0.0, 0.5, 1.0}) { // a derivative may vanish at the very peak
@@ -90,7 +87,7 @@ Sheet sheet_on(Evaluator& term, const Profile& profile, double rho, const Piece&
         sheet.weight = std::max(sheet.weight, sheet.angle * std::abs(value - beside));
     }
     // A peak within the span is narrow in all the other dimensions at once.
-    if (std::abs(floor.point.back()) < length * sheet.angle &&
+    if (std::abs(floor.point.back()) < norm * sheet.angle &&
         height(aside(rays.back(), 2)) > floor.value + 2) {
         sheet.weight *=
             std::pow(2 * sheet.angle, std::max(dim - static_cast<int>(piece.rank) - 1, 0));

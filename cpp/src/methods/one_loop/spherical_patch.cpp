@@ -111,12 +111,9 @@ void SphericalPatch::pinch(std::span<const int> sizes, Grid& grid) const {
         for (std::size_t j = 0; j < rest.size(); ++j) {
             grid.cosines.push_back(tilt.nodes[i].real());
             both.nodes.push_back(rest.nodes[j]);
-            for (std::size_t k = 0; k < tilt.terms; ++k) {
-                Complex& weight = both.weights.emplace_back();
-                for (std::size_t n = 0; n <= k; ++n) {
-                    weight += tilt.weight(i)[n] * rest.weight(j)[k - n];
-                }
-            }
+            both.weights.resize(both.size() * both.terms);
+            add_product<Complex, Complex>(both.weight(both.size() - 1), tilt.weight(i),
+                                          rest.weight(j));
         }
     }
     grid.shape = std::make_shared<const Rule>(std::move(both));

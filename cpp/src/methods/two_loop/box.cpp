@@ -75,7 +75,7 @@ class BoxBatch final : public Batch {
             for (std::size_t i = 0; i < count; ++i) {
                 Complex& to =
                     c < point_size ? points_[(first + i) * point_size + c] : weights_[first + i];
-                to = {from.re[i], from.im != nullptr ? from.im[i] : 0};
+                to = from[i];
             }
         }
     }

@@ -20,12 +20,6 @@ Momentum from_components(const FourVector& vector, double divisor = 1) {
     return combined(Momentum(vector.size()), Wide(1) / divisor, {vector.begin(), vector.end()});
 }
 
-Externals unit_vectors(Metric metric) {
-    const Expr all = Expr::vector({1}) + Expr::vector({0, 1}) + Expr::vector({0, 0, 1}) +
-                     Expr::vector({0, 0, 0, 1});
-    return Layout(all, {}, {.metric = metric}).externals({});
-}
-
 std::vector<Propagator> propagators(const BlackBox& box) {
     std::vector<Propagator> all;
     for (const BlackBox::Line& line : box.lines) {

@@ -152,7 +152,7 @@ Values on_circle(const Wedge& wedge, const std::vector<double>& units, Scaling o
         for (std::size_t output = 0; output < values.size(); ++output) {
             const Column column = batch->output(output);
             for (std::size_t i = 0; i < count; ++i) {
-                values[output].at(first + i) = {column.re[i], column.im[i]};
+                values[output].at(first + i) = column[i];
             }
         }
     }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "methods/patch.hpp"
+#include "rules/rule.hpp"
 
 namespace dimreg::twoloop {
 
@@ -53,15 +54,5 @@ std::vector<Axis> plane_axes(const Orientation& space);
 double plane_count(const Orientation& space, std::span<const int> sizes);
 /// Hands out the rule in parts of bounded size.
 void visit_planes(const Orientation& space, std::span<const int> sizes, const PlaneVisitor& visit);
-
-/// Adds the product of two series in eps to `total`, through the length of `total`.
-template <class A, class B, class Total>
-void add_product(std::span<Total> total, std::span<const A> a, std::span<const B> b) {
-    for (std::size_t i = 0; i < total.size(); ++i) {
-        for (std::size_t j = 0; i + j < total.size(); ++j) {
-            total[i + j] += a[i] * b[j];
-        }
-    }
-}
 
 } // namespace dimreg::twoloop

@@ -93,10 +93,7 @@ double Segment::amplification(double knee) const {
     return kind == Kind::circle ? std::pow(radius, exponent(*this).a) : 1;
 }
 
-int Segment::lowest() const {
-    const double s = exponent(*this).a;
-    return kind != Kind::panel && s <= 0 && s == std::floor(s) ? -1 : 0;
-}
+int Segment::lowest() const { return kind == Kind::panel ? 0 : lowest_power(exponent(*this)); }
 
 Rule Segment::rule(int size, int terms) const {
     const Exponent mu = measure(*this);

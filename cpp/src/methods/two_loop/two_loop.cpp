@@ -5,6 +5,7 @@
 #include <iterator>
 #include <utility>
 
+#include "methods/refine.hpp"
 #include "methods/two_loop/family.hpp"
 #include "methods/two_loop/summation.hpp"
 #include "series/expansions.hpp"
@@ -126,8 +127,7 @@ class Assembly {
             total.converged = true;
             total.reason = results.back().reason;
         } else if (!total.converged && sum.largest() <= error && error <= zero_level * size) {
-            total.converged = true;
-            total.reason = "the integral is zero within the rounding of its parts, which cancel";
+            pronounce(Verdict::zero, options, total);
         } else if (!total.converged) {
             total.reason = parts_converged_ ? "rounding limits the accuracy: the terms of the "
                                               "integrand cancel too far for this tolerance"
