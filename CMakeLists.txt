@@ -26,7 +26,7 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(dimreg PRIVATE -Wall -Wextra -fno-fast-math -fno-math-errno -ffp-contract=off)
   # A parent project that names no build type still wants fast integrals.
   target_compile_options(dimreg PRIVATE $<$<CONFIG:>:-O3>)
-  set_source_files_properties(cpp/src/integrand/kernels.cpp
+  set_source_files_properties(cpp/src/tape/kernels.cpp
     PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast;-fopenmp-simd")
 endif()
 

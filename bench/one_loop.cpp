@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "dimreg/dimreg.hpp"
-#include "integrand/kernels.hpp"
-#include "integrand/tape.hpp"
+#include "tape/kernels.hpp"
+#include "tape/tape.hpp"
 
 namespace {
 

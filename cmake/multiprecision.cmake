@@ -30,7 +30,7 @@ function(dimreg_use_multiprecision)
   endif()
   message(STATUS "dimreg: Boost.Multiprecision from ${DIMREG_BOOST_INCLUDE_DIR}")
   target_include_directories(dimreg SYSTEM PRIVATE "${DIMREG_BOOST_INCLUDE_DIR}")
-  set_property(SOURCE cpp/src/methods/flow/rung_widest.cpp
+  set_property(SOURCE cpp/src/methods/flow/one_loop/rung_widest.cpp
     APPEND PROPERTY COMPILE_DEFINITIONS DIMREG_HAS_BOOST)
 endfunction()
 

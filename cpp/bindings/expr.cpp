@@ -1,7 +1,7 @@
 #include "bindings.hpp"
 #include "integrand/bind.hpp"
-#include "integrand/syntax.hpp"
 #include "support/text.hpp"
+#include "syntax/syntax.hpp"
 
 namespace dimreg::bindings {
 namespace {

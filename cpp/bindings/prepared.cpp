@@ -6,8 +6,8 @@
 #include <map>
 
 #include "bindings.hpp"
-#include "integrand/layout.hpp"
-#include "integrand/uses.hpp"
+#include "kinematics/layout.hpp"
+#include "kinematics/uses.hpp"
 
 namespace dimreg::bindings {
 namespace {

@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "api/validate.hpp"
-#include "methods/flow/cayley.hpp"
-#include "methods/flow/ladder.hpp"
+#include "methods/flow/one_loop/cayley.hpp"
+#include "methods/flow/one_loop/ladder.hpp"
 
 namespace dimreg {
 namespace {

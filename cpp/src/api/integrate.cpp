@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "accuracy/context.hpp"
 #include "api/validate.hpp"
 #include "integrand/bind.hpp"
-#include "methods/automatic.hpp"
-#include "methods/context.hpp"
-#include "methods/flow/flow.hpp"
-#include "methods/one_loop/one_loop.hpp"
-#include "methods/two_loop/two_loop.hpp"
+#include "methods/contour/one_loop/one_loop.hpp"
+#include "methods/contour/two_loop/two_loop.hpp"
+#include "methods/flow/one_loop/flow.hpp"
+#include "methods/select.hpp"
 #include "support/text.hpp"
 
 namespace dimreg {

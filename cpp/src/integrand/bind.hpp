@@ -3,7 +3,7 @@
 #include <span>
 
 #include "integrand/bound.hpp"
-#include "integrand/layout.hpp"
+#include "kinematics/layout.hpp"
 
 namespace dimreg {
 

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "integrand/externals.hpp"
 #include "integrand/graph.hpp"
+#include "kinematics/externals.hpp"
 
 namespace dimreg {
 

@@ -1,0 +1,124 @@
+#include "feynman/branches.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "kinematics/frame.hpp"
+#include "support/text.hpp"
+
+namespace dimreg::twoloop {
+namespace {
+
+/// The factors c_i for which the c_i routing_i add up to zero.
+std::array<Wide, chain_count> balance(const std::vector<Routing>& found) {
+    if (found.size() < chain_count) {
+        return {1, 1, 1};
+    }
+    const Wide first = cross(found[1], found[2]);
+    return {1, cross(found[2], found[0]) / first, cross(found[0], found[1]) / first};
+}
+
+void check_routings(const std::vector<Propagator>& propagators, std::vector<Routing> found) {
+    for (const Propagator& propagator : propagators) {
+        if (!propagator.line.routing[1].is_real()) {
+            refuse("the line ", propagator.name, " mixes the loop momenta with a complex factor");
+        }
+        if (enlist(found, propagator.line.routing) >= chain_count) {
+            refuse("the line ", propagator.name, " carries a fourth combination of the loop ",
+                   "momenta, but a two-loop graph has only three, such as k, q and k+q: check ",
+                   "the routing");
+        }
+    }
+}
+
+} // namespace
+
+std::vector<Momentum> Chains::points() const {
+    std::vector<Momentum> all(lines.size());
+    std::ranges::transform(lines, all.begin(), &ChainLine::point);
+    return all;
+}
+
+Wide cross(const Routing& a, const Routing& b) { return a[0] * b[1] - a[1] * b[0]; }
+
+bool are_parallel(const Routing& a, const Routing& b) {
+    return cross(a, b).size() <= input_rounding * (a[0] * b[1]).size();
+}
+
+std::size_t enlist(std::vector<Routing>& known, const Routing& routing) {
+    for (std::size_t i = 0; i < known.size(); ++i) {
+        if (are_parallel(known[i], routing)) {
+            return i;
+        }
+    }
+    known.push_back(routing);
+    return known.size() - 1;
+}
+
+std::vector<Routing> routings(const std::vector<Propagator>& propagators) {
+    std::vector<Routing> found;
+    for (const Propagator& propagator : propagators) {
+        enlist(found, propagator.line.routing);
+    }
+    return found;
+}
+
+Momentum combined(Momentum a, const Wide& factor, const Momentum& b) {
+    for (std::size_t i = 0; i < a.size(); ++i) {
+        a[i] = snapped(a[i] + factor * b[i], input_rounding * a[i].size());
+    }
+    return a;
+}
+
+Chains find_chains(const std::vector<Propagator>& propagators) {
+    std::vector<Routing> found = routings(propagators);
+    check_routings(propagators, found);
+    const std::array<Wide, chain_count> scale = balance(found);
+    const Momentum zero(propagators[0].line.shift.size());
+
+    // k_i = scale_i routing_i . (k, q) + offset_i
+    std::array<Momentum, chain_count> offset;
+    for (std::size_t i = 0; i < 2; ++i) {
+        const auto first = std::ranges::find_if(propagators, [&](const Propagator& propagator) {
+            return are_parallel(found[i], propagator.line.routing);
+        });
+        offset.at(i) = combined(zero, scale.at(i), first->line.shift);
+    }
+    offset[2] = combined(combined(zero, -1, offset[0]), -1, offset[1]);
+
+    Chains chains;
+    for (const auto& [line, power, node, name] : propagators) {
+        const std::size_t i = enlist(found, line.routing);
+        const Wide square = scale.at(i) * scale.at(i);
+        chains.lines.push_back({i, combined(offset.at(i), -scale.at(i), line.shift),
+                                line.mass2 * square, Wide(1) / square, power, node, name});
+    }
+    const Wide determinant = cross(found[0], found[1]) * scale[1];
+    chains.loops = {{{scale[1] * found[1][1] / determinant, -found[0][1] / determinant},
+                     {-scale[1] * found[1][0] / determinant, found[0][0] / determinant}}};
+    for (std::size_t l = 0; l < 2; ++l) {
+        const std::array<Wide, 2>& row = chains.loops.at(l);
+        chains.origin.at(l) = combined(combined(zero, -row[0], offset[0]), -row[1], offset[1]);
+    }
+    chains.jacobian = 1 / determinant.size();
+    return chains;
+}
+
+bool is_scaleless(const Chains& chains, const Externals& externals) {
+    const auto lacks_scale = [&](std::size_t first, std::size_t last) {
+        std::vector<Momentum> points;
+        for (const ChainLine& line : chains.lines) {
+            if (line.chain >= first && line.chain <= last) {
+                if (!line.mass2.is_zero()) {
+                    return false;
+                }
+                points.push_back(line.point);
+            }
+        }
+        return Frame(externals, points).rank() == 0;
+    };
+    const bool coupled = std::ranges::max(chains.lines, {}, &ChainLine::chain).chain == 2;
+    return coupled ? lacks_scale(0, 2) : lacks_scale(0, 0) || lacks_scale(1, 1);
+}
+
+} // namespace dimreg::twoloop

@@ -1,0 +1,305 @@
+#include "feynman/expand.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace dimreg::flowing {
+namespace {
+
+using Kind = Node::Kind;
+
+constexpr std::size_t most_fractions = 20'000;
+
+Momentum axis(std::size_t index, std::size_t count) {
+    Momentum made(count);
+    made[index] = 1;
+    return made;
+}
+
+Denominator joined(Denominator a, const Denominator& b) {
+    int total = 0;
+    for (const auto& [line, power] : b) {
+        const auto place = std::ranges::lower_bound(a, line, {}, &Denominator::value_type::first);
+        if (place != a.end() && place->first == line) {
+            place->second += power;
+        } else {
+            a.emplace(place, line, power);
+        }
+    }
+    for (const auto& [line, power] : a) {
+        total += power;
+    }
+    if (a.size() > max_lines) {
+        defer("a term has more than ", max_lines,
+              " different lines, the most that the flow "
+              "takes");
+    }
+    if (total > max_power) {
+        defer("the powers of a term's lines add up to more than ", max_power,
+              ", the most that the flow takes");
+    }
+    return a;
+}
+
+class Expander {
+  public:
+    Expander(const Bound& integrand, Algebra& algebra)
+        : bound_(&integrand), algebra_(&algebra), uses_(integrand.graph.size()),
+          ranks_(uses_.size()), expanded_(uses_.size()), lines_(uses_.size()),
+          probe_(integrand.externals.count()) {
+        for (std::size_t a = 0; a < probe_.size(); ++a) {
+            probe_[a] = std::sqrt(static_cast<double>(a) + std::sqrt(2.0));
+        }
+    }
+
+    Terms run() {
+        const std::vector<NodeId> nodes = bound_->graph.reachable(bound_->root);
+        ++uses_[bound_->root.node];
+        for (const NodeId id : nodes) {
+            inspect(id);
+        }
+        choose_vectors(nodes);
+        for (const NodeId id : nodes) {
+            if (uses_[id] > 0) {
+                expanded_[id] = expand(id);
+            }
+        }
+        terms_.fractions = sum({&bound_->root, 1});
+        return std::move(terms_);
+    }
+
+  private:
+    /// Declines what the flow cannot take, before any work is spent on it.
+    void inspect(NodeId id) {
+        const Node& node = bound_->graph[id];
+        if (node.kind == Kind::exp || node.kind == Kind::log) {
+            defer("the flow takes only polynomials over quadratic lines, not ",
+                  bound_->describe(id));
+        }
+        if (node.kind == Kind::affine) {
+            ranks_[id] = node.affine.slope[0].is_zero() ? 1 : 2;
+        }
+        for (const Term& term : node.terms) {
+            ++uses_[term.node];
+            ranks_[id] = std::max(ranks_[id], ranks_[term.node]);
+        }
+        for (const Factor& factor : node.factors) {
+            if (factor.exponent != std::floor(factor.exponent)) {
+                defer("the flow takes only integer powers, not the power ", factor.exponent, " of ",
+                      bound_->describe(factor.node));
+            }
+            if (factor.exponent < 0) {
+                register_line(factor.node);
+            } else {
+                ++uses_[factor.node];
+                ranks_[id] += factor.exponent * ranks_[factor.node];
+            }
+        }
+        if (ranks_[id] > max_rank) {
+            defer("the numerator has rank ", ranks_[id], ", and the flow takes at most ", max_rank);
+        }
+    }
+
+    void register_line(NodeId id) {
+        if (lines_[id]) {
+            return;
+        }
+        const Node& node = bound_->graph[id];
+        const std::optional<Line> line = bound_->line(id);
+        if (!line) {
+            decline("the denominator ", bound_->describe(id),
+                    node.kind == Kind::affine ? " is linear in " : " is not quadratic in ",
+                    bound_->loops.front(), ": the flow takes only lines (", bound_->loops.front(),
+                    " + p)^2 ", bound_->minkowski ? '-' : '+', " m2");
+        }
+        if (!std::ranges::all_of(line->shift, &Wide::is_real)) {
+            decline("the line ", bound_->describe(id),
+                    " has a complex shift, which the flow "
+                    "does not take");
+        }
+        if (!bound_->minkowski && line->mass2.is_real() && line->mass2.re.hi < 0) {
+            decline("the line ", bound_->describe(id),
+                    " vanishes for real Euclidean momenta: check "
+                    "the sign of its mass term, or choose the metric \"minkowski\"");
+        }
+        const Externals& externals = bound_->externals;
+        Propagator made{line->shift, {line->mass2, line->mass2.size()}};
+        if (!(line->mass2 == node.affine.scalars) && !line->mass2.is_zero()) { // as in k^2 + 2 k.p
+            made.mass2.size += externals.size(line->shift, line->shift);
+        }
+        const Given print{externals.dot(made.shift, probe_), externals.size(made.shift, probe_)};
+        algebra_->spend(prints_.size() / 8);
+        for (std::size_t known = 0; known < prints_.size(); ++known) {
+            if (agree(print, prints_[known]) && same(made, terms_.lines[known])) {
+                lines_[id] = known;
+                return;
+            }
+        }
+        lines_[id] = prints_.size();
+        prints_.push_back(print);
+        terms_.lines.push_back(std::move(made));
+    }
+
+    static bool agree(const Given& a, const Given& b) {
+        return std::abs(a.value.re.hi - b.value.re.hi) <= input_rounding * (a.size + b.size);
+    }
+
+    /// Whether nothing tells two lines apart, as when momenta add up to zero but for rounding.
+    [[nodiscard]] bool same(const Propagator& a, const Propagator& b) const {
+        const double noise =
+            std::max(a.mass2.size - a.mass2.value.size(), b.mass2.size - b.mass2.value.size());
+        return (a.mass2.value - b.mass2.value).size() <= input_rounding * noise &&
+               bound_->externals.vanishes(difference(a.shift, b.shift));
+    }
+
+    /// The vector that multiplies k in a form, as its first nonzero entry times a direction.
+    [[nodiscard]] std::pair<Wide, Momentum> direction(const Affine& form) const {
+        Momentum vector = bound_->coupling(form, 0);
+        const auto first = std::ranges::find_if_not(vector, &Wide::is_zero);
+        const Wide lead = first == vector.end() ? Wide() : *first;
+        for (Wide& entry : vector) {
+            entry = entry.is_zero() ? entry : entry / lead;
+        }
+        return {lead, std::move(vector)};
+    }
+
+    /// The numerators' own vectors if they are fewer than the externals in them. That keeps
+    /// (k.p1 + ... + k.p9)^8 one monomial.
+    void choose_vectors(const std::vector<NodeId>& nodes) {
+        const std::size_t count = bound_->externals.count();
+        std::vector<bool> used(count);
+        std::vector<Momentum>& vectors = terms_.vectors;
+        for (const NodeId id : nodes) {
+            if (uses_[id] == 0 || bound_->graph[id].kind != Kind::affine ||
+                vectors.size() >= count) {
+                continue;
+            }
+            auto [lead, vector] = direction(bound_->graph[id].affine);
+            for (std::size_t a = 0; a < count; ++a) {
+                used[a] = used[a] || !vector[a].is_zero();
+            }
+            if (!lead.is_zero() && std::ranges::find(vectors, vector) == vectors.end()) {
+                vectors.push_back(std::move(vector));
+            }
+        }
+        terms_.vectors_are_externals =
+            std::cmp_greater_equal(vectors.size(), std::ranges::count(used, true));
+        if (terms_.vectors_are_externals) {
+            vectors.clear();
+            for (std::size_t a = 0; a < count; ++a) {
+                vectors.push_back(axis(a, count));
+            }
+        }
+    }
+
+    Polynomial linear(const Affine& form) {
+        std::vector<Entry> entries = {
+            {{}, form.constant(), form.products.size() + form.scalars.size()},
+            {Monomial::of(square_variable), form.slope[0]}};
+        if (terms_.vectors_are_externals) {
+            for (std::size_t a = 0; a < terms_.vectors.size(); ++a) {
+                entries.emplace_back(Monomial::of(first_vector + a), form.slope[1 + a]);
+            }
+        } else if (const auto [lead, vector] = direction(form); !lead.is_zero()) {
+            const auto index = std::ranges::find(terms_.vectors, vector) - terms_.vectors.begin();
+            entries.emplace_back(Monomial::of(first_vector + static_cast<std::size_t>(index)),
+                                 lead);
+        }
+        std::erase_if(entries, [](const Entry& entry) { return entry.coefficient.is_zero(); });
+        return entries;
+    }
+
+    Fractions expand(NodeId id) {
+        const Node& node = bound_->graph[id];
+        switch (node.kind) {
+        case Kind::affine:
+            return {{{}, linear(node.affine)}};
+        case Kind::sum:
+            return sum(node.terms);
+        case Kind::product:
+            return product(node.factors);
+        default:
+            return {{{}, {{Monomial::of(0, node.kind == Kind::eps ? 1 : 0), 1}}}};
+        }
+    }
+
+    void release(NodeId id) {
+        if (--uses_[id] == 0) {
+            expanded_[id].clear();
+        }
+    }
+
+    Fractions sum(std::span<const Term> terms) {
+        Fractions made;
+        for (const Term& term : terms) {
+            for (const auto& [denominator, numerator] : expanded_[term.node]) {
+                Polynomial part;
+                if (!term.is_zero()) {
+                    algebra_->add(part, numerator, {{}, term.coefficient});
+                }
+                Polynomial& all = made[denominator];
+                all.insert(all.end(), part.begin(), part.end());
+            }
+            release(term.node);
+        }
+        for (auto& [denominator, numerator] : made) {
+            numerator = algebra_->collected(std::move(numerator));
+        }
+        std::erase_if(made, [](const auto& fraction) { return fraction.second.empty(); });
+        return made;
+    }
+
+    Fractions product(const std::vector<Factor>& factors) {
+        Denominator lines;
+        for (const Factor& factor : factors) {
+            if (factor.exponent < 0) {
+                const int power = static_cast<int>(std::min(-factor.exponent, 2.0 * max_power));
+                lines = joined(std::move(lines), {{lines_[factor.node].value_or(0), power}});
+            }
+        }
+        Fractions made = {{lines, {{{}, 1}}}};
+        for (const Factor& factor : factors) {
+            for (int n = 0; n < factor.exponent; ++n) {
+                made = times(made, expanded_[factor.node]);
+            }
+            if (factor.exponent >= 0) {
+                release(factor.node);
+            }
+        }
+        return made;
+    }
+
+    Fractions times(const Fractions& a, const Fractions& b) {
+        Fractions made;
+        algebra_->spend(10 * (a.size() * b.size() + 1));
+        for (const auto& [first_lines, first] : a) {
+            for (const auto& [second_lines, second] : b) {
+                algebra_->add_product(made[joined(first_lines, second_lines)], first, second);
+            }
+            if (made.size() > most_fractions) {
+                defer("a product expands to more than ", most_fractions,
+                      " different denominators, the most that the flow takes");
+            }
+        }
+        return made;
+    }
+
+    const Bound* bound_;
+    Algebra* algebra_;
+    std::vector<std::size_t> uses_; ///< per node: how often it is still needed as a numerator
+    std::vector<double> ranks_;
+    std::vector<Fractions> expanded_;
+    std::vector<std::optional<std::size_t>> lines_;
+    Momentum probe_;            ///< a vector in no special direction
+    std::vector<Given> prints_; ///< per line: shift . probe, which tells most lines apart
+    Terms terms_;
+};
+
+} // namespace
+
+Terms find_terms(const Bound& integrand, Algebra& algebra) {
+    return Expander(integrand, algebra).run();
+}
+
+} // namespace dimreg::flowing

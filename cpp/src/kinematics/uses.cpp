@@ -1,0 +1,258 @@
+#include "kinematics/uses.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <map>
+#include <set>
+#include <unordered_map>
+
+#include "dimreg/errors.hpp"
+#include "syntax/syntax.hpp"
+
+namespace dimreg {
+namespace {
+
+using Kind = Syntax::Kind;
+
+/// Spreads "is a scalar" and "is a vector" through a tree. All nodes of one name share a slot.
+class Inference {
+  public:
+    explicit Inference(const Syntax& root) {
+        std::vector<const Syntax*> pending;
+        learn(slot(root, pending), Use::scalar);
+        while (!pending.empty()) {
+            const Syntax& node = *pending.back();
+            pending.pop_back();
+            const std::size_t self = slots_.at(&node);
+            const std::size_t left = node.left ? slot(*node.left, pending) : self;
+            const std::size_t right = node.right ? slot(*node.right, pending) : self;
+            steps_.push_back({node.kind, self, left, right});
+        }
+    }
+
+    void declare(const std::string& name, Use use) {
+        if (const auto entry = names_.find(name); entry != names_.end()) {
+            learn(entry->second, use);
+        }
+    }
+
+    void settle() {
+        for (changed_ = true; changed_;) {
+            changed_ = false;
+            for (const Step& step : steps_) {
+                apply(step);
+            }
+            for (std::size_t i = steps_.size(); i-- > 0;) {
+                apply(steps_[i]);
+            }
+        }
+    }
+
+    /// Takes each dot that is still in doubt for a product of two vectors.
+    void presume() {
+        presuming_ = true;
+        settle();
+    }
+
+    [[nodiscard]] Use use(const std::string& name) const {
+        const auto entry = names_.find(name);
+        return entry == names_.end() ? Use::unused : uses_[entry->second];
+    }
+
+    [[nodiscard]] const std::map<std::string, std::size_t>& names() const { return names_; }
+
+  private:
+    struct Step {
+        Kind kind;
+        std::size_t self, left, right;
+    };
+
+    std::size_t slot(const Syntax& node, std::vector<const Syntax*>& pending) {
+        const std::size_t next = uses_.size();
+        const std::size_t found = node.kind == Kind::symbol
+                                      ? names_.try_emplace(node.name, next).first->second
+                                      : slots_.try_emplace(&node, next).first->second;
+        if (found == next) {
+            uses_.push_back(Use::either);
+            if (node.kind != Kind::symbol) {
+                pending.push_back(&node);
+            }
+        }
+        return found;
+    }
+
+    void learn(std::size_t slot, Use use) {
+        if (uses_[slot] == Use::either && use != Use::either) {
+            uses_[slot] = use;
+            changed_ = true;
+        }
+    }
+
+    void equate(std::size_t a, std::size_t b) {
+        learn(a, uses_[b]);
+        learn(b, uses_[a]);
+    }
+
+    /// At most one factor is a vector, and then so is the product.
+    void multiply(std::size_t product, std::size_t factor, std::size_t other) {
+        if (uses_[factor] == Use::scalar) {
+            equate(product, other);
+        }
+        if (uses_[factor] == Use::vector || uses_[product] == Use::scalar) {
+            learn(other, Use::scalar);
+        }
+    }
+
+    /// A dot beside a scalar is an ordinary product.
+    void dot(std::size_t product, std::size_t left, std::size_t right) {
+        if (uses_[left] == Use::scalar || uses_[right] == Use::scalar) {
+            multiply(product, left, right);
+            multiply(product, right, left);
+        } else if (presuming_ || (uses_[left] == Use::vector && uses_[right] == Use::vector)) {
+            learn(product, Use::scalar);
+            learn(left, Use::vector);
+            learn(right, Use::vector);
+        } else if (uses_[product] == Use::scalar) {
+            equate(left, right);
+        }
+    }
+
+    void apply(const Step& step) {
+        const auto [kind, self, left, right] = step;
+        switch (kind) {
+        case Kind::vector:
+            learn(self, Use::vector);
+            break;
+        case Kind::add:
+        case Kind::subtract:
+            equate(self, left);
+            equate(self, right);
+            break;
+        case Kind::multiply:
+            multiply(self, left, right);
+            multiply(self, right, left);
+            break;
+        case Kind::divide:
+            equate(self, left);
+            learn(right, Use::scalar);
+            break;
+        case Kind::dot:
+            dot(self, left, right);
+            break;
+        case Kind::component:
+            learn(self, Use::scalar);
+            learn(left, Use::vector);
+            break;
+        case Kind::power:
+            learn(self, Use::scalar);
+            learn(right, Use::scalar);
+            break;
+        default:
+            learn(self, Use::scalar);
+            learn(left, Use::scalar);
+        }
+    }
+
+    std::unordered_map<const Syntax*, std::size_t> slots_;
+    std::map<std::string, std::size_t> names_;
+    std::vector<Use> uses_;
+    std::vector<Step> steps_;
+    bool changed_ = false;
+    bool presuming_ = false;
+};
+
+struct Key {
+    std::set<std::string> names; ///< none if it cannot be read
+    bool plain = false;
+};
+
+Key read_key(const std::string& written) {
+    try {
+        const Expr parsed = parse(written);
+        Key key{{}, parsed.node()->kind == Kind::symbol};
+        for (const Syntax* leaf : leaves(*parsed.node())) {
+            if (leaf->kind == Kind::symbol) {
+                key.names.insert(leaf->name);
+            }
+        }
+        return key;
+    } catch (const InputError&) {
+        return {};
+    }
+}
+
+/// The integrand's vectors, and those that a chain of products ties to them.
+std::set<std::string> linked_vectors(const Inference& inference, const std::vector<Key>& keys) {
+    std::set<std::string> linked;
+    for (const auto& entry : inference.names()) {
+        if (inference.use(entry.first) == Use::vector) {
+            linked.insert(entry.first);
+        }
+    }
+    const auto is_linked = [&](const std::string& name) { return linked.contains(name); };
+    for (std::size_t before = 0; before != linked.size();) {
+        before = linked.size();
+        for (const Key& key : keys) {
+            if (std::ranges::any_of(key.names, is_linked)) {
+                linked.insert(key.names.begin(), key.names.end());
+            }
+        }
+    }
+    return linked;
+}
+
+} // namespace
+
+Uses find_uses(const Expr& integrand, const std::vector<std::string>& loops,
+               const std::vector<std::string>& keys, const std::vector<bool>& is_number) {
+    Inference inference(*integrand.node());
+    std::set<std::string> defined;
+    const auto declare = [&](const Key& key, Use use) {
+        for (const std::string& name : key.names) {
+            inference.declare(name, use);
+            defined.insert(name);
+        }
+    };
+    for (const std::string& loop : loops) {
+        declare(read_key(loop), Use::vector);
+    }
+    std::vector<Key> read;
+    for (const std::string& written : keys) {
+        declare(read.emplace_back(read_key(written)), Use::either);
+    }
+    for (const char* constant : {"d", "eps", "pi"}) {
+        if (!defined.contains(constant)) {
+            declare({{constant}, true}, Use::scalar);
+        }
+    }
+    inference.settle();
+    for (const Key& key : read) {
+        declare(key, key.plain ? Use::either : Use::vector);
+    }
+    inference.settle();
+    for (std::size_t i = 0; i < read.size(); ++i) {
+        declare(read[i], read[i].plain && is_number.at(i) ? Use::scalar : Use::either);
+    }
+    inference.settle();
+    inference.presume();
+
+    Uses uses;
+    const std::set<std::string> linked = linked_vectors(inference, read);
+    for (const Key& key : read) {
+        if (key.names.empty()) {
+            uses.of_keys.push_back(Use::unused);
+        } else if (linked.contains(*key.names.begin())) {
+            uses.of_keys.push_back(key.plain ? Use::vector : Use::scalar);
+        } else {
+            uses.of_keys.push_back(key.plain ? inference.use(*key.names.begin()) : Use::unused);
+        }
+    }
+    for (const auto& entry : inference.names()) {
+        if (!defined.contains(entry.first)) {
+            uses.undefined.push_back(entry.first);
+        }
+    }
+    return uses;
+}
+
+} // namespace dimreg

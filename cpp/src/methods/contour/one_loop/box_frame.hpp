@@ -1,0 +1,23 @@
+// Places a black box: the smallest span that it is seen to depend on, and its peaks.
+#pragma once
+
+#include <vector>
+
+#include "dimreg/black_box.hpp"
+#include "methods/contour/one_loop/partition.hpp"
+#include "methods/contour/one_loop/placement.hpp"
+
+namespace dimreg {
+
+struct BoxFrame {
+    Placement placement;
+    std::vector<Peak> peaks;                ///< one per line, then one for the radii
+    std::vector<std::vector<Wide>> offsets; ///< of each line
+    std::vector<Wide> masses;               ///< squared, of each line
+    bool mirrored = false;                  ///< whether it has a part odd in the fifth component
+};
+
+/// Throws InputError if a line vanishes on every contour.
+BoxFrame place_box(const BlackBox& box, const Options& options);
+
+} // namespace dimreg

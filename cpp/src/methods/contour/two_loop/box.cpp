@@ -1,0 +1,202 @@
+// A black box at two loops. A tape turns the variables of a wedge into the box's components and
+// the weight of the piece.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "methods/contour/two_loop/box_lines.hpp"
+#include "methods/contour/two_loop/cover.hpp"
+#include "methods/contour/two_loop/degree_probe.hpp"
+#include "methods/contour/two_loop/stray_poles.hpp"
+#include "methods/contour/two_loop/summation.hpp"
+#include "methods/contour/two_loop/two_loop.hpp"
+#include "support/text.hpp"
+#include "tape/tape.hpp"
+
+namespace dimreg {
+namespace twoloop {
+namespace {
+
+constexpr std::size_t point_size = 2 * box_components;
+// Empirical: long batches spread the cost of calling an interpreter, short ones stay in the cache.
+constexpr std::size_t longest_batch = 1024;
+constexpr std::size_t shortest_batch = 16;
+constexpr std::size_t batch_values = 65'536;
+constexpr double call_nanoseconds = 50;
+constexpr double probe_cost = 3000; ///< evaluations per wedge, at most
+
+/// The outputs of `geometry` are the components of k and q, and then the weight.
+class BoxBatch final : public Batch {
+  public:
+    BoxBatch(const BlackBox& box, const Sampler& geometry, std::size_t variables)
+        : box_(&box), geometry_(geometry.batch()), variables_(variables),
+          capacity_(std::clamp(batch_values / box.outputs, shortest_batch, longest_batch)),
+          columns_(2 * (variables + box.outputs) * capacity_), points_(capacity_ * point_size),
+          weights_(capacity_), values_(capacity_ * box.outputs) {}
+
+    [[nodiscard]] std::size_t capacity() const override { return capacity_; }
+    Column input(std::size_t variable) override {
+        const Column own = column(variable);
+        return {own.re, geometry_->input(variable).im != nullptr ? own.im : nullptr};
+    }
+    double* angle() override { return nullptr; }
+    Column output(std::size_t index) override { return column(variables_ + index); }
+
+    void run(std::size_t count) override {
+        for (std::size_t first = 0; first < count; first += geometry_->capacity()) {
+            locate(first, std::min(geometry_->capacity(), count - first));
+        }
+        box_->function(count, points_.data(), values_.data());
+        for (std::size_t index = 0; index < box_->outputs; ++index) {
+            const Column to = output(index);
+            for (std::size_t i = 0; i < count; ++i) {
+                const Complex value = values_[i * box_->outputs + index] * weights_[i];
+                to.re[i] = value.real();
+                to.im[i] = value.imag();
+            }
+        }
+    }
+
+  private:
+    Column column(std::size_t index) {
+        return {&columns_[2 * index * capacity_], &columns_[(2 * index + 1) * capacity_]};
+    }
+
+    /// Fills the points and weights of a stretch of the batch.
+    void locate(std::size_t first, std::size_t count) {
+        for (std::size_t variable = 0; variable < variables_; ++variable) {
+            const Column to = geometry_->input(variable);
+            std::copy_n(column(variable).re + first, count, to.re);
+            std::copy_n(column(variable).im + first, to.im != nullptr ? count : 0, to.im);
+        }
+        geometry_->run(count);
+        for (std::size_t c = 0; c <= point_size; ++c) {
+            const Column from = geometry_->output(c);
+            for (std::size_t i = 0; i < count; ++i) {
+                Complex& to =
+                    c < point_size ? points_[(first + i) * point_size + c] : weights_[first + i];
+                to = from[i];
+            }
+        }
+    }
+
+    const BlackBox* box_;
+    std::unique_ptr<Batch> geometry_;
+    std::size_t variables_;
+    std::size_t capacity_;
+    std::vector<double> columns_; ///< the inputs, then the outputs
+    std::vector<Complex> points_;
+    std::vector<Complex> weights_;
+    std::vector<Complex> values_;
+};
+
+class WeightedBox final : public Sampler {
+  public:
+    WeightedBox(const BlackBox& box, std::shared_ptr<const Sampler> geometry, std::size_t variables)
+        : box_(&box), geometry_(std::move(geometry)), variables_(variables) {}
+
+    [[nodiscard]] std::size_t outputs() const override { return box_->outputs; }
+    [[nodiscard]] double parallel_cost() const override {
+        return box_->thread_safe ? call_nanoseconds : 0;
+    }
+    [[nodiscard]] std::unique_ptr<Batch> batch() const override {
+        return std::make_unique<BoxBatch>(*box_, *geometry_, variables_);
+    }
+
+  private:
+    const BlackBox* box_;
+    std::shared_ptr<const Sampler> geometry_;
+    std::size_t variables_;
+};
+
+/// The user's components of both loop momenta.
+std::vector<Term> user_components(WedgeGraph& target, const BoxLines& lines) {
+    const Frame& frame = lines.placement.frame;
+    const std::size_t components = frame.rank() + transverse;
+    std::vector<Term> all;
+    for (std::size_t l = 0; l < 2; ++l) {
+        const WedgeVector loop = target.loop(l);
+        for (std::size_t mu = 0; mu < box_components; ++mu) {
+            Affine form{std::vector<Wide>(products + 2 * components), {}, {}};
+            const auto add = [&](std::size_t c, const Wide& share) {
+                form.slope[products + c] = loop.short_share * share;
+                form.slope[products + components + c] = loop.long_share * share;
+            };
+            if (mu < external_components) {
+                form.scalars = lines.chains.origin.at(l)[mu];
+                for (std::size_t c = 0; c < frame.rank(); ++c) {
+                    add(c, frame.axis(c)[mu]);
+                    form.scalars += loop.offset[c] * frame.axis(c)[mu];
+                }
+            } else {
+                add(frame.rank() + mu - external_components, 1);
+            }
+            all.push_back(target.graph().affine(std::move(form)));
+        }
+    }
+    return all;
+}
+
+/// The weight over all lines at their declared powers.
+Term declared(WedgeGraph& target, const Chains& chains, const Term& weight) {
+    std::vector<Term> factors = {weight};
+    for (std::size_t l = 0; l < chains.lines.size(); ++l) {
+        factors.push_back(target.graph().power({1, target.line(l).node}, -chains.lines[l].power));
+    }
+    return target.graph().product(factors);
+}
+
+Wedge box_wedge(WedgeGraph& target, const BlackBox& box, const BoxLines& lines, Runner& runner) {
+    Wedge wedge = target.blank();
+    std::vector<Term> roots = user_components(target, lines);
+    const Term weight = roots.emplace_back(target.weight());
+    const std::size_t variables = products + 2 * wedge.components;
+    const auto sampler = [&](bool complex_input) {
+        return std::make_shared<WeightedBox>(
+            box, compile(target.graph(), roots, {variables, complex_input}), variables);
+    };
+    wedge.real = sampler(false);
+    wedge.complex.fill({sampler(true)});
+    for (std::size_t output = 0; output < box.outputs; ++output) {
+        wedge.slots.push_back({output, 0});
+    }
+    const Term model = declared(target, lines.chains, weight);
+    for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
+        for (std::size_t axis = 0; axis < 2; ++axis) {
+            const Scaling scaling = sectors.at(sector).at(axis);
+            const double expected = target.lead(model, scaling);
+            const double seen =
+                probe_lead(wedge, sectors.at(sector), axis, runner).value_or(expected);
+            // The weights cancel a line only as often as it is declared.
+            if (scaling.loops() > 0 && seen < expected && !weight.is_constant()) {
+                refuse("the black box is more singular at one of its massless lines than they ",
+                       "say: give each line its highest power");
+            }
+            wedge.leads.at(sector).at(axis) = std::ceil(std::min(seen, expected));
+        }
+    }
+    return wedge;
+}
+
+} // namespace
+} // namespace twoloop
+
+std::vector<Result> two_loop(const BlackBox& integrand, Context& context) {
+    using namespace twoloop; // NOLINT(google-build-using-namespace)
+    const BoxLines lines = place_lines(integrand, context);
+    const std::size_t wedges = chain_count * partition(lines.chains, lines.placement).size();
+    if (probe_cost * static_cast<double>(wedges) >
+        static_cast<double>(context.options.max_evaluations)) {
+        return unaffordable(integrand.outputs, context);
+    }
+    refuse_stray_poles(integrand, lines, context);
+    Cells cells;
+    cover(cells, lines.chains, lines.placement, transverse, integrand.outputs, context.options,
+          [&](WedgeGraph& graph) { return box_wedge(graph, integrand, lines, context.runner); });
+    if (lines.scaleless) {
+        return {integrand.outputs, context.zero(Method::b, scaleless_reason)};
+    }
+    return integrate_cells(std::move(cells), integrand.outputs, true, context);
+}
+
+} // namespace dimreg

@@ -1,0 +1,23 @@
+// The lines of a two-loop black box, and the external directions that it is seen to depend on.
+#pragma once
+
+#include "accuracy/context.hpp"
+#include "dimreg/black_box.hpp"
+#include "methods/contour/two_loop/placement.hpp"
+
+namespace dimreg::twoloop {
+
+/// The components of a loop momentum that a box receives, and those that external vectors have.
+inline constexpr std::size_t box_components = std::tuple_size_v<SixVector>;
+inline constexpr std::size_t external_components = std::tuple_size_v<FourVector>;
+
+/// The externals are the four unit vectors, so that a momentum is its own components.
+struct BoxLines {
+    Chains chains;
+    Placement placement;
+    bool scaleless = false;
+};
+
+BoxLines place_lines(const BlackBox& box, Context& context);
+
+} // namespace dimreg::twoloop

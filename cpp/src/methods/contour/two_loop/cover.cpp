@@ -1,0 +1,31 @@
+#include "methods/contour/two_loop/cover.hpp"
+
+#include <algorithm>
+
+#include "support/text.hpp"
+
+namespace dimreg::twoloop {
+
+void cover(Cells& cells, const Chains& chains, const Placement& placement, std::size_t spare,
+           std::size_t outputs, const Options& options, const WedgeMaker& make) {
+    if (options.integrator == Integrator::cubature_h ||
+        options.integrator == Integrator::cubature_p) {
+        refuse("the integrator ", name(options.integrator), " serves one loop and products of ",
+               "one-loop integrals, but this integrand couples two loops: use auto or gauss");
+    }
+    const std::size_t rank = placement.frame.rank();
+    const std::size_t most = std::min(static_cast<std::size_t>(options.dim), highest_rank);
+    if (rank > most) {
+        refuse("the integrand depends on ", rank, " independent external directions, but two ",
+               "loops at dim = ", options.dim, " can have at most ", most);
+    }
+    for (const Piece& piece : partition(chains, placement)) {
+        for (std::size_t shortest = 0; shortest < chain_count; ++shortest) {
+            WedgeGraph graph(chains, placement, piece, shortest, rank + spare);
+            add_cells(cells, make(graph),
+                      {rank, options.dim, options.order, outputs, options.rtol, options.mu});
+        }
+    }
+}
+
+} // namespace dimreg::twoloop

@@ -1,0 +1,13 @@
+// The cells of a polynomial over lines, from its graph.
+#pragma once
+
+#include "dimreg/options.hpp"
+#include "feynman/analysis.hpp"
+#include "methods/contour/two_loop/cell.hpp"
+
+namespace dimreg::twoloop {
+
+/// None if the family is scaleless.
+Cells family_cells(const Bound& integrand, const Family& family, const Options& options);
+
+} // namespace dimreg::twoloop

@@ -1,0 +1,137 @@
+#include "methods/contour/two_loop/lengths.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "methods/contour/two_loop/planes.hpp"
+#include "rules/power.hpp"
+
+namespace dimreg::twoloop {
+namespace {
+
+// All empirical.
+constexpr double single_head = 0.2; ///< the smallest knee that needs no panel
+constexpr double far_point = 3;     ///< real heads send x = -far_point * high to infinity
+constexpr double highest_power = 4; ///< a steeper weight would leave small x without nodes
+constexpr double panel_length = 7;  ///< in log x
+constexpr int most_panels = 5;
+constexpr double base_rounding = 3e-11; ///< relative, before circles amplify it
+/// Some 0.6 of the distance to the nearest singularity, by sector and axis.
+constexpr std::array<std::array<double, 2>, sectors.size()> widest_circles = {
+    {{0.14, 0.4}, {0.4, 0.22}, {0.5, 0.22}}};
+
+Exponent measure(const Segment& segment) {
+    const int loops = segment.scaling.loops();
+    return {loops * segment.dim / 2.0, -1.0 * loops};
+}
+
+Exponent exponent(const Segment& segment) {
+    return {measure(segment).a + segment.lead, measure(segment).b};
+}
+
+/// Adds the panels that cover the rest of [0, 1].
+std::vector<Segment> with_panels(const Segment& head) {
+    std::vector<Segment> all = {head};
+    const double length = -std::log(head.high);
+    const int panels = std::min(static_cast<int>(std::ceil(length / panel_length)), most_panels);
+    for (int left = panels - 1; left >= 0; --left) {
+        all.push_back({Segment::Kind::panel, head.scaling, head.dim, head.lead, all.back().high,
+                       std::exp(-length * left / panels)});
+    }
+    return all;
+}
+
+Segment head_of(Scaling scaling, double lead, const Tiling& tiling) {
+    Segment head{Segment::Kind::head, scaling, tiling.dim, lead};
+    head.lead -= std::max(std::ceil(exponent(head).a - highest_power), 0.0);
+    if (tiling.circles && exponent(head).a < 0) { // real nodes would amplify rounding
+        head.kind = Segment::Kind::circle;
+        head.high = safe_radius(scaling, tiling.knee);
+    } else if (scaling.loops() > 0 && tiling.knee < single_head) {
+        head.high = tiling.knee;
+    }
+    return head;
+}
+
+/// A circle of radius r cancels against its panel to r^-s. A wider one needs more nodes, so the
+/// circles grow only as far as the tolerance demands.
+void widen_circles(Tile& heads, std::size_t sector, double rtol) {
+    std::array<double, 2> room{}; // all in logarithms
+    double loss = 0;
+    double relief = 0;
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+        if (const Segment& head = heads.at(axis); head.kind == Segment::Kind::circle) {
+            const double narrowest = safe_radius(head.scaling, 1);
+            room.at(axis) = std::log(widest_circles.at(sector).at(axis) / narrowest);
+            loss += exponent(head).a * std::log(narrowest);
+            relief -= exponent(head).a * room.at(axis);
+        }
+    }
+    const double needed = loss - std::log(rtol / base_rounding);
+    for (std::size_t axis = 0; axis < 2 && relief > 0; ++axis) {
+        heads.at(axis).high *= std::exp(room.at(axis) * std::clamp(needed / relief, 0.0, 1.0));
+    }
+}
+
+} // namespace
+
+Axis Segment::axis() const {
+    const int divergence = static_cast<int>(std::ceil(std::max(-exponent(*this).a, 0.0)));
+    if (kind == Kind::panel) {
+        const int first = 3 + static_cast<int>(std::log(high / low) / 2);
+        return gentle_axis(first, 60 + 4 * first);
+    }
+    if (kind == Kind::circle) {
+        const int first = 4 + divergence / 2 * 2;
+        return gentle_axis(first, 96 + first, 2);
+    }
+    return gentle_axis(4 + divergence, 64 + divergence);
+}
+
+double Segment::amplification(double knee) const {
+    const double radius = high / (scaling.loops() > 0 ? knee : 1);
+    return kind == Kind::circle ? std::pow(radius, exponent(*this).a) : 1;
+}
+
+int Segment::lowest() const { return kind == Kind::panel ? 0 : lowest_power(exponent(*this)); }
+
+Rule Segment::rule(int size, int terms) const {
+    const Exponent mu = measure(*this);
+    if (kind == Kind::panel) {
+        return panel_rule(size, low, high, {mu.a + withheld, mu.b}, terms);
+    }
+    const bool circle = kind == Kind::circle;
+    Rule rule = circle ? *circle_rule(size, exponent(*this), terms)
+                       : *power_rule(size, exponent(*this), 0, terms);
+    for (std::size_t i = 0; i < rule.size(); ++i) {
+        const Complex t = rule.nodes[i];
+        const double stretch = circle ? 1 : far_point / (1 + far_point - t.real());
+        const double whole = lead - withheld;
+        const Complex factor = circle ? std::polar(1.0, -whole * rule.angles[i])
+                                      : (1 + 1 / far_point) * stretch * std::pow(t.real(), -whole);
+        rule.nodes[i] = t * (high * stretch);
+        rule.scale(i, factor * std::pow(high * stretch, mu.a + withheld),
+                   mu.b * std::log(high * stretch));
+    }
+    return rule;
+}
+
+double safe_radius(Scaling scaling, double knee) {
+    // When both momenta shrink, the longest chain carries up to 2 b.
+    return (scaling.loops() == 2 ? 0.03 : 0.12) * (scaling.loops() > 0 ? knee : 1);
+}
+
+std::vector<Tile> tiles(std::size_t sector, const Tiling& tiling) {
+    Tile heads = {head_of(sectors.at(sector)[0], tiling.leads[0], tiling),
+                  head_of(sectors.at(sector)[1], tiling.leads[1], tiling)};
+    widen_circles(heads, sector, tiling.rtol);
+    std::vector<Tile> all;
+    for (const Segment& x : with_panels(heads[0])) {
+        for (const Segment& y : with_panels(heads[1])) {
+            all.push_back({x, y});
+        }
+    }
+    return all;
+}
+
+} // namespace dimreg::twoloop

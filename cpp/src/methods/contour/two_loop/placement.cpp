@@ -1,0 +1,277 @@
+#include "methods/contour/two_loop/placement.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "support/minimise.hpp"
+#include "support/text.hpp"
+
+namespace dimreg::twoloop {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+/// |Im(k - P)| / Re m from which on a line counts as on its threshold.
+constexpr double highest_load = 1 - 1e-9;
+
+using Indices = std::vector<std::size_t>;
+
+/// The momentum that flows through the cut of some massless lines: two of one chain, or one of
+/// each chain.
+struct Cut {
+    Indices lines;
+    Momentum flow;
+};
+
+std::vector<Cut> massless_cuts(const Chains& chains) {
+    const std::vector<ChainLine>& lines = chains.lines;
+    std::array<Indices, chain_count> massless;
+    for (std::size_t l = 0; l < lines.size(); ++l) {
+        if (lines[l].mass2.is_zero()) {
+            massless.at(lines[l].chain).push_back(l);
+        }
+    }
+    std::vector<Cut> cuts;
+    for (const Indices& chain : massless) {
+        for (std::size_t i = 0; i < chain.size(); ++i) {
+            for (std::size_t j = 0; j < i; ++j) {
+                cuts.push_back({{chain[j], chain[i]},
+                                combined(lines[chain[i]].point, -1, lines[chain[j]].point)});
+            }
+        }
+    }
+    for (const std::size_t a : massless[0]) {
+        for (const std::size_t b : massless[1]) {
+            for (const std::size_t c : massless[2]) {
+                const Momentum two = combined(lines[a].point, 1, lines[b].point);
+                cuts.push_back({{a, b, c}, combined(two, 1, lines[c].point)});
+            }
+        }
+    }
+    return cuts;
+}
+
+std::pair<Point, Point> real_and_imaginary(const Frame& frame, const Momentum& momentum) {
+    std::pair<Point, Point> parts;
+    for (const Wide& coordinate : frame.coordinates(momentum)) {
+        parts.first.push_back(coordinate.re);
+        parts.second.push_back(coordinate.im);
+    }
+    return parts;
+}
+
+/// How long a vector can be that is zero but for the rounding of the input.
+double noise_length(const Externals& externals, const Momentum& momentum) {
+    return std::sqrt(input_rounding * externals.size(momentum, momentum));
+}
+
+/// Massless lines cannot be passed on either side, so what flows through them must be real.
+void check_cuts(const std::vector<Cut>& cuts, const Chains& chains, const Externals& externals,
+                const Frame& frame) {
+    const char* remedy = ". At two loops the kinematics must be Euclidean, spacelike or below "
+                         "threshold";
+    const Cut* complex = nullptr;
+    for (const Cut& cut : cuts) {
+        const auto [real, imaginary] = real_and_imaginary(frame, cut.flow);
+        const double noise = noise_length(externals, cut.flow);
+        const Wide square = externals.fine_dot(cut.flow, cut.flow);
+        if (length(imaginary) <= 1e-7 * noise) {
+            continue;
+        }
+        complex = &cut;
+        std::string names;
+        for (const std::size_t l : cut.lines) {
+            names += (names.empty() ? "" : ", ") + chains.lines[l].name;
+        }
+        if (square.size() <= noise * noise) {
+            refuse("an on-shell massless leg (a light-like momentum) flows through the massless ",
+                   "lines ", names, remedy);
+        }
+        if (square.is_real() && square.re.hi < 0) {
+            refuse("the kinematics are above threshold: a timelike momentum flows through the ",
+                   "massless lines ", names, remedy);
+        }
+    }
+    if (complex != nullptr) {
+        refuse("the momenta between the massless lines, such as ",
+               chains.lines[complex->lines.back()].name, ", have products that no real ",
+               "Euclidean vectors have: some combination is complex, on-shell or above threshold",
+               remedy);
+    }
+}
+
+/// The poles before the contour is moved.
+std::vector<Pole> bare_poles(const Chains& chains, const Frame& frame) {
+    std::vector<Pole> poles;
+    for (const ChainLine& line : chains.lines) {
+        auto [real, imaginary] = real_and_imaginary(frame, line.point);
+        poles.push_back({line.chain, std::move(real), std::move(imaginary), line.mass2.value()});
+    }
+    return poles;
+}
+
+struct Passage {
+    Centre imaginary;
+    double load = infinity; ///< the largest |Im(k - P)| / Re m
+    std::size_t line = 0;   ///< the one that has it
+};
+
+/// Minimises the load by Lawson's iteration: least squares, with weights that grow with the load.
+Passage widest_passage(const std::vector<Pole>& poles, std::size_t rank, int iterations) {
+    std::vector<Pull> pulls;
+    pulls.reserve(poles.size());
+    for (const Pole& pole : poles) {
+        pulls.push_back({pole.chain, pole.lift, pole.is_massless() ? infinity : 1 / pole.mass()});
+    }
+    Passage best;
+    std::vector<double> loads(poles.size());
+    for (int iteration = 0; iteration < iterations && best.load > 0; ++iteration) {
+        const Centre centre = equilibrium(pulls, rank);
+        for (std::size_t l = 0; l < poles.size(); ++l) {
+            const Pole& pole = poles[l];
+            loads[l] =
+                pole.is_massless() ? 0 : distance(pole.lift, centre.at(pole.chain)) / pole.mass();
+        }
+        const auto worst = std::ranges::max_element(loads);
+        if (iteration == 0 || *worst < best.load) {
+            best = {centre, *worst, static_cast<std::size_t>(worst - loads.begin())};
+        }
+        for (std::size_t l = 0; l < poles.size(); ++l) {
+            pulls[l].weight *= std::max(0.5, loads[l] / *worst);
+        }
+    }
+    return best;
+}
+
+/// The frame in which the load is least. Boosts must leave the massless cuts real.
+Frame best_frame(const Frame& frame, const Chains& chains) {
+    std::vector<std::pair<std::size_t, std::size_t>> planes;
+    for (std::size_t a = frame.pinned_rank(); a < frame.rank(); ++a) {
+        for (std::size_t b = frame.pinned_rank(); b < frame.rank(); ++b) {
+            if (frame.is_timelike(a) && !frame.is_timelike(b)) {
+                planes.emplace_back(a, b);
+            }
+        }
+    }
+    const auto boosted = [&](const std::vector<double>& rapidities) {
+        Frame result = frame;
+        for (std::size_t i = 0; i < planes.size(); ++i) {
+            result.boost(planes[i].first, planes[i].second, rapidities[i]);
+        }
+        return result;
+    };
+    const auto load = [&](const std::vector<double>& rapidities) {
+        double drift = 0; // keeps the search from running off along a flat direction
+        for (const double rapidity : rapidities) {
+            drift += 1e-4 * rapidity * rapidity;
+        }
+        const std::vector<Pole> poles = bare_poles(chains, boosted(rapidities));
+        return widest_passage(poles, frame.rank(), 30).load * (1 + drift);
+    };
+    if (planes.empty()) {
+        return frame;
+    }
+    return boosted(minimise(load, std::vector<double>(planes.size()), 0.5, 1e-3, 200).point);
+}
+
+/// Puts massless lines that only the rounding of the input keeps apart at exactly one point.
+void join_poles(std::vector<Pole>& poles, const std::vector<Cut>& cuts,
+                const Externals& externals) {
+    for (const Cut& cut : cuts) {
+        Point target = poles[cut.lines[0]].point;
+        if (cut.lines.size() == chain_count) {
+            target = moved(moved(Point(target.size()), -1, target), -1, poles[cut.lines[1]].point);
+        }
+        Point& point = poles[cut.lines.back()].point;
+        if (distance(point, target) <= noise_length(externals, cut.flow)) {
+            point = target;
+        }
+    }
+}
+
+} // namespace
+
+Point moved(Point a, DoubleDouble factor, const Point& b) {
+    for (std::size_t i = 0; i < a.size(); ++i) {
+        const DoubleDouble sum = a[i] + factor * b[i];
+        a[i] = std::abs(sum.hi) <= wide_rounding * std::abs(a[i].hi) ? 0 : sum;
+    }
+    return a;
+}
+
+double inner(const Point& a, const Point& b) {
+    double total = 0;
+    for (std::size_t i = 0; i < a.size(); ++i) {
+        total += a[i].hi * b[i].hi;
+    }
+    return total;
+}
+
+double length(const Point& a) { return std::sqrt(inner(a, a)); }
+
+double distance(const Point& a, const Point& b) { return length(moved(a, -1, b)); }
+
+Centre equilibrium(const std::vector<Pull>& pulls, std::size_t rank) {
+    Centre centre = {Point(rank), Point(rank), Point(rank)};
+    std::array<double, chain_count> stiffness{};
+    for (const auto& [chain, point, weight] : pulls) {
+        Point& mean = centre.at(chain);
+        double& total = stiffness.at(chain);
+        total += weight;
+        if (weight == total) { // the first pull, or a pin
+            mean = point;
+        } else {
+            mean = moved(mean, weight / total, moved(point, -1, mean));
+        }
+    }
+    // The chains give way in inverse proportion to their stiffness, the softest last and exactly.
+    const auto softest =
+        static_cast<std::size_t>(std::ranges::min_element(stiffness) - stiffness.begin());
+    const double least = stiffness.at(softest);
+    const Point excess = moved(moved(centre[0], 1, centre[1]), 1, centre[2]);
+    if (least == infinity) {
+        return centre;
+    }
+    const std::array others = {(softest + 1) % chain_count, (softest + 2) % chain_count};
+    const double slack = 1 + least / stiffness.at(others[0]) + least / stiffness.at(others[1]);
+    centre.at(softest) = Point(rank);
+    for (const std::size_t i : others) {
+        centre.at(i) = moved(centre.at(i), -least / stiffness.at(i) / slack, excess);
+        centre.at(softest) = moved(centre.at(softest), -1, centre.at(i));
+    }
+    return centre;
+}
+
+Placement place_contour(const Chains& chains, const Externals& externals,
+                        std::vector<Momentum> vectors) {
+    for (const ChainLine& line : chains.lines) {
+        if (line.mass2.is_real() && line.mass2.re.hi < 0) {
+            refuse("the line ", line.name, " has a negative mass squared, so it vanishes inside ",
+                   "the domain: check its sign against the metric");
+        }
+        vectors.push_back(line.point);
+    }
+    const std::vector<Cut> cuts = massless_cuts(chains);
+    std::vector<Momentum> pinned(cuts.size());
+    std::ranges::transform(cuts, pinned.begin(), &Cut::flow);
+    const Frame first(externals, vectors, pinned);
+    check_cuts(cuts, chains, externals, first);
+
+    const Frame frame = best_frame(first, chains);
+    std::vector<Pole> poles = bare_poles(chains, frame);
+    const Passage passage = widest_passage(poles, frame.rank(), 300);
+    if (!(passage.load < highest_load)) {
+        refuse("the line ", chains.lines[passage.line].name, " can go on-shell: the kinematics ",
+               "are at or above threshold. At two loops they must be Euclidean, spacelike or ",
+               "below threshold, and widths do not lift this limit");
+    }
+    for (Pole& pole : poles) {
+        pole.lift = pole.is_massless() ? Point(frame.rank())
+                                       : moved(pole.lift, -1, passage.imaginary.at(pole.chain));
+    }
+    join_poles(poles, cuts, externals);
+    return {frame, passage.imaginary, std::move(poles)};
+}
+
+} // namespace dimreg::twoloop

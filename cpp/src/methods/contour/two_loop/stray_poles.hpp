@@ -1,0 +1,15 @@
+// Checks that a black box has no singularity but on the lines that it names.
+//
+// Along a complex straight line in the loop momenta, the box times its lines is then a polynomial.
+// A pole or cut inside a circle shows as negative powers in the Fourier transform on that circle.
+// This covers the integrand's own scales; `probe_lead` looks far below and above them.
+#pragma once
+
+#include "methods/contour/two_loop/box_lines.hpp"
+
+namespace dimreg::twoloop {
+
+/// Throws an InputError if there is one.
+void refuse_stray_poles(const BlackBox& box, const BoxLines& lines, Context& context);
+
+} // namespace dimreg::twoloop

@@ -1,0 +1,159 @@
+#include "methods/contour/two_loop/summation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <limits>
+#include <utility>
+
+#include "quadrature/pilot.hpp"
+#include "quadrature/refine.hpp"
+#include "support/text.hpp"
+
+namespace dimreg::twoloop {
+namespace {
+
+// All empirical.
+constexpr double twin_rounding = 8 * sum_rounding;
+constexpr double blinding = 1e5;     ///< an amplification whose rounding can hide the integral
+constexpr double first_rtol = 1e-3;  ///< with three or four external directions
+constexpr double cost_per_digit = 5; ///< there, the growth of the work
+constexpr double consolation = 0.1;  ///< of the budget, for a tolerance that is out of reach
+
+bool are_equal(const Sums& a, const Sums& b) {
+    for (std::size_t i = 0; i < a.values.size(); ++i) {
+        const double gap =
+            std::abs(a.values[i] - b.values[i]) + std::abs(a.magnitudes[i] - b.magnitudes[i]);
+        if (!(gap <= twin_rounding * a.magnitudes[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/// The symmetries of a graph map cells onto each other. Such twins show in sums, and sums of
+/// absolute values, that agree to the last digits at a rule that is far from converged.
+Cells without_twins(Cells cells, Runner& runner) {
+    Cells distinct;
+    std::vector<Sums> prints;
+    for (std::unique_ptr<Cell>& cell : cells) {
+        Sums own = cell->sum(first_sizes(cell->axes()), runner);
+        std::size_t i = 0;
+        while (i < prints.size() &&
+               !(distinct[i]->shares_rule(*cell) && are_equal(prints[i], own))) {
+            ++i;
+        }
+        if (i < prints.size()) {
+            distinct[i]->add_twin();
+        } else {
+            distinct.push_back(std::move(cell));
+            prints.push_back(std::move(own));
+        }
+    }
+    return distinct;
+}
+
+/// With three or four external directions a digit is dear. A first pass shows how many the budget
+/// buys, so that a tolerance out of reach is given up early.
+std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs,
+                                  const Context& context) {
+    const Options& asked = context.options;
+    std::uint64_t spent = context.runner.evaluations();
+    const auto pass = [&](double rtol) {
+        Options options = after(asked, spent);
+        options.rtol = std::max(rtol, asked.rtol);
+        Context own(options, 2);
+        std::vector<Result> results = refine(patches, outputs, Method::b, false, own).results;
+        spent += own.runner.evaluations();
+        return results;
+    };
+    std::vector<Result> results = pass(first_rtol);
+    double shortfall = 1;
+    double reached = 0;
+    for (const Result& result : results) {
+        if (const Series& series = result.series; result.reason.empty()) {
+            shortfall = std::max(shortfall, series.largest_error() / context.tolerance(series));
+            reached = std::max(reached, series.largest_error() / series.largest());
+        }
+    }
+    const double room =
+        static_cast<double>(after(asked, spent).max_evaluations) / static_cast<double>(spent);
+    const auto gain = [](double work) { return std::pow(work, 1 / std::log10(cost_per_digit)); };
+    const bool in_reach = shortfall < gain(room);
+    if (shortfall > 1 && (in_reach || gain(consolation * room) > 10)) {
+        std::vector<Result> finer = pass(in_reach ? 0 : reached / gain(consolation * room));
+        for (std::size_t i = 0; i < outputs; ++i) {
+            if (finer[i].series.largest_error() <= results[i].series.largest_error()) {
+                results[i] = std::move(finer[i]);
+            }
+        }
+    }
+    for (Result& result : results) {
+        result.evaluations = spent;
+        if (result.converged && !result.reason.empty()) {
+            continue; // a zero
+        }
+        result.converged = result.series.largest_error() <= context.tolerance(result.series);
+        result.reason = result.converged
+                            ? ""
+                            : text("with three or four external directions, two loops need more "
+                                   "than max_evaluations = ",
+                                   asked.max_evaluations,
+                                   " for this tolerance: loosen rtol, or raise the limit");
+    }
+    return results;
+}
+
+} // namespace
+
+Options after(Options options, std::uint64_t spent, std::size_t stages) {
+    const std::uint64_t left = options.max_evaluations - std::min(spent, options.max_evaluations);
+    options.max_evaluations = std::max<std::uint64_t>(left / stages, 1);
+    if (options.monitor) {
+        options.monitor = [monitor = options.monitor, spent](Progress progress) {
+            progress.evaluations += spent;
+            monitor(progress);
+        };
+    }
+    return options;
+}
+
+std::vector<Result> unaffordable(std::size_t outputs, const Context& context) {
+    const std::size_t terms = Conversion(context).terms();
+    Result result =
+        context.result(Method::b, Series(-2, std::vector<Complex>(terms),
+                                         Errors(terms, std::numeric_limits<double>::infinity())));
+    result.reason = text("max_evaluations = ", context.options.max_evaluations,
+                         " is too few for even the coarsest two-loop rule: raise it");
+    return {outputs, result};
+}
+
+std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary, Context& context) {
+    auto least = static_cast<double>(context.runner.evaluations());
+    for (const std::unique_ptr<Cell>& cell : cells) {
+        least += 2 * cell->cost(first_sizes(cell->axes()));
+    }
+    if (least > static_cast<double>(context.options.max_evaluations)) {
+        return unaffordable(outputs, context);
+    }
+    cells = without_twins(std::move(cells), context.runner);
+    const bool is_wide =
+        std::ranges::any_of(cells, [](const auto& cell) { return cell->rank() > 2; });
+    const bool is_blind = std::ranges::any_of(
+        cells, [](const auto& cell) { return cell->amplification() > blinding; });
+    const Patches patches(std::move_iterator(cells.begin()), std::move_iterator(cells.end()));
+    std::vector<Result> results = is_wide
+                                      ? in_two_passes(patches, outputs, context)
+                                      : refine(patches, outputs, Method::b, wary, context).results;
+    for (Result& result : results) {
+        if (is_blind && result.converged &&
+            result.series.largest_error() > context.tolerance(result.series)) {
+            result.converged = false;
+            result.reason = "rounding hides the integral: its power divergences are too strong to "
+                            "tell it from zero. Set atol if a zero is expected";
+        }
+    }
+    return results;
+}
+
+} // namespace dimreg::twoloop

@@ -1,0 +1,35 @@
+// Where the flow runs: a ray t = exp(u - i angle) that keeps clear of every singular point, cut
+// into panels in u. Any such ray is the -i0 prescription.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "methods/flow/core/plan.hpp"
+
+namespace dimreg::flowing {
+
+/// The series in 1/t serves from this multiple of max |Y_ij| on.
+inline constexpr double series_reach = 3;
+
+/// What tells the two runs of one precision apart, and what they share.
+struct Effort {
+    int bits = 53;
+    int order = 0;        ///< the highest power of log t
+    bool control = false; ///< the coarser run, which measures the error
+};
+
+struct Layout {
+    /// `shapes` are those of the plan's nodes.
+    Layout(const Loop& loop, const Plan& plan, const std::vector<Shape>& shapes, Effort effort);
+
+    /// The lowest panel at whose upper edge the series in 1/t of a face of this scale holds.
+    [[nodiscard]] std::size_t start(double scale) const;
+    [[nodiscard]] std::size_t panels() const { return edges.empty() ? 0 : edges.size() - 1; }
+
+    double angle = 0;
+    std::vector<double> edges; ///< descending; none if the plan needs no grid
+    std::size_t terms = 0;     ///< of a series in 1/t
+};
+
+} // namespace dimreg::flowing

@@ -1,0 +1,32 @@
+// Raises the precision until a problem's error estimate meets the tolerance.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "accuracy/context.hpp"
+#include "dimreg/result.hpp"
+#include "methods/flow/one_loop/problem.hpp"
+
+namespace dimreg::flowing {
+
+enum class Patience : std::uint8_t {
+    full,  ///< a rung may take half a minute
+    brief, ///< another method stands by
+};
+
+/// An integral in up to two forms. Each is made when it is needed, and may decline.
+struct Forms {
+    std::function<Problem()> direct;
+    /// Optional: a quicker form whose terms may cancel. Each precision tries it first.
+    std::function<Problem()> shortcut = nullptr;
+};
+
+/// One result per output of the problem.
+std::vector<Result> solve(const Forms& forms, Context& context, Patience patience = Patience::full);
+
+/// Whether a result did not converge because its input can be read in two ways.
+bool blames_input(const Result& result);
+
+} // namespace dimreg::flowing

@@ -1,0 +1,104 @@
+#include "quadrature/handover.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace dimreg {
+namespace {
+
+/// Cubature keeps what it evaluates; this many numbers take a few hundred megabytes.
+constexpr double most_numbers = 6e7;
+/// The runs use u + warp u (1 - u). Neither puts a node on a round number, where kinks like to be.
+constexpr std::array<double, 2> warps = {-0.137, 0.291};
+
+/// The real and imaginary parts of the patch in units of `allowed`, in warped coordinates.
+class Warped {
+  public:
+    Warped(Patch& patch, const Sizes& sizes, const Errors& allowed, const Conversion& conversion,
+           Runner& runner, double warp)
+        : patch_(&patch), sizes_(&sizes), allowed_(&allowed), conversion_(&conversion),
+          runner_(&runner), warp_(warp),
+          dimension_(static_cast<std::size_t>(std::ranges::count(sizes, 0))) {}
+
+    [[nodiscard]] std::size_t dimension() const { return dimension_; }
+
+    void operator()(std::size_t count, const double* points, double* out) const {
+        const std::size_t width = allowed_->size();
+        std::vector<double> moved(points, points + count * dimension_);
+        std::vector<double> jacobians(count, 1);
+        for (std::size_t i = 0; i < moved.size(); ++i) {
+            jacobians[i / dimension_] *= 1 + warp_ * (1 - 2 * moved[i]);
+            moved[i] = std::clamp(moved[i] * (1 + warp_ * (1 - moved[i])), 0.0, 1.0);
+        }
+        std::vector<Complex> values(count * width);
+        patch_->sample(*sizes_, count, moved.data(), values.data(), *runner_);
+        conversion_->apply(values);
+        for (std::size_t i = 0; i < values.size(); ++i) {
+            const Complex value = values[i] * jacobians[i / width] / (*allowed_)[i % width];
+            out[2 * i] = value.real();
+            out[2 * i + 1] = value.imag();
+        }
+    }
+
+  private:
+    Patch* patch_;
+    const Sizes* sizes_;
+    const Errors* allowed_;
+    const Conversion* conversion_;
+    Runner* runner_;
+    double warp_;
+    std::size_t dimension_;
+};
+
+} // namespace
+
+Handed hand_over(Patch& patch, const std::array<Sizes, 2>& sizes, const Errors& allowed,
+                 double evaluations, double& points, Integrator integrator,
+                 const Conversion& conversion, Context& context) {
+    Errors units = allowed;
+    std::ranges::replace(units, 0.0, std::max(std::ranges::max(allowed), 1e-300));
+    Sizes one_point = sizes[1];
+    std::ranges::replace(one_point, 0, 1);
+    const std::size_t outputs = 2 * allowed.size();
+    const double per_run = std::min({evaluations / (2 * patch.cost(one_point)), points / 2,
+                                     most_numbers / static_cast<double>(outputs)});
+
+    Handed handed = {{{}, Errors(allowed.size())}};
+    Estimate& best = handed.estimate;
+    for (std::size_t run = 0; run < warps.size(); ++run) {
+        const Warped integrand(patch, sizes.at(run), units, conversion, context.runner,
+                               warps.at(run));
+        const CubeIntegral task{integrator,
+                                integrand.dimension(),
+                                outputs,
+                                0.25,
+                                static_cast<std::uint64_t>(std::max(per_run, 1.0)),
+                                [&](std::size_t count, const double* at, double* out) {
+                                    points -= static_cast<double>(count);
+                                    integrand(count, at, out);
+                                }};
+        std::vector<double> values(outputs);
+        std::vector<double> errors(outputs);
+        context.options.cubature(task, values, errors);
+        std::vector<Complex> found;
+        for (std::size_t i = 0; i < allowed.size(); ++i) {
+            found.push_back(Complex(values[2 * i], values[2 * i + 1]) * units[i]);
+            const double error = std::hypot(errors[2 * i], errors[2 * i + 1]) * units[i];
+            handed.satisfied = handed.satisfied && error <= units[i] / 2;
+            best.errors[i] = std::isnan(error) ? std::numeric_limits<double>::infinity()
+                                               : std::max(best.errors[i], error);
+        }
+        if (!best.values.empty()) {
+            widen(best.errors, best.values, found);
+        }
+        best.values = found;
+    }
+    for (double& error : best.errors) {
+        error *= 2;
+    }
+    return handed;
+}
+
+} // namespace dimreg

@@ -1,0 +1,234 @@
+#include "quadrature/refine.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "quadrature/part.hpp"
+#include "support/text.hpp"
+
+namespace dimreg {
+namespace {
+
+// All empirical.
+constexpr int most_rounds = 6;
+constexpr double no_digits = 0.05;  ///< of the terms: a larger stalled error bounds nothing
+constexpr double shared_part = 0.8; ///< of the tolerance; the rest is left for rounding
+
+class Refinement {
+  public:
+    Refinement(const Patches& patches, std::size_t outputs, bool wary, Context& context)
+        : context_(&context), conversion_(context), outputs_(outputs),
+          width_(outputs * conversion_.terms()), rules_(conversion_, wary, context) {
+        for (const auto& patch : patches) {
+            PatchSums sums(*patch, conversion_, context.runner);
+            const Sizes sizes = first_sizes(sums.axes());
+            const Sums first = sums.at(sizes);
+            Errors unknown = first.magnitudes;
+            add_to(unknown, first.magnitudes);
+            parts_.push_back({std::move(sums), sizes, {first.values, unknown}, first.magnitudes});
+        }
+    }
+
+    void run() {
+        for (int round = 0; round < most_rounds && !rules_.out_of_budget(); ++round) {
+            const Errors allowed = attainable(share());
+            std::vector<Part*> open;
+            for (Part& part : parts_) {
+                if (!part.checked || (!part.stalled && falls_short(part, allowed))) {
+                    open.push_back(&part);
+                }
+            }
+            if (open.empty() || (round > 0 && all_converged())) {
+                return;
+            }
+            improve(open, allowed);
+        }
+    }
+
+    [[nodiscard]] Refined outcome(Method method) const {
+        Refined out;
+        for (std::size_t output = 0; output < outputs_; ++output) {
+            Result& result = out.results.emplace_back(context_->result(method, total(output)));
+            pronounce(out.verdicts.emplace_back(judge(output)), context_->options, result);
+            if (!result.converged && is_lost(output, result.series)) {
+                result.series = {conversion_.lowest(), result.series.values(),
+                                 Errors(conversion_.terms(), HUGE_VAL)};
+            }
+            if (std::ranges::any_of(parts_, &Part::by_cubature)) {
+                result.integrator = rules_.cubature_kind();
+            }
+        }
+        for (const Part& part : parts_) {
+            out.sizes.push_back(part.sizes);
+        }
+        return out;
+    }
+
+  private:
+    [[nodiscard]] Series total(std::size_t output) const {
+        const std::size_t terms = conversion_.terms();
+        std::vector<Complex> values(terms);
+        Errors errors(terms);
+        for (const Part& part : parts_) {
+            for (std::size_t k = 0; k < terms; ++k) {
+                const std::size_t i = output * terms + k;
+                values[k] += part.estimate.values[i];
+                errors[k] += part.estimate.errors[i] + sum_rounding * part.magnitudes[i];
+            }
+        }
+        return {conversion_.lowest(), values, errors};
+    }
+
+    /// The summed size of the terms of the largest coefficient. An output that is no more than
+    /// the rounding of another one is measured against that one.
+    [[nodiscard]] double magnitude(std::size_t output) const {
+        Errors sum(width_);
+        for (const Part& part : parts_) {
+            add_to(sum, part.magnitudes);
+        }
+        const std::size_t terms = conversion_.terms();
+        const double own = std::ranges::max(std::span(sum).subspan(output * terms, terms));
+        const double largest = std::ranges::max(sum);
+        return own <= sum_rounding * largest ? largest : own;
+    }
+
+    /// Whether the rule has stalled before it resolved the integrand at all.
+    [[nodiscard]] bool is_lost(std::size_t output, const Series& sum) const {
+        return std::ranges::any_of(parts_, &Part::stalled) &&
+               sum.largest_error() > no_digits * magnitude(output);
+    }
+
+    /// The error that each patch may have.
+    [[nodiscard]] Errors share() const {
+        Errors allowed;
+        for (std::size_t output = 0; output < outputs_; ++output) {
+            const double tolerance = std::max(shared_part * context_->tolerance(total(output)),
+                                              sum_rounding * magnitude(output));
+            allowed.insert(allowed.end(), conversion_.terms(),
+                           tolerance / static_cast<double>(parts_.size()));
+        }
+        return allowed;
+    }
+
+    [[nodiscard]] Verdict judge(std::size_t output) const {
+        const Series sum = total(output);
+        const double error = sum.largest_error();
+        const double noise = zero_level * magnitude(output);
+        if (std::ranges::all_of(parts_, &Part::checked) && std::isfinite(error)) {
+            if (error <= context_->tolerance(sum)) {
+                return Verdict::met;
+            }
+            if (error <= noise && sum.largest() <= error) {
+                return Verdict::zero;
+            }
+        }
+        if (rules_.out_of_budget()) {
+            return Verdict::budget;
+        }
+        return error <= 10 * noise ? Verdict::rounding : Verdict::stalled;
+    }
+
+    [[nodiscard]] bool all_converged() const {
+        for (std::size_t output = 0; output < outputs_; ++output) {
+            if (judge(output) > Verdict::zero) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /// `allowed`, or a share of the error that the stalled parts leave in any case.
+    [[nodiscard]] Errors attainable(Errors allowed) const {
+        Errors left(width_);
+        for (const Part& part : parts_) {
+            add_to(left, part.estimate.errors, part.stalled ? 1 : 0);
+        }
+        const auto count = static_cast<double>(parts_.size());
+        const std::size_t terms = conversion_.terms();
+        for (std::size_t i = 0; i < width_; ++i) {
+            const double worst = std::ranges::max(std::span(left).subspan(i - i % terms, terms));
+            const bool lost = worst * shared_part > count * allowed[i] && std::isfinite(worst);
+            allowed[i] = lost ? worst / count : allowed[i];
+        }
+        return allowed;
+    }
+
+    void improve(const std::vector<Part*>& open, const Errors& allowed) {
+        std::vector<std::pair<Part*, Plan>> plans;
+        double expected = 0;
+        for (Part* part : open) {
+            if (!rules_.can_plan(*part)) {
+                rules_.give_up();
+                return;
+            }
+            expected +=
+                cost(*part, plans.emplace_back(part, rules_.plan_for(*part, allowed)).second);
+        }
+        // The worst stall comes first: if it stays, the other parts need not be much better.
+        std::ranges::stable_sort(plans, std::greater(), [&](const auto& entry) {
+            return entry.second.stalled_excess(allowed);
+        });
+        Errors target = allowed;
+        for (auto& [part, plan] : plans) {
+            const double affordable =
+                std::clamp(rules_.budget() / std::max(expected, 1.0), 0.0, 1.0);
+            context_->runner.expect(static_cast<std::uint64_t>(expected * affordable));
+            const double planned = cost(*part, plan);
+            expected -= planned;
+            if (target != allowed) {
+                plan = rules_.plan_for(*part, target);
+            }
+            if (affordable < 1 && cost(*part, plan) > affordable * planned) {
+                rules_.give_up();
+                plan = rules_.plan_within(*part, target, affordable * planned);
+            }
+            rules_.execute(*part, plan, target);
+            if (part->stalled) {
+                target = attainable(allowed);
+            }
+        }
+    }
+
+    Context* context_;
+    Conversion conversion_;
+    std::size_t outputs_;
+    std::size_t width_;
+    PartRunner rules_;
+    std::vector<Part> parts_;
+};
+
+} // namespace
+
+void pronounce(Verdict verdict, const Options& options, Result& result) {
+    result.converged = verdict <= Verdict::zero;
+    switch (verdict) {
+    case Verdict::met:
+        return;
+    case Verdict::zero:
+        result.reason = "the integral is zero within the rounding of its parts, which cancel";
+        return;
+    case Verdict::budget:
+        result.reason = text("max_evaluations = ", options.max_evaluations,
+                             " is too few for the tolerance: raise it, or loosen rtol");
+        return;
+    case Verdict::rounding:
+        result.reason = "rounding limits the accuracy: the parts of the integral are larger "
+                        "than their sum allows at this tolerance";
+        return;
+    case Verdict::stalled:
+        result.reason = "refinement stalled: the integrand has a kink, a sharp peak, noise or "
+                        "a singularity close to the domain";
+        return;
+    }
+}
+
+Refined refine(const Patches& patches, std::size_t outputs, Method method, bool wary,
+               Context& context) {
+    Refinement refinement(patches, outputs, wary, context);
+    refinement.run();
+    return refinement.outcome(method);
+}
+
+} // namespace dimreg

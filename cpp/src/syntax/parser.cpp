@@ -1,0 +1,220 @@
+// From the loosest binding to the tightest:
+//
+//   sum     = product {("+" | "-") product}
+//   product = factor {("*" | "/" | middle dot) factor}
+//   factor  = ("+" | "-") factor | dotted [superscript] ["^" factor]
+//   dotted  = indexed ["." indexed]
+//   indexed = primary ["[" integer "]"]
+//   primary = number | name | function group | group | radical dotted
+//   group   = "(" sum ")" | "[" sum "]" | "{" sum "}"
+//
+// A middle dot multiplies numbers as well as vectors, so it binds like "*".
+#include <cmath>
+#include <functional>
+#include <map>
+#include <utility>
+
+#include "dimreg/expr.hpp"
+#include "dimreg/limits.hpp"
+#include "support/text.hpp"
+#include "syntax/characters.hpp"
+#include "syntax/lexer.hpp"
+
+namespace dimreg {
+namespace {
+
+using Kind = Token::Kind;
+using Function = Expr (*)(const Expr&);
+
+Function function_named(std::string_view name) {
+    if (name == "sqrt" || name == "Sqrt") {
+        return sqrt;
+    }
+    if (name == "exp" || name == "Exp") {
+        return exp;
+    }
+    if (name == "log" || name == "Log" || name == "ln") {
+        return log;
+    }
+    return nullptr;
+}
+
+char closing(char open) { return std::string_view(")]}")[std::string_view("([{").find(open)]; }
+
+class Parser {
+  public:
+    explicit Parser(std::string_view source)
+        : source_(source), lexer_(source), token_(lexer_.next()) {}
+
+    Expr all() {
+        if (at(Kind::end)) {
+            refuse("the expression is empty");
+        }
+        Expr value = sum();
+        if (!at(Kind::end)) {
+            reject_after_operand();
+        }
+        return value;
+    }
+
+  private:
+    [[nodiscard]] bool at(Kind kind) const { return token_.kind == kind; }
+    Token take() { return std::exchange(token_, lexer_.next()); }
+    [[noreturn]] void reject(std::string_view problem) const {
+        refuse_at(source_, token_.offset, problem);
+    }
+
+    [[noreturn]] void reject_after_operand() const {
+        if (at(Kind::close)) {
+            reject(text("this '", token_.text, "' closes no bracket of its kind"));
+        }
+        if (at(Kind::dot) || at(Kind::superscript)) {
+            reject("this is ambiguous: add brackets, as in (a.b)*c or (a^2)^3");
+        }
+        reject("an operator is missing: multiplication is never implied, so write * here");
+    }
+
+    Expr nested(Expr (Parser::*rule)()) {
+        if (++depth_ > limits::nesting) {
+            reject(text("the expression is nested more than ", limits::nesting, " deep"));
+        }
+        Expr value = (this->*rule)();
+        --depth_;
+        return value;
+    }
+
+    Expr sum() {
+        Expr value = product();
+        while (at(Kind::plus) || at(Kind::minus)) {
+            const bool minus = take().kind == Kind::minus;
+            const Expr term = product();
+            value = minus ? value - term : value + term;
+        }
+        return value;
+    }
+
+    Expr product() {
+        Expr value = factor();
+        while (at(Kind::times) || at(Kind::divide) || at(Kind::middle_dot)) {
+            const Kind kind = take().kind;
+            const Expr other = factor();
+            if (kind == Kind::middle_dot) {
+                value = dot(value, other);
+            } else {
+                value = kind == Kind::times ? value * other : value / other;
+            }
+        }
+        return value;
+    }
+
+    Expr factor() {
+        if (at(Kind::plus) || at(Kind::minus)) {
+            const bool minus = take().kind == Kind::minus;
+            const Expr value = nested(&Parser::factor);
+            return minus ? -value : value;
+        }
+        Expr value = dotted();
+        if (at(Kind::superscript)) {
+            value = pow(value, take().number);
+        }
+        if (at(Kind::power)) {
+            take();
+            value = pow(value, nested(&Parser::factor));
+        }
+        return value;
+    }
+
+    Expr dotted() {
+        Expr value = indexed();
+        if (!at(Kind::dot)) {
+            return value;
+        }
+        take();
+        if (at(Kind::number)) {
+            reject("a vector must follow the point of a scalar product");
+        }
+        return dot(value, indexed());
+    }
+
+    Expr indexed() {
+        Expr value = primary();
+        if (!at(Kind::open) || token_.text != "[") {
+            return value;
+        }
+        const std::size_t bracket = take().offset;
+        const Token index = take();
+        const double n = index.number.real();
+        if (index.kind != Kind::number || index.number != std::floor(n) || n > 99 ||
+            token_.text != "]") {
+            refuse_at(source_, bracket, "write a component as k[0], or a product with *");
+        }
+        take();
+        return value[static_cast<int>(n)];
+    }
+
+    Expr primary() {
+        switch (token_.kind) {
+        case Kind::number:
+            return take().number;
+        case Kind::name:
+            return named();
+        case Kind::open:
+            return group();
+        case Kind::root:
+            take();
+            return sqrt(nested(&Parser::dotted));
+        case Kind::end:
+            reject("the expression ends too early: a number, a name or a bracket must follow");
+        default:
+            reject("a number, a name or an opening bracket must stand here");
+        }
+    }
+
+    Expr named() {
+        const Token name = take();
+        if (const Function function = function_named(name.text)) {
+            if (!at(Kind::open)) {
+                refuse_at(source_, name.offset, text("write ", name.text, "(...) with brackets"));
+            }
+            return function(group());
+        }
+        if (at(Kind::open) && token_.text == "(") {
+            reject("write * here to multiply; the only functions are sqrt, exp and log");
+        }
+        auto known = symbols_.find(name.text);
+        if (known == symbols_.end()) {
+            known = symbols_.emplace(name.text, Expr::symbol(name.text)).first;
+        }
+        return known->second;
+    }
+
+    Expr group() {
+        const Token open = take();
+        Expr value = nested(&Parser::sum);
+        if (at(Kind::end)) {
+            refuse_at(source_, open.offset, text("this '", open.text, "' is never closed"));
+        }
+        if (!at(Kind::close) || token_.text[0] != closing(open.text[0])) {
+            reject_after_operand();
+        }
+        take();
+        return value;
+    }
+
+    std::string_view source_;
+    Lexer lexer_;
+    Token token_;
+    std::map<std::string, Expr, std::less<>> symbols_; ///< one node per name saves memory
+    int depth_ = 0;
+};
+
+} // namespace
+
+Expr parse(std::string_view text) {
+    if (text.size() > limits::text_length) {
+        refuse("the text is longer than ", limits::text_length, " bytes: integrate it in parts");
+    }
+    return Parser(text).all();
+}
+
+} // namespace dimreg
