@@ -9,7 +9,7 @@
 #include "dimreg/limits.hpp"
 #include "support/text.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 using Kind = Node::Kind;
@@ -148,19 +148,19 @@ class Splitter {
             return {};
         }
         const std::optional<Powers> lines = powers(term);
-        const std::size_t chains = lines ? routings(propagators(*lines)).size() : 0;
+        const std::size_t branches = lines ? routings(propagators(*lines)).size() : 0;
         const std::vector<Factor> factors = graph_->factors(term.node);
         const auto nested = std::ranges::find_if(factors, [&](const Factor& factor) {
             return (*graph_)[factor.node].kind == Kind::sum && !factor.is_singular() &&
                    !is_polynomial(factor.node);
         });
-        if (nested != factors.end() && (!lines || chains != chain_count || has_root(term))) {
+        if (nested != factors.end() && (!lines || branches != branch_count || has_root(term))) {
             return multiplied_out(term, nested->node);
         }
         if (!lines) {
             refuse_function(term);
         }
-        if (chains >= 2) {
+        if (branches >= 2) {
             Powers key = *lines;
             for (auto& [node, power] : key) {
                 power -= std::floor(power);
@@ -307,4 +307,4 @@ Bound one_loop_factor(const Bound& integrand, const Term& root, const Routing& r
     return factor;
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -7,7 +7,7 @@
 #include "feynman/branches.hpp"
 #include "integrand/bound.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// Terms that share their lines: a polynomial over powers of these.
 struct Family {
@@ -33,4 +33,4 @@ Split split_terms(Bound& integrand);
 /// One factor of a product as a one-loop integrand.
 Bound one_loop_factor(const Bound& integrand, const Term& root, const Routing& routing);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

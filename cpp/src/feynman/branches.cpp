@@ -6,12 +6,12 @@
 #include "kinematics/frame.hpp"
 #include "support/text.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 /// The factors c_i for which the c_i routing_i add up to zero.
-std::array<Wide, chain_count> balance(const std::vector<Routing>& found) {
-    if (found.size() < chain_count) {
+std::array<Wide, branch_count> balance(const std::vector<Routing>& found) {
+    if (found.size() < branch_count) {
         return {1, 1, 1};
     }
     const Wide first = cross(found[1], found[2]);
@@ -23,7 +23,7 @@ void check_routings(const std::vector<Propagator>& propagators, std::vector<Rout
         if (!propagator.line.routing[1].is_real()) {
             refuse("the line ", propagator.name, " mixes the loop momenta with a complex factor");
         }
-        if (enlist(found, propagator.line.routing) >= chain_count) {
+        if (enlist(found, propagator.line.routing) >= branch_count) {
             refuse("the line ", propagator.name, " carries a fourth combination of the loop ",
                    "momenta, but a two-loop graph has only three, such as k, q and k+q: check ",
                    "the routing");
@@ -33,9 +33,9 @@ void check_routings(const std::vector<Propagator>& propagators, std::vector<Rout
 
 } // namespace
 
-std::vector<Momentum> Chains::points() const {
+std::vector<Momentum> Branches::points() const {
     std::vector<Momentum> all(lines.size());
-    std::ranges::transform(lines, all.begin(), &ChainLine::point);
+    std::ranges::transform(lines, all.begin(), &BranchLine::point);
     return all;
 }
 
@@ -70,14 +70,14 @@ Momentum combined(Momentum a, const Wide& factor, const Momentum& b) {
     return a;
 }
 
-Chains find_chains(const std::vector<Propagator>& propagators) {
+Branches find_branches(const std::vector<Propagator>& propagators) {
     std::vector<Routing> found = routings(propagators);
     check_routings(propagators, found);
-    const std::array<Wide, chain_count> scale = balance(found);
+    const std::array<Wide, branch_count> scale = balance(found);
     const Momentum zero(propagators[0].line.shift.size());
 
     // k_i = scale_i routing_i . (k, q) + offset_i
-    std::array<Momentum, chain_count> offset;
+    std::array<Momentum, branch_count> offset;
     for (std::size_t i = 0; i < 2; ++i) {
         const auto first = std::ranges::find_if(propagators, [&](const Propagator& propagator) {
             return are_parallel(found[i], propagator.line.routing);
@@ -86,29 +86,29 @@ Chains find_chains(const std::vector<Propagator>& propagators) {
     }
     offset[2] = combined(combined(zero, -1, offset[0]), -1, offset[1]);
 
-    Chains chains;
+    Branches branches;
     for (const auto& [line, power, node, name] : propagators) {
         const std::size_t i = enlist(found, line.routing);
         const Wide square = scale.at(i) * scale.at(i);
-        chains.lines.push_back({i, combined(offset.at(i), -scale.at(i), line.shift),
-                                line.mass2 * square, Wide(1) / square, power, node, name});
+        branches.lines.push_back({i, combined(offset.at(i), -scale.at(i), line.shift),
+                                  line.mass2 * square, Wide(1) / square, power, node, name});
     }
     const Wide determinant = cross(found[0], found[1]) * scale[1];
-    chains.loops = {{{scale[1] * found[1][1] / determinant, -found[0][1] / determinant},
-                     {-scale[1] * found[1][0] / determinant, found[0][0] / determinant}}};
+    branches.loops = {{{scale[1] * found[1][1] / determinant, -found[0][1] / determinant},
+                       {-scale[1] * found[1][0] / determinant, found[0][0] / determinant}}};
     for (std::size_t l = 0; l < 2; ++l) {
-        const std::array<Wide, 2>& row = chains.loops.at(l);
-        chains.origin.at(l) = combined(combined(zero, -row[0], offset[0]), -row[1], offset[1]);
+        const std::array<Wide, 2>& row = branches.loops.at(l);
+        branches.origin.at(l) = combined(combined(zero, -row[0], offset[0]), -row[1], offset[1]);
     }
-    chains.jacobian = 1 / determinant.size();
-    return chains;
+    branches.jacobian = 1 / determinant.size();
+    return branches;
 }
 
-bool is_scaleless(const Chains& chains, const Externals& externals) {
+bool is_scaleless(const Branches& branches, const Externals& externals) {
     const auto lacks_scale = [&](std::size_t first, std::size_t last) {
         std::vector<Momentum> points;
-        for (const ChainLine& line : chains.lines) {
-            if (line.chain >= first && line.chain <= last) {
+        for (const BranchLine& line : branches.lines) {
+            if (line.branch >= first && line.branch <= last) {
                 if (!line.mass2.is_zero()) {
                     return false;
                 }
@@ -117,8 +117,8 @@ bool is_scaleless(const Chains& chains, const Externals& externals) {
         }
         return Frame(externals, points).rank() == 0;
     };
-    const bool coupled = std::ranges::max(chains.lines, {}, &ChainLine::chain).chain == 2;
+    const bool coupled = std::ranges::max(branches.lines, {}, &BranchLine::branch).branch == 2;
     return coupled ? lacks_scale(0, 2) : lacks_scale(0, 0) || lacks_scale(1, 1);
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -1,5 +1,5 @@
 // Every line of a two-loop graph carries one of three momenta k_0, k_1, k_2 = -k_0 - k_1, up to
-// an external shift. This finds those chains, whatever routing the user chose.
+// an external shift. This finds those branches, whatever routing the user chose.
 #pragma once
 
 #include <array>
@@ -9,9 +9,9 @@
 
 #include "integrand/bound.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
-inline constexpr std::size_t chain_count = 3;
+inline constexpr std::size_t branch_count = 3;
 
 /// The coefficients of the two loop momenta. The first that is not zero is 1.
 using Routing = std::array<Wide, 2>;
@@ -24,9 +24,9 @@ struct Propagator {
     std::string name;
 };
 
-/// The denominator factor * ((k_chain - point)^2 + mass2).
-struct ChainLine {
-    std::size_t chain = 0;
+/// The denominator factor * ((k_branch - point)^2 + mass2).
+struct BranchLine {
+    std::size_t branch = 0;
     Momentum point;
     Wide mass2;
     Wide factor;
@@ -37,8 +37,8 @@ struct ChainLine {
     [[nodiscard]] bool is_fractional() const { return power != std::floor(power); }
 };
 
-struct Chains {
-    std::vector<ChainLine> lines;
+struct Branches {
+    std::vector<BranchLine> lines;
     /// The user's loop momentum l is loops[l][0] k_0 + loops[l][1] k_1 + origin[l].
     std::array<std::array<Wide, 2>, 2> loops;
     std::array<Momentum, 2> origin;
@@ -58,13 +58,13 @@ std::vector<Routing> routings(const std::vector<Propagator>& propagators);
 /// a + factor b.
 Momentum combined(Momentum a, const Wide& factor, const Momentum& b);
 
-/// For two or three routings; more are refused. The first line of chains 0 and 1 has point 0.
-Chains find_chains(const std::vector<Propagator>& propagators);
+/// For two or three routings; more are refused. The first line of branches 0 and 1 has point 0.
+Branches find_branches(const std::vector<Propagator>& propagators);
 
 /// Whether the integral of any polynomial over these lines is zero for lack of a scale.
-bool is_scaleless(const Chains& chains, const Externals& externals);
+bool is_scaleless(const Branches& branches, const Externals& externals);
 
 inline constexpr const char* scaleless_reason =
     "the integral is scaleless: no mass or external momentum sets a scale for one of its loops";
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

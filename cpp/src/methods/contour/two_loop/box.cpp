@@ -14,7 +14,7 @@
 #include "tape/tape.hpp"
 
 namespace dimreg {
-namespace twoloop {
+namespace two_loops {
 namespace {
 
 constexpr std::size_t point_size = 2 * box_components;
@@ -123,7 +123,7 @@ std::vector<Term> user_components(WedgeGraph& target, const BoxLines& lines) {
                 form.slope[products + components + c] = loop.long_share * share;
             };
             if (mu < external_components) {
-                form.scalars = lines.chains.origin.at(l)[mu];
+                form.scalars = lines.branches.origin.at(l)[mu];
                 for (std::size_t c = 0; c < frame.rank(); ++c) {
                     add(c, frame.axis(c)[mu]);
                     form.scalars += loop.offset[c] * frame.axis(c)[mu];
@@ -138,10 +138,10 @@ std::vector<Term> user_components(WedgeGraph& target, const BoxLines& lines) {
 }
 
 /// The weight over all lines at their declared powers.
-Term declared(WedgeGraph& target, const Chains& chains, const Term& weight) {
+Term declared(WedgeGraph& target, const Branches& branches, const Term& weight) {
     std::vector<Term> factors = {weight};
-    for (std::size_t l = 0; l < chains.lines.size(); ++l) {
-        factors.push_back(target.graph().power({1, target.line(l).node}, -chains.lines[l].power));
+    for (std::size_t l = 0; l < branches.lines.size(); ++l) {
+        factors.push_back(target.graph().power({1, target.line(l).node}, -branches.lines[l].power));
     }
     return target.graph().product(factors);
 }
@@ -160,7 +160,7 @@ Wedge box_wedge(WedgeGraph& target, const BlackBox& box, const BoxLines& lines, 
     for (std::size_t output = 0; output < box.outputs; ++output) {
         wedge.slots.push_back({output, 0});
     }
-    const Term model = declared(target, lines.chains, weight);
+    const Term model = declared(target, lines.branches, weight);
     for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
         for (std::size_t axis = 0; axis < 2; ++axis) {
             const Scaling scaling = sectors.at(sector).at(axis);
@@ -179,19 +179,19 @@ Wedge box_wedge(WedgeGraph& target, const BlackBox& box, const BoxLines& lines, 
 }
 
 } // namespace
-} // namespace twoloop
+} // namespace two_loops
 
 std::vector<Result> two_loop(const BlackBox& integrand, Context& context) {
-    using namespace twoloop; // NOLINT(google-build-using-namespace)
+    using namespace two_loops; // NOLINT(google-build-using-namespace)
     const BoxLines lines = place_lines(integrand, context);
-    const std::size_t wedges = chain_count * partition(lines.chains, lines.placement).size();
+    const std::size_t wedges = branch_count * partition(lines.branches, lines.placement).size();
     if (probe_cost * static_cast<double>(wedges) >
         static_cast<double>(context.options.max_evaluations)) {
         return unaffordable(integrand.outputs, context);
     }
     refuse_stray_poles(integrand, lines, context);
     Cells cells;
-    cover(cells, lines.chains, lines.placement, transverse, integrand.outputs, context.options,
+    cover(cells, lines.branches, lines.placement, transverse, integrand.outputs, context.options,
           [&](WedgeGraph& graph) { return box_wedge(graph, integrand, lines, context.runner); });
     if (lines.scaleless) {
         return {integrand.outputs, context.zero(Method::b, scaleless_reason)};

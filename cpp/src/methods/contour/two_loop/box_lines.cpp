@@ -8,7 +8,7 @@
 #include "methods/contour/two_loop/partition.hpp"
 #include "support/text.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 // All empirical.
@@ -39,10 +39,11 @@ std::vector<Propagator> propagators(const BlackBox& box) {
 /// Compares a box at points and at their mirror images in planes that contain the frame.
 class MirrorTest {
   public:
-    MirrorTest(const BlackBox& box, const Chains& chains, const Placement& placement, Metric metric)
-        : box_(&box), chains_(&chains), frame_(&placement.frame),
+    MirrorTest(const BlackBox& box, const Branches& branches, const Placement& placement,
+               Metric metric)
+        : box_(&box), branches_(&branches), frame_(&placement.frame),
           energy_sign_(metric == Metric::minkowski ? -1 : 1) {
-        for (const Piece& piece : partition(chains, placement)) {
+        for (const Piece& piece : partition(branches, placement)) {
             scale_ = std::max(scale_, piece.largest);
         }
     }
@@ -71,7 +72,7 @@ class MirrorTest {
 
     /// Its part outside the frame lies in the last two components.
     SixVector random_point(std::size_t loop, double radius) {
-        Momentum inside = chains_->origin.at(loop);
+        Momentum inside = branches_->origin.at(loop);
         for (std::size_t c = 0; c < frame_->rank(); ++c) {
             inside = combined(inside, radius * random(), frame_->axis(c));
         }
@@ -125,7 +126,7 @@ class MirrorTest {
     }
 
     const BlackBox* box_;
-    const Chains* chains_;
+    const Branches* branches_;
     const Frame* frame_;
     double energy_sign_;
     double scale_ = 0;
@@ -137,14 +138,14 @@ class MirrorTest {
 BoxLines place_lines(const BlackBox& box, Context& context) {
     const Options& options = context.options;
     const Externals externals = unit_vectors(options.metric);
-    const Chains chains = find_chains(propagators(box));
+    const Branches branches = find_branches(propagators(box));
     std::vector<Momentum> vectors;
     for (const FourVector& vector : box.vectors.value_or(std::vector<FourVector>())) {
         vectors.push_back(from_components(vector));
     }
     // The span grows until it explains the box: by the shifts, the axes of `dim`, and all four.
     std::vector<std::vector<Momentum>> additions = {
-        {}, {chains.origin[0], chains.origin[1]}, {}, {}};
+        {}, {branches.origin[0], branches.origin[1]}, {}, {}};
     for (std::size_t mu = 0; mu < external_components; ++mu) {
         FourVector unit{};
         unit.at(mu) = 1;
@@ -152,13 +153,13 @@ BoxLines place_lines(const BlackBox& box, Context& context) {
     }
     for (const std::vector<Momentum>& more : additions) {
         vectors.insert(vectors.end(), more.begin(), more.end());
-        Placement placement = place_contour(chains, externals, vectors);
-        if (MirrorTest(box, chains, placement, options.metric).passes(context.runner)) {
-            return {chains, std::move(placement), is_scaleless(chains, externals)};
+        Placement placement = place_contour(branches, externals, vectors);
+        if (MirrorTest(box, branches, placement, options.metric).passes(context.runner)) {
+            return {branches, std::move(placement), is_scaleless(branches, externals)};
         }
     }
     refuse("a two-loop black box may depend on the last two components of k and q only through ",
            "k.k, q.q and k.q, and must be accurate to about 13 digits");
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -5,7 +5,7 @@
 #include "dimreg/black_box.hpp"
 #include "methods/contour/two_loop/placement.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// The components of a loop momentum that a box receives, and those that external vectors have.
 inline constexpr std::size_t box_components = std::tuple_size_v<SixVector>;
@@ -13,11 +13,11 @@ inline constexpr std::size_t external_components = std::tuple_size_v<FourVector>
 
 /// The externals are the four unit vectors, so that a momentum is its own components.
 struct BoxLines {
-    Chains chains;
+    Branches branches;
     Placement placement;
     bool scaleless = false;
 };
 
 BoxLines place_lines(const BlackBox& box, Context& context);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

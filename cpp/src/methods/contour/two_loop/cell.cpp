@@ -10,7 +10,7 @@
 #include "rules/power.hpp"
 #include "series/expansions.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 constexpr int deepest_pole = -2;
@@ -138,4 +138,4 @@ void add_cells(Cells& cells, Wedge wedge, const Extent& extent) {
     }
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

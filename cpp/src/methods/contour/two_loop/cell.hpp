@@ -19,7 +19,7 @@
 #include "methods/contour/two_loop/wedge.hpp"
 #include "quadrature/patch.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// What all cells of one integral have in common.
 struct Extent {
@@ -69,4 +69,4 @@ using Cells = std::vector<std::unique_ptr<Cell>>;
 /// Adds the cells that cover a wedge.
 void add_cells(Cells& cells, Wedge wedge, const Extent& extent);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

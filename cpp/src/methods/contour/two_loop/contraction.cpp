@@ -9,7 +9,7 @@
 #include "support/text.hpp"
 #include "tape/kernels.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 constexpr std::size_t most_tasks = 64;
@@ -234,4 +234,4 @@ Sums sweep(const Sampler& sampler, std::size_t components, const Grid& grid, Run
     return total;
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

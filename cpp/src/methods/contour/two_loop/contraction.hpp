@@ -11,7 +11,7 @@
 #include "quadrature/patch.hpp"
 #include "tape/sampler.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 Sums zero_sums(std::size_t size);
 void add_sums(Sums& total, const Sums& part);
@@ -42,4 +42,4 @@ void unit_variables(const Shape& shape, const Plane& plane, double sign, std::si
 /// The sums at [output of the sampler][term of the weights], with both signs of v.
 Sums sweep(const Sampler& sampler, std::size_t components, const Grid& grid, Runner& runner);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -4,9 +4,9 @@
 
 #include "support/text.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
-void cover(Cells& cells, const Chains& chains, const Placement& placement, std::size_t spare,
+void cover(Cells& cells, const Branches& branches, const Placement& placement, std::size_t spare,
            std::size_t outputs, const Options& options, const WedgeMaker& make) {
     if (options.integrator == Integrator::cubature_h ||
         options.integrator == Integrator::cubature_p) {
@@ -19,13 +19,13 @@ void cover(Cells& cells, const Chains& chains, const Placement& placement, std::
         refuse("the integrand depends on ", rank, " independent external directions, but two ",
                "loops at dim = ", options.dim, " can have at most ", most);
     }
-    for (const Piece& piece : partition(chains, placement)) {
-        for (std::size_t shortest = 0; shortest < chain_count; ++shortest) {
-            WedgeGraph graph(chains, placement, piece, shortest, rank + spare);
+    for (const Piece& piece : partition(branches, placement)) {
+        for (std::size_t shortest = 0; shortest < branch_count; ++shortest) {
+            WedgeGraph graph(branches, placement, piece, shortest, rank + spare);
             add_cells(cells, make(graph),
                       {rank, options.dim, options.order, outputs, options.rtol, options.mu});
         }
     }
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

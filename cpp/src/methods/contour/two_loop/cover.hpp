@@ -8,13 +8,13 @@
 #include "dimreg/options.hpp"
 #include "methods/contour/two_loop/cell.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// Completes a wedge with the samplers and leads of the integrand times the piece's weight.
 using WedgeMaker = std::function<Wedge(WedgeGraph&)>;
 
 /// `spare` is the number of components per vector beyond the external directions.
-void cover(Cells& cells, const Chains& chains, const Placement& placement, std::size_t spare,
+void cover(Cells& cells, const Branches& branches, const Placement& placement, std::size_t spare,
            std::size_t outputs, const Options& options, const WedgeMaker& make);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -7,7 +7,7 @@
 #include "methods/contour/two_loop/contraction.hpp"
 #include "support/text.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 // All empirical. The radii are in t, the square root of the variable.
@@ -186,4 +186,4 @@ std::optional<double> probe_lead(const Wedge& wedge, const std::array<Scaling, 2
     return lead;
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -11,11 +11,11 @@
 #include "methods/contour/two_loop/wedge.hpp"
 #include "support/parallel.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// The lowest power of one variable of a sector in any output of `wedge.complex`; it may be
 /// half-integer. None if all outputs vanish.
 std::optional<double> probe_lead(const Wedge& wedge, const std::array<Scaling, 2>& sector,
                                  std::size_t axis, Runner& runner);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

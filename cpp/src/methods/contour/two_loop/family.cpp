@@ -9,7 +9,7 @@
 #include "methods/contour/two_loop/cover.hpp"
 #include "tape/tape.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 /// Empirical: over five axes the errors of a tape's terms largely average out.
@@ -47,13 +47,13 @@ bool is_real(const Sampler& sampler) {
 
 class FamilyWriter {
   public:
-    FamilyWriter(const Bound& bound, const Family& family, const Chains& chains)
-        : bound_(&bound), root_(family.root), chains_(&chains) {
+    FamilyWriter(const Bound& bound, const Family& family, const Branches& branches)
+        : bound_(&bound), root_(family.root), branches_(&branches) {
         for (const NodeId id : bound.graph.reachable(root_)) {
             const bool is_line =
-                std::ranges::find(chains.lines, id, &ChainLine::node) != chains.lines.end();
+                std::ranges::find(branches.lines, id, &BranchLine::node) != branches.lines.end();
             if (bound.graph[id].kind == Node::Kind::affine && !is_line) {
-                leaves_.emplace(id, about_origin(bound, bound.graph[id].affine, chains.origin));
+                leaves_.emplace(id, about_origin(bound, bound.graph[id].affine, branches.origin));
             }
         }
     }
@@ -84,7 +84,7 @@ class FamilyWriter {
         wedge.real = compile(graph, roots, {variables, false});
         wedge.rounding = tape_rounding;
         wedge.is_real = is_real(*wedge.real);
-        const bool has_roots = std::ranges::any_of(chains_->lines, &ChainLine::is_fractional);
+        const bool has_roots = std::ranges::any_of(branches_->lines, &BranchLine::is_fractional);
         for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
             for (std::size_t axis = 0; axis < 2; ++axis) {
                 wedge.leads.at(sector).at(axis) = lead(target, root, sectors.at(sector).at(axis));
@@ -107,8 +107,8 @@ class FamilyWriter {
             return std::pair(target.lead(term, x), target.lead(term, y));
         };
         Wedge::Continuation continued;
-        for (std::size_t l = 0; l < chains_->lines.size(); ++l) {
-            const ChainLine& line = chains_->lines[l];
+        for (std::size_t l = 0; l < branches_->lines.size(); ++l) {
+            const BranchLine& line = branches_->lines[l];
             if (line.is_fractional() && line.mass2.re.hi < 0) {
                 return {};
             }
@@ -136,8 +136,8 @@ class FamilyWriter {
             if (bound_->graph[id].kind != Node::Kind::affine) {
                 return false;
             }
-            const std::vector<ChainLine>& lines = chains_->lines;
-            const auto line = std::ranges::find(lines, id, &ChainLine::node);
+            const std::vector<BranchLine>& lines = branches_->lines;
+            const auto line = std::ranges::find(lines, id, &BranchLine::node);
             if (line != lines.end()) {
                 const auto index = static_cast<std::size_t>(line - lines.begin());
                 image = scaled(target.line(index), line->factor);
@@ -160,9 +160,9 @@ class FamilyWriter {
     /// but for what fractional powers of lines add.
     double lead(WedgeGraph& target, const Term& root, Scaling scaling) const {
         double fraction = 0;
-        for (std::size_t l = 0; l < chains_->lines.size(); ++l) {
-            if (chains_->lines[l].is_fractional()) {
-                fraction -= chains_->lines[l].power * target.lead(target.line(l), scaling);
+        for (std::size_t l = 0; l < branches_->lines.size(); ++l) {
+            if (branches_->lines[l].is_fractional()) {
+                fraction -= branches_->lines[l].power * target.lead(target.line(l), scaling);
             }
         }
         const double lead = fraction + std::ceil(target.lead(root, scaling) - fraction - 0.25);
@@ -171,23 +171,23 @@ class FamilyWriter {
 
     const Bound* bound_;
     Term root_;
-    const Chains* chains_;
+    const Branches* branches_;
     std::map<NodeId, Leaf> leaves_;
 };
 
 } // namespace
 
 Cells family_cells(const Bound& integrand, const Family& family, const Options& options) {
-    const Chains chains = find_chains(family.propagators);
+    const Branches branches = find_branches(family.propagators);
     Cells cells;
-    if (is_scaleless(chains, integrand.externals)) {
+    if (is_scaleless(branches, integrand.externals)) {
         return cells;
     }
-    const FamilyWriter writer(integrand, family, chains);
-    const Placement placement = place_contour(chains, integrand.externals, writer.vectors());
-    cover(cells, chains, placement, 0, 1, options,
+    const FamilyWriter writer(integrand, family, branches);
+    const Placement placement = place_contour(branches, integrand.externals, writer.vectors());
+    cover(cells, branches, placement, 0, 1, options,
           [&](WedgeGraph& graph) { return writer.write(graph, placement.frame, options.order); });
     return cells;
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

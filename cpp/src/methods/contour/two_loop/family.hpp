@@ -5,9 +5,9 @@
 #include "feynman/analysis.hpp"
 #include "methods/contour/two_loop/cell.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// None if the family is scaleless.
 Cells family_cells(const Bound& integrand, const Family& family, const Options& options);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

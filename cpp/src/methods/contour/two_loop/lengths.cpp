@@ -6,7 +6,7 @@
 #include "methods/contour/two_loop/planes.hpp"
 #include "rules/power.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 // All empirical.
@@ -117,7 +117,7 @@ Rule Segment::rule(int size, int terms) const {
 }
 
 double safe_radius(Scaling scaling, double knee) {
-    // When both momenta shrink, the longest chain carries up to 2 b.
+    // When both momenta shrink, the longest branch carries up to 2 b.
     return (scaling.loops() == 2 ? 0.03 : 0.12) * (scaling.loops() > 0 ? knee : 1);
 }
 
@@ -134,4 +134,4 @@ std::vector<Tile> tiles(std::size_t sector, const Tiling& tiling) {
     return all;
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -9,7 +9,7 @@
 #include "quadrature/patch.hpp"
 #include "rules/rule.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// The powers of one variable in a^2 and b^2.
 struct Scaling {
@@ -67,4 +67,4 @@ struct Tiling {
 /// Covers the unit square of a sector.
 std::vector<Tile> tiles(std::size_t sector, const Tiling& tiling);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -6,7 +6,7 @@
 #include "rules/power.hpp"
 #include "rules/sphere.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 constexpr std::size_t longest_block = 16'384; ///< planes; bounds the memory
@@ -132,4 +132,4 @@ void visit_nested_planes(const Orientation& space, std::span<const int> sizes,
     visit(block);
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -16,7 +16,7 @@
 
 #include "methods/contour/two_loop/planes.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// The axes are t_1, the first sphere, t_2 and the second sphere.
 std::vector<Axis> nested_axes(const Orientation& space);
@@ -24,4 +24,4 @@ double nested_count(const Orientation& space, std::span<const int> sizes);
 void visit_nested_planes(const Orientation& space, std::span<const int> sizes,
                          const PlaneVisitor& visit);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

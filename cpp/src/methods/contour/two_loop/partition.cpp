@@ -11,14 +11,14 @@
 
 #include "support/text.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 // All empirical.
 constexpr double light_ratio = 0.45; ///< of the mass to the distance from a centre
 constexpr double wide_light_ratio =
     0.3;                             ///< from two external directions on, which need more pieces
-constexpr double cut_discount = 0.4; ///< conflicts within a chain go first, unless far smaller
+constexpr double cut_discount = 0.4; ///< conflicts within a branch go first, unless far smaller
 constexpr double gap_reach = 2.5;    ///< how far a scale may exceed the gap to a singularity
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -54,8 +54,8 @@ struct Outline {
 
 class Partitioner {
   public:
-    Partitioner(const Chains& chains, const Placement& placement)
-        : chains_(&chains), poles_(placement.poles), rank_(placement.frame.rank()),
+    Partitioner(const Branches& branches, const Placement& placement)
+        : branches_(&branches), poles_(placement.poles), rank_(placement.frame.rank()),
           light_(poles_.size()) {
         for (std::size_t l = 0; l < poles_.size(); ++l) {
             light_[l] = poles_[l].is_massless();
@@ -93,7 +93,7 @@ class Partitioner {
         for (std::size_t l = 0; l < poles_.size(); ++l) {
             const Pole& pole = poles_[l];
             const auto is_far = [&](const Piece& piece) {
-                const double offset = distance(pole.point, piece.centre.at(pole.chain));
+                const double offset = distance(pole.point, piece.centre.at(pole.branch));
                 return effective_mass(l) < (rank_ < 2 ? light_ratio : wide_light_ratio) * offset;
             };
             if (!light_[l] && pole.mass2.real() >= inner(pole.lift, pole.lift) &&
@@ -108,7 +108,7 @@ class Partitioner {
     /// How far apart the lines of a conflict are.
     [[nodiscard]] double width(const Conflict& lines) const {
         const Pole& first = poles_[lines.front()];
-        if (first.chain != poles_[lines.back()].chain) {
+        if (first.branch != poles_[lines.back()].branch) {
             const Point two = moved(first.point, 1, poles_[lines[1]].point);
             return length(moved(two, 1, poles_[lines[2]].point));
         }
@@ -122,10 +122,10 @@ class Partitioner {
     /// The widest conflict, or an empty one. A narrow one makes a sharp peak, so it must wait
     /// until every centre that is left lies close to it.
     [[nodiscard]] Conflict widest_conflict(const State& state) const {
-        std::array<Conflict, chain_count> groups;
+        std::array<Conflict, branch_count> groups;
         for (std::size_t l = 0; l < state.size(); ++l) {
             if (state[l] > 0) {
-                groups.at(poles_[l].chain).push_back(l);
+                groups.at(poles_[l].branch).push_back(l);
             }
         }
         Conflict best;
@@ -152,7 +152,7 @@ class Partitioner {
     [[nodiscard]] State full_powers() const {
         State state(poles_.size());
         for (std::size_t l = 0; l < state.size(); ++l) {
-            const double power = std::max(std::ceil(chains_->lines[l].power), 1.0);
+            const double power = std::max(std::ceil(branches_->lines[l].power), 1.0);
             state[l] = light_[l] ? static_cast<int>(power) : 0;
         }
         return state;
@@ -174,9 +174,9 @@ class Partitioner {
                 add_shares(pieces, state, histories);
             }
             for (const std::size_t l : conflict) {
-                if (chains_->lines[l].is_fractional()) {
+                if (branches_->lines[l].is_fractional()) {
                     refuse("a square root or other fractional power of the light line ",
-                           chains_->lines[l].name, " cannot be separated from the other light ",
+                           branches_->lines[l].name, " cannot be separated from the other light ",
                            "lines at two loops: it needs a whole power, or a larger mass");
                 }
                 State lowered = state;
@@ -200,7 +200,7 @@ class Partitioner {
             lowered.insert(lowered.end(), static_cast<std::size_t>(full[l] - state[l]), l);
             if (state[l] > 0 || !light_[l]) {
                 const double weight = light_[l] ? infinity : 1 / effective_mass(l);
-                pulls.push_back({poles_[l].chain, poles_[l].point, weight});
+                pulls.push_back({poles_[l].branch, poles_[l].point, weight});
             }
         }
         const Centre centre = equilibrium(pulls, rank_);
@@ -220,7 +220,7 @@ class Partitioner {
         Outline mean;
         for (const std::size_t l : lines) {
             const Pole& pole = poles_[l];
-            const Point offset = moved(pole.point, -1, centre.at(pole.chain));
+            const Point offset = moved(pole.point, -1, centre.at(pole.branch));
             mean.real2 += inner(offset, offset) / count;
             mean.lift2 += inner(pole.lift, pole.lift) / count;
             mean.mixed += inner(offset, pole.lift) / count;
@@ -238,7 +238,7 @@ class Partitioner {
         }
         for (std::size_t l = 0; l < poles_.size(); ++l) {
             const Pole& pole = poles_[l];
-            const bool centred = distance(pole.point, piece.centre.at(pole.chain)) == 0;
+            const bool centred = distance(pole.point, piece.centre.at(pole.branch)) == 0;
             if (!light_[l] || (centred && !pole.is_massless())) {
                 denominators.insert({l});
             }
@@ -256,7 +256,7 @@ class Partitioner {
         }
     }
 
-    const Chains* chains_;
+    const Branches* branches_;
     std::vector<Pole> poles_;
     std::size_t rank_;
     std::vector<bool> light_;
@@ -264,8 +264,8 @@ class Partitioner {
 
 } // namespace
 
-std::vector<Piece> partition(const Chains& chains, const Placement& placement) {
-    return Partitioner(chains, placement).run();
+std::vector<Piece> partition(const Branches& branches, const Placement& placement) {
+    return Partitioner(branches, placement).run();
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -10,7 +10,7 @@
 
 #include "methods/contour/two_loop/placement.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// The lines, by index, whose sum divides.
 using Conflict = std::vector<std::size_t>;
@@ -31,6 +31,6 @@ struct Piece {
     double largest = 1;
 };
 
-std::vector<Piece> partition(const Chains& chains, const Placement& placement);
+std::vector<Piece> partition(const Branches& branches, const Placement& placement);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

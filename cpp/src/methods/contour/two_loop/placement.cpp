@@ -8,7 +8,7 @@
 #include "support/minimise.hpp"
 #include "support/text.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -17,27 +17,27 @@ constexpr double highest_load = 1 - 1e-9;
 
 using Indices = std::vector<std::size_t>;
 
-/// The momentum that flows through the cut of some massless lines: two of one chain, or one of
-/// each chain.
+/// The momentum that flows through the cut of some massless lines: two of one branch, or one of
+/// each branch.
 struct Cut {
     Indices lines;
     Momentum flow;
 };
 
-std::vector<Cut> massless_cuts(const Chains& chains) {
-    const std::vector<ChainLine>& lines = chains.lines;
-    std::array<Indices, chain_count> massless;
+std::vector<Cut> massless_cuts(const Branches& branches) {
+    const std::vector<BranchLine>& lines = branches.lines;
+    std::array<Indices, branch_count> massless;
     for (std::size_t l = 0; l < lines.size(); ++l) {
         if (lines[l].mass2.is_zero()) {
-            massless.at(lines[l].chain).push_back(l);
+            massless.at(lines[l].branch).push_back(l);
         }
     }
     std::vector<Cut> cuts;
-    for (const Indices& chain : massless) {
-        for (std::size_t i = 0; i < chain.size(); ++i) {
+    for (const Indices& branch : massless) {
+        for (std::size_t i = 0; i < branch.size(); ++i) {
             for (std::size_t j = 0; j < i; ++j) {
-                cuts.push_back({{chain[j], chain[i]},
-                                combined(lines[chain[i]].point, -1, lines[chain[j]].point)});
+                cuts.push_back({{branch[j], branch[i]},
+                                combined(lines[branch[i]].point, -1, lines[branch[j]].point)});
             }
         }
     }
@@ -67,7 +67,7 @@ double noise_length(const Externals& externals, const Momentum& momentum) {
 }
 
 /// Massless lines cannot be passed on either side, so what flows through them must be real.
-void check_cuts(const std::vector<Cut>& cuts, const Chains& chains, const Externals& externals,
+void check_cuts(const std::vector<Cut>& cuts, const Branches& branches, const Externals& externals,
                 const Frame& frame) {
     const char* remedy = ". At two loops the kinematics must be Euclidean, spacelike or below "
                          "threshold";
@@ -82,7 +82,7 @@ void check_cuts(const std::vector<Cut>& cuts, const Chains& chains, const Extern
         complex = &cut;
         std::string names;
         for (const std::size_t l : cut.lines) {
-            names += (names.empty() ? "" : ", ") + chains.lines[l].name;
+            names += (names.empty() ? "" : ", ") + branches.lines[l].name;
         }
         if (square.size() <= noise * noise) {
             refuse("an on-shell massless leg (a light-like momentum) flows through the massless ",
@@ -95,18 +95,18 @@ void check_cuts(const std::vector<Cut>& cuts, const Chains& chains, const Extern
     }
     if (complex != nullptr) {
         refuse("the momenta between the massless lines, such as ",
-               chains.lines[complex->lines.back()].name, ", have products that no real ",
+               branches.lines[complex->lines.back()].name, ", have products that no real ",
                "Euclidean vectors have: some combination is complex, on-shell or above threshold",
                remedy);
     }
 }
 
 /// The poles before the contour is moved.
-std::vector<Pole> bare_poles(const Chains& chains, const Frame& frame) {
+std::vector<Pole> bare_poles(const Branches& branches, const Frame& frame) {
     std::vector<Pole> poles;
-    for (const ChainLine& line : chains.lines) {
+    for (const BranchLine& line : branches.lines) {
         auto [real, imaginary] = real_and_imaginary(frame, line.point);
-        poles.push_back({line.chain, std::move(real), std::move(imaginary), line.mass2.value()});
+        poles.push_back({line.branch, std::move(real), std::move(imaginary), line.mass2.value()});
     }
     return poles;
 }
@@ -122,7 +122,7 @@ Passage widest_passage(const std::vector<Pole>& poles, std::size_t rank, int ite
     std::vector<Pull> pulls;
     pulls.reserve(poles.size());
     for (const Pole& pole : poles) {
-        pulls.push_back({pole.chain, pole.lift, pole.is_massless() ? infinity : 1 / pole.mass()});
+        pulls.push_back({pole.branch, pole.lift, pole.is_massless() ? infinity : 1 / pole.mass()});
     }
     Passage best;
     std::vector<double> loads(poles.size());
@@ -131,7 +131,7 @@ Passage widest_passage(const std::vector<Pole>& poles, std::size_t rank, int ite
         for (std::size_t l = 0; l < poles.size(); ++l) {
             const Pole& pole = poles[l];
             loads[l] =
-                pole.is_massless() ? 0 : distance(pole.lift, centre.at(pole.chain)) / pole.mass();
+                pole.is_massless() ? 0 : distance(pole.lift, centre.at(pole.branch)) / pole.mass();
         }
         const auto worst = std::ranges::max_element(loads);
         if (iteration == 0 || *worst < best.load) {
@@ -145,7 +145,7 @@ Passage widest_passage(const std::vector<Pole>& poles, std::size_t rank, int ite
 }
 
 /// The frame in which the load is least. Boosts must leave the massless cuts real.
-Frame best_frame(const Frame& frame, const Chains& chains) {
+Frame best_frame(const Frame& frame, const Branches& branches) {
     std::vector<std::pair<std::size_t, std::size_t>> planes;
     for (std::size_t a = frame.pinned_rank(); a < frame.rank(); ++a) {
         for (std::size_t b = frame.pinned_rank(); b < frame.rank(); ++b) {
@@ -166,7 +166,7 @@ Frame best_frame(const Frame& frame, const Chains& chains) {
         for (const double rapidity : rapidities) {
             drift += 1e-4 * rapidity * rapidity;
         }
-        const std::vector<Pole> poles = bare_poles(chains, boosted(rapidities));
+        const std::vector<Pole> poles = bare_poles(branches, boosted(rapidities));
         return widest_passage(poles, frame.rank(), 30).load * (1 + drift);
     };
     if (planes.empty()) {
@@ -180,7 +180,7 @@ void join_poles(std::vector<Pole>& poles, const std::vector<Cut>& cuts,
                 const Externals& externals) {
     for (const Cut& cut : cuts) {
         Point target = poles[cut.lines[0]].point;
-        if (cut.lines.size() == chain_count) {
+        if (cut.lines.size() == branch_count) {
             target = moved(moved(Point(target.size()), -1, target), -1, poles[cut.lines[1]].point);
         }
         Point& point = poles[cut.lines.back()].point;
@@ -214,10 +214,10 @@ double distance(const Point& a, const Point& b) { return length(moved(a, -1, b))
 
 Centre equilibrium(const std::vector<Pull>& pulls, std::size_t rank) {
     Centre centre = {Point(rank), Point(rank), Point(rank)};
-    std::array<double, chain_count> stiffness{};
-    for (const auto& [chain, point, weight] : pulls) {
-        Point& mean = centre.at(chain);
-        double& total = stiffness.at(chain);
+    std::array<double, branch_count> stiffness{};
+    for (const auto& [branch, point, weight] : pulls) {
+        Point& mean = centre.at(branch);
+        double& total = stiffness.at(branch);
         total += weight;
         if (weight == total) { // the first pull, or a pin
             mean = point;
@@ -225,7 +225,7 @@ Centre equilibrium(const std::vector<Pull>& pulls, std::size_t rank) {
             mean = moved(mean, weight / total, moved(point, -1, mean));
         }
     }
-    // The chains give way in inverse proportion to their stiffness, the softest last and exactly.
+    // The branches give way in inverse proportion to their stiffness, the softest last and exactly.
     const auto softest =
         static_cast<std::size_t>(std::ranges::min_element(stiffness) - stiffness.begin());
     const double least = stiffness.at(softest);
@@ -233,7 +233,7 @@ Centre equilibrium(const std::vector<Pull>& pulls, std::size_t rank) {
     if (least == infinity) {
         return centre;
     }
-    const std::array others = {(softest + 1) % chain_count, (softest + 2) % chain_count};
+    const std::array others = {(softest + 1) % branch_count, (softest + 2) % branch_count};
     const double slack = 1 + least / stiffness.at(others[0]) + least / stiffness.at(others[1]);
     centre.at(softest) = Point(rank);
     for (const std::size_t i : others) {
@@ -243,35 +243,35 @@ Centre equilibrium(const std::vector<Pull>& pulls, std::size_t rank) {
     return centre;
 }
 
-Placement place_contour(const Chains& chains, const Externals& externals,
+Placement place_contour(const Branches& branches, const Externals& externals,
                         std::vector<Momentum> vectors) {
-    for (const ChainLine& line : chains.lines) {
+    for (const BranchLine& line : branches.lines) {
         if (line.mass2.is_real() && line.mass2.re.hi < 0) {
             refuse("the line ", line.name, " has a negative mass squared, so it vanishes inside ",
                    "the domain: check its sign against the metric");
         }
         vectors.push_back(line.point);
     }
-    const std::vector<Cut> cuts = massless_cuts(chains);
+    const std::vector<Cut> cuts = massless_cuts(branches);
     std::vector<Momentum> pinned(cuts.size());
     std::ranges::transform(cuts, pinned.begin(), &Cut::flow);
     const Frame first(externals, vectors, pinned);
-    check_cuts(cuts, chains, externals, first);
+    check_cuts(cuts, branches, externals, first);
 
-    const Frame frame = best_frame(first, chains);
-    std::vector<Pole> poles = bare_poles(chains, frame);
+    const Frame frame = best_frame(first, branches);
+    std::vector<Pole> poles = bare_poles(branches, frame);
     const Passage passage = widest_passage(poles, frame.rank(), 300);
     if (!(passage.load < highest_load)) {
-        refuse("the line ", chains.lines[passage.line].name, " can go on-shell: the kinematics ",
+        refuse("the line ", branches.lines[passage.line].name, " can go on-shell: the kinematics ",
                "are at or above threshold. At two loops they must be Euclidean, spacelike or ",
                "below threshold, and widths do not lift this limit");
     }
     for (Pole& pole : poles) {
         pole.lift = pole.is_massless() ? Point(frame.rank())
-                                       : moved(pole.lift, -1, passage.imaginary.at(pole.chain));
+                                       : moved(pole.lift, -1, passage.imaginary.at(pole.branch));
     }
     join_poles(poles, cuts, externals);
     return {frame, passage.imaginary, std::move(poles)};
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

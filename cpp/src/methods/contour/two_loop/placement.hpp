@@ -14,16 +14,16 @@
 #include "feynman/branches.hpp"
 #include "kinematics/frame.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// Real coordinates in a frame.
 using Point = std::vector<DoubleDouble>;
-/// One point per chain. They add up to zero.
-using Centre = std::array<Point, chain_count>;
+/// One point per branch. They add up to zero.
+using Centre = std::array<Point, branch_count>;
 
-/// A line as seen from the contour: (real k_chain - point - i lift)^2 + mass2.
+/// A line as seen from the contour: (real k_branch - point - i lift)^2 + mass2.
 struct Pole {
-    std::size_t chain = 0;
+    std::size_t branch = 0;
     Point point;
     Point lift;
     std::complex<double> mass2;
@@ -34,18 +34,18 @@ struct Pole {
 
 struct Placement {
     Frame frame;
-    Centre imaginary;        ///< the imaginary part of each chain's momentum
+    Centre imaginary;        ///< the imaginary part of each branch's momentum
     std::vector<Pole> poles; ///< one per line
 };
 
 /// `vectors` is what the integrand depends on besides the points of its lines. Refuses kinematics
 /// for which there is no such contour.
-Placement place_contour(const Chains& chains, const Externals& externals,
+Placement place_contour(const Branches& branches, const Externals& externals,
                         std::vector<Momentum> vectors);
 
-/// Draws the momentum of one chain to a point. An infinite weight pins it there.
+/// Draws the momentum of one branch to a point. An infinite weight pins it there.
 struct Pull {
-    std::size_t chain = 0;
+    std::size_t branch = 0;
     Point point;
     double weight = 0;
 };
@@ -58,4 +58,4 @@ double inner(const Point& a, const Point& b);
 double length(const Point& a);
 double distance(const Point& a, const Point& b);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -13,7 +13,7 @@
 #include "rules/power.hpp"
 #include "support/memo.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 struct Tilt {
@@ -183,4 +183,4 @@ void visit_planes(const Orientation& space, std::span<const int> sizes, const Pl
     }
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -11,7 +11,7 @@
 #include "quadrature/patch.hpp"
 #include "rules/rule.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 inline constexpr std::size_t most_components = 6;
 inline constexpr std::size_t highest_rank = 4;
@@ -55,4 +55,4 @@ double plane_count(const Orientation& space, std::span<const int> sizes);
 /// Hands out the rule in parts of bounded size.
 void visit_planes(const Orientation& space, std::span<const int> sizes, const PlaneVisitor& visit);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -8,7 +8,7 @@
 #include "methods/contour/two_loop/partition.hpp"
 #include "support/text.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 // All empirical.
@@ -51,7 +51,7 @@ bool has_negative_powers(const Samples& values) {
 /// The loop momenta origin + t direction, with a Euclidean direction of no symmetry.
 class Ray {
   public:
-    Ray(const BlackBox& box, const Chains& chains, Context& context)
+    Ray(const BlackBox& box, const Branches& branches, Context& context)
         : box_(&box), runner_(&context.runner) {
         const bool minkowski = context.options.metric == Metric::minkowski;
         for (std::size_t loop = 0; loop < 2; ++loop) {
@@ -60,7 +60,8 @@ class Ray {
                 direction_.at(loop).at(mu) = 0.6 * std::sin(seed * seed);
             }
             direction_.at(loop)[0] *= minkowski ? Complex(0, 1) : 1.0;
-            std::ranges::transform(chains.origin.at(loop), origin_.at(loop).begin(), &Wide::value);
+            std::ranges::transform(branches.origin.at(loop), origin_.at(loop).begin(),
+                                   &Wide::value);
         }
         for (const BlackBox::Line& line : box.lines) {
             lines_.push_back(restricted(line, minkowski));
@@ -162,11 +163,11 @@ class Ray {
 } // namespace
 
 void refuse_stray_poles(const BlackBox& box, const BoxLines& lines, Context& context) {
-    const std::vector<Piece> pieces = partition(lines.chains, lines.placement);
+    const std::vector<Piece> pieces = partition(lines.branches, lines.placement);
     const double least = std::ranges::min(pieces, {}, &Piece::smallest).smallest / margin;
     const double most = std::ranges::max(pieces, {}, &Piece::largest).largest * margin;
     const auto count = static_cast<int>(std::ceil(std::log(most / least) / std::log(step)));
-    const Ray ray(box, lines.chains, context);
+    const Ray ray(box, lines.branches, context);
     for (int i = 0; i <= count; ++i) {
         if (const double radius = least * std::pow(step, i); ray.has_stray_pole(radius)) {
             refuse("a two-loop black box must be a polynomial over the lines that it names, but ",
@@ -176,4 +177,4 @@ void refuse_stray_poles(const BlackBox& box, const BoxLines& lines, Context& con
     }
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -7,9 +7,9 @@
 
 #include "methods/contour/two_loop/box_lines.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// Throws an InputError if there is one.
 void refuse_stray_poles(const BlackBox& box, const BoxLines& lines, Context& context);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

@@ -10,7 +10,7 @@
 #include "quadrature/refine.hpp"
 #include "support/text.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 // All empirical.
@@ -156,4 +156,4 @@ std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary,
     return results;
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

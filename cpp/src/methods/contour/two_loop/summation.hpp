@@ -8,7 +8,7 @@
 #include "accuracy/context.hpp"
 #include "methods/contour/two_loop/cell.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// Results that say nothing, for a budget that allows no estimate.
 std::vector<Result> unaffordable(std::size_t outputs, const Context& context);
@@ -19,4 +19,4 @@ std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary,
 /// The options for a further stage, with a share of the budget that `spent` evaluations leave.
 Options after(Options options, std::uint64_t spent, std::size_t stages = 1);
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

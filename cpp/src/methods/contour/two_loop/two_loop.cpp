@@ -13,7 +13,7 @@
 #include "support/text.hpp"
 
 namespace dimreg {
-namespace twoloop {
+namespace two_loops {
 namespace {
 
 constexpr int most_attempts = 3;
@@ -145,10 +145,10 @@ class Assembly {
 };
 
 } // namespace
-} // namespace twoloop
+} // namespace two_loops
 
 Result two_loop(Bound& integrand, Context& context, const OneLoop& one_loop) {
-    return twoloop::Assembly(integrand, context, one_loop).run();
+    return two_loops::Assembly(integrand, context, one_loop).run();
 }
 
 } // namespace dimreg

@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <utility>
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 namespace {
 
 /// The elements of the sorted list `all` that are left when the sorted list `part` is taken out.
@@ -33,23 +33,23 @@ std::array<int, 2> variable_degrees(std::size_t variable, std::size_t components
     return variable < products + components ? std::array{1, 0} : std::array{0, 1};
 }
 
-WedgeGraph::WedgeGraph(const Chains& chains, const Placement& placement, const Piece& piece,
+WedgeGraph::WedgeGraph(const Branches& branches, const Placement& placement, const Piece& piece,
                        std::size_t shortest, std::size_t components)
-    : chains_(&chains), placement_(&placement), piece_(&piece), shortest_(shortest),
+    : branches_(&branches), placement_(&placement), piece_(&piece), shortest_(shortest),
       components_(components) {}
 
 Wedge WedgeGraph::blank() const {
     Wedge wedge;
     wedge.components = components_;
-    wedge.measure = chains_->jacobian * piece_->largest * piece_->largest;
+    wedge.measure = branches_->jacobian * piece_->largest * piece_->largest;
     wedge.knee = std::pow(piece_->smallest / piece_->largest, 2);
     return wedge;
 }
 
-WedgeVector WedgeGraph::chain(std::size_t index) const {
-    constexpr std::array<std::array<double, 2>, chain_count> shares = {
+WedgeVector WedgeGraph::branch(std::size_t index) const {
+    constexpr std::array<std::array<double, 2>, branch_count> shares = {
         {{1, 0}, {-0.5, 1}, {-0.5, -1}}};
-    const auto [of_short, of_long] = shares.at((index + chain_count - shortest_) % chain_count);
+    const auto [of_short, of_long] = shares.at((index + branch_count - shortest_) % branch_count);
     WedgeVector vector{of_short * piece_->largest, of_long * piece_->largest, {}};
     for (std::size_t c = 0; c < placement_->frame.rank(); ++c) {
         vector.offset.emplace_back(piece_->centre.at(index)[c], placement_->imaginary.at(index)[c]);
@@ -58,9 +58,9 @@ WedgeVector WedgeGraph::chain(std::size_t index) const {
 }
 
 WedgeVector WedgeGraph::loop(std::size_t index) const {
-    const auto [first, second] = chains_->loops.at(index);
-    const WedgeVector a = chain(0);
-    const WedgeVector b = chain(1);
+    const auto [first, second] = branches_->loops.at(index);
+    const WedgeVector a = branch(0);
+    const WedgeVector b = branch(1);
     WedgeVector vector{first * a.short_share + second * b.short_share,
                        first * a.long_share + second * b.long_share, a.offset};
     for (std::size_t c = 0; c < a.offset.size(); ++c) {
@@ -91,12 +91,12 @@ Term WedgeGraph::form(std::span<const Product> terms, const Wide& constant) {
 
 Term WedgeGraph::line(std::size_t index) {
     const Pole& pole = placement_->poles[index];
-    const Point real = moved(piece_->centre.at(pole.chain), -1, pole.point);
-    WedgeVector vector = chain(pole.chain);
+    const Point real = moved(piece_->centre.at(pole.branch), -1, pole.point);
+    WedgeVector vector = branch(pole.branch);
     for (std::size_t c = 0; c < real.size(); ++c) {
         vector.offset[c] = {real[c], -pole.lift[c]};
     }
-    return form(std::array{Product{1, vector, vector}}, chains_->lines[index].mass2);
+    return form(std::array{Product{1, vector, vector}}, branches_->lines[index].mass2);
 }
 
 Term WedgeGraph::square(std::size_t which) {
@@ -163,4 +163,4 @@ double WedgeGraph::lead(const Term& root, Scaling scaling) const {
     return orders.at(root.node) / 2;
 }
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops

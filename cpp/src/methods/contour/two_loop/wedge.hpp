@@ -1,5 +1,5 @@
-// The part of a piece in which one chain carries the shortest momentum v, measured from the
-// centre. The next two chains carry Q - v/2 and -Q - v/2.
+// The part of a piece in which one branch carries the shortest momentum v, measured from the
+// centre. The next two branches carry Q - v/2 and -Q - v/2.
 #pragma once
 
 #include <array>
@@ -13,7 +13,7 @@
 #include "methods/contour/two_loop/partition.hpp"
 #include "tape/sampler.hpp"
 
-namespace dimreg::twoloop {
+namespace dimreg::two_loops {
 
 /// The variables of a wedge are v.v, Q.Q, v.Q, the components of v and then those of Q, all in
 /// units of the piece's largest scale.
@@ -61,7 +61,7 @@ struct WedgeVector {
 /// Writes functions of the loop momenta in the variables of one wedge.
 class WedgeGraph {
   public:
-    WedgeGraph(const Chains& chains, const Placement& placement, const Piece& piece,
+    WedgeGraph(const Branches& branches, const Placement& placement, const Piece& piece,
                std::size_t shortest, std::size_t components);
 
     Graph& graph() { return graph_; }
@@ -76,7 +76,7 @@ class WedgeGraph {
         WedgeVector right;
     };
     Term form(std::span<const Product> terms, const Wide& constant);
-    /// (k_chain - point)^2 + mass2, free of cancellation.
+    /// (k_branch - point)^2 + mass2, free of cancellation.
     Term line(std::size_t index);
     /// v.v for 0, and Q.Q for 1.
     Term square(std::size_t which);
@@ -87,10 +87,10 @@ class WedgeGraph {
     [[nodiscard]] double lead(const Term& root, Scaling scaling) const;
 
   private:
-    [[nodiscard]] WedgeVector chain(std::size_t index) const;
+    [[nodiscard]] WedgeVector branch(std::size_t index) const;
     Term line_product(std::span<const std::size_t> lines, std::span<const Conflict> conflicts);
 
-    const Chains* chains_;
+    const Branches* branches_;
     const Placement* placement_;
     const Piece* piece_;
     std::size_t shortest_;
@@ -98,4 +98,4 @@ class WedgeGraph {
     Graph graph_;
 };
 
-} // namespace dimreg::twoloop
+} // namespace dimreg::two_loops
