@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._core import InputError
+from ._core import InputError, UnsupportedError
 from ._core import version as __version__
 from .api import ConvergenceWarning, integrate, method_a, method_b
 from .black_box import BlackBox, Line
@@ -107,6 +107,7 @@ __all__ = [
     "Scalar",
     "Scan",
     "ScanSummary",
+    "UnsupportedError",
     "Vector",
     "__version__",
     "d",

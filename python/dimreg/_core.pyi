@@ -8,6 +8,7 @@ _Fields: TypeAlias = tuple[Any, ...]
 version: str
 
 class InputError(ValueError): ...
+class UnsupportedError(InputError): ...
 
 class Series:
     def __init__(

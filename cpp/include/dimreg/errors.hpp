@@ -10,4 +10,11 @@ class InputError : public std::invalid_argument {
     using std::invalid_argument::invalid_argument;
 };
 
+/// The input makes sense, but the method that was asked for cannot integrate it. With the method
+/// "auto", no method can.
+class UnsupportedError : public InputError {
+  public:
+    using InputError::InputError;
+};
+
 } // namespace dimreg

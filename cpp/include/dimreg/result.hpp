@@ -26,6 +26,18 @@ struct Contour {
     std::vector<Complex> nodes;
 };
 
+/// Why a result has converged (the first three) or has not.
+enum class Cause : std::uint8_t {
+    met,         ///< the errors are within the tolerance
+    vanishes,    ///< the integral is exactly zero: scaleless, or of a zero integrand
+    cancels,     ///< it is zero within the rounding of its parts
+    evaluations, ///< max_evaluations was reached
+    rounding,    ///< too many digits cancel
+    stalled,     ///< refinement no longer helps
+    range,       ///< a number left the range of a double
+    ambiguous,   ///< the input can be read in two ways, which give different values
+};
+
 struct Result {
     Series series;
     bool converged = false;
@@ -38,6 +50,7 @@ struct Result {
     Normalisation normalisation;
     std::optional<Pieces> pieces;
     std::vector<Contour> contours;
+    Cause cause = Cause::stalled;
 
     Complex operator[](int power) const { return series[power]; }
     [[nodiscard]] double error(int power) const { return series.error(power); }

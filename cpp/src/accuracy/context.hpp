@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "accuracy/verdict.hpp"
 #include "dimreg/options.hpp"
 #include "dimreg/result.hpp"
 #include "support/parallel.hpp"
@@ -18,10 +19,14 @@ struct Context {
 
     /// The error that each coefficient of `series`, in the user's convention, may have.
     [[nodiscard]] double tolerance(const Series& series) const;
-    /// A result of this call that still lacks `converged` and `reason`.
+    [[nodiscard]] bool is_met(const Series& series) const;
+    /// A result of this call, to be pronounced on.
     [[nodiscard]] Result result(Method method, Series series) const;
-    /// An exact zero, and why.
-    [[nodiscard]] Result zero(Method method, std::string reason) const;
+    /// An exact zero, and why, if it is not for lack of a scale.
+    [[nodiscard]] Result zero(Method method, std::string reason = {}) const;
+    /// The options of the first of `stages` further stages, which share what `spent` evaluations
+    /// leave of the budget.
+    [[nodiscard]] Options after(std::uint64_t spent, std::size_t stages = 1) const;
 };
 
 } // namespace dimreg

@@ -14,8 +14,8 @@ constexpr std::size_t most_monomials = 500'000;
 
 void check_size(const Polynomial& polynomial) {
     if (polynomial.size() > most_monomials) {
-        defer("the numerator expands to more than ", most_monomials,
-              " terms, which is too many for the flow");
+        defer_to_b("the numerator expands to more than ", most_monomials,
+                   " terms, which is too many for the flow");
     }
 }
 
@@ -51,8 +51,8 @@ Algebra::Algebra(Runner& runner, int order)
 void Algebra::spend(std::size_t steps) {
     spent_ += steps;
     if (spent_ > most_steps) {
-        defer("expanding the integrand takes more than ", most_steps,
-              " steps, which is too many for the flow");
+        defer_to_b("expanding the integrand takes more than ", most_steps,
+                   " steps, which is too many for the flow");
     }
     if (spent_ > reported_ + 20'000) {
         reported_ = spent_;

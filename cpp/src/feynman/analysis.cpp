@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "dimreg/limits.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg::two_loops {
 namespace {
@@ -128,7 +128,8 @@ class Splitter {
             const std::vector<Term> more = place(pending[i]);
             pending.insert(pending.end(), more.begin(), more.end());
             if (pending.size() > most_terms) {
-                refuse("the integrand has more than ", most_terms, " terms: integrate it in parts");
+                decline("the integrand has more than ", most_terms,
+                        " terms: integrate it in parts");
             }
         }
         for (const auto& [key, terms] : families_) {
@@ -258,14 +259,14 @@ class Splitter {
         for (const NodeId id : graph_->reachable(term)) {
             culprit = offender(id).value_or(culprit);
         }
-        refuse("unless it factorises into two one-loop integrands, a two-loop integrand must be ",
-               "a polynomial times powers of lines such as (k+q+p)^2 + m2, and ",
-               bound_->describe(culprit), " is not a line");
+        decline("unless it factorises into two one-loop integrands, a two-loop integrand must be ",
+                "a polynomial times powers of lines such as (k+q+p)^2 + m2, and ",
+                bound_->describe(culprit), " is not a line");
     }
 
     [[nodiscard]] std::vector<Propagator> propagators(const Powers& lines) const {
         if (lines.size() > limits::lines) {
-            refuse("a term has more than ", limits::lines, " lines");
+            decline("a term has more than ", limits::lines, " lines");
         }
         std::vector<Propagator> all;
         for (const auto& [node, power] : lines) {

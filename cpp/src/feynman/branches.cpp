@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "kinematics/frame.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg::two_loops {
 namespace {
@@ -21,12 +21,12 @@ std::array<Wide, branch_count> balance(const std::vector<Routing>& found) {
 void check_routings(const std::vector<Propagator>& propagators, std::vector<Routing> found) {
     for (const Propagator& propagator : propagators) {
         if (!propagator.line.routing[1].is_real()) {
-            refuse("the line ", propagator.name, " mixes the loop momenta with a complex factor");
+            decline("the line ", propagator.name, " mixes the loop momenta with a complex factor");
         }
         if (enlist(found, propagator.line.routing) >= branch_count) {
-            refuse("the line ", propagator.name, " carries a fourth combination of the loop ",
-                   "momenta, but a two-loop graph has only three, such as k, q and k+q: check ",
-                   "the routing");
+            decline("the line ", propagator.name, " carries a fourth combination of the loop ",
+                    "momenta, but a two-loop graph has only three, such as k, q and k+q: check ",
+                    "the routing");
         }
     }
 }

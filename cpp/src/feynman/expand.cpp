@@ -31,13 +31,13 @@ Denominator joined(Denominator a, const Denominator& b) {
         total += power;
     }
     if (a.size() > max_lines) {
-        defer("a term has more than ", max_lines,
-              " different lines, the most that the flow "
-              "takes");
+        defer_to_b("a term has more than ", max_lines,
+                   " different lines, the most that the flow "
+                   "takes");
     }
     if (total > max_power) {
-        defer("the powers of a term's lines add up to more than ", max_power,
-              ", the most that the flow takes");
+        defer_to_b("the powers of a term's lines add up to more than ", max_power,
+                   ", the most that the flow takes");
     }
     return a;
 }
@@ -74,8 +74,8 @@ class Expander {
     void inspect(NodeId id) {
         const Node& node = bound_->graph[id];
         if (node.kind == Kind::exp || node.kind == Kind::log) {
-            defer("the flow takes only polynomials over quadratic lines, not ",
-                  bound_->describe(id));
+            defer_to_b("the flow takes only polynomials over quadratic lines, not ",
+                       bound_->describe(id));
         }
         if (node.kind == Kind::affine) {
             ranks_[id] = node.affine.slope[0].is_zero() ? 1 : 2;
@@ -86,8 +86,8 @@ class Expander {
         }
         for (const Factor& factor : node.factors) {
             if (factor.exponent != std::floor(factor.exponent)) {
-                defer("the flow takes only integer powers, not the power ", factor.exponent, " of ",
-                      bound_->describe(factor.node));
+                defer_to_b("the flow takes only integer powers, not the power ", factor.exponent,
+                           " of ", bound_->describe(factor.node));
             }
             if (factor.exponent < 0) {
                 register_line(factor.node);
@@ -97,7 +97,8 @@ class Expander {
             }
         }
         if (ranks_[id] > max_rank) {
-            defer("the numerator has rank ", ranks_[id], ", and the flow takes at most ", max_rank);
+            defer_to_b("the numerator has rank ", ranks_[id], ", and the flow takes at most ",
+                       max_rank);
         }
     }
 
@@ -278,8 +279,8 @@ class Expander {
                 algebra_->add_product(made[joined(first_lines, second_lines)], first, second);
             }
             if (made.size() > most_fractions) {
-                defer("a product expands to more than ", most_fractions,
-                      " different denominators, the most that the flow takes");
+                defer_to_b("a product expands to more than ", most_fractions,
+                           " different denominators, the most that the flow takes");
             }
         }
         return made;

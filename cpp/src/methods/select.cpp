@@ -11,19 +11,10 @@
 
 #include "methods/contour/one_loop/one_loop.hpp"
 #include "methods/flow/one_loop/flow.hpp"
-#include "methods/flow/one_loop/ladder.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
-
-double error_of(const Result& result) {
-    const double error = result.series.largest_error();
-    return std::isfinite(error + result.series.largest()) ? error : HUGE_VAL;
-}
-
-/// Whether no method could do better in double.
-bool is_sharp(const Result& result) { return error_of(result) <= 1e-13 * result.series.largest(); }
 
 /// The summands that are polynomials over lines, and the others.
 std::array<std::vector<Term>, 2> sort_summands(const Bound& integrand) {
@@ -63,16 +54,13 @@ std::optional<Result> by_parts(const Bound& integrand, Context& context) {
     Result total = one_loop(part, context);
     total.series = total.series + first->series;
     total.evaluations = context.runner.evaluations();
-    const double error = error_of(total);
-    if (std::isfinite(error) && error <= context.tolerance(total.series)) {
-        total.converged = true;
-        total.reason.clear();
+    if (context.is_met(total.series)) {
+        pronounce(total, Cause::met);
+    } else if (total.converged && first->converged) {
+        pronounce(total, Cause::rounding,
+                  "the terms that the flow takes cancel against the others beyond this tolerance");
     } else if (total.converged) {
-        total.converged = false;
-        total.reason =
-            first->converged
-                ? "the terms that the flow takes cancel against the others beyond this tolerance"
-                : first->reason;
+        pronounce(total, first->cause, first->reason);
     }
     return total;
 }
@@ -81,7 +69,7 @@ std::optional<Result> by_parts(const Bound& integrand, Context& context) {
 std::optional<Result> try_by_parts(const Bound& integrand, Context& context) {
     try {
         return by_parts(integrand, context);
-    } catch (const InputError&) {
+    } catch (const Objection&) {
         return std::nullopt;
     }
 }
@@ -91,11 +79,11 @@ std::optional<Result> try_by_parts(const Bound& integrand, Context& context) {
 Result automatic_one_loop(Bound& integrand, Context& context) {
     std::string obstacle;
     std::optional<Result> best = try_flow(integrand, context, &obstacle);
-    if (best && (best->converged || is_sharp(*best) || flowing::blames_input(*best))) {
+    if (best && (best->converged || is_sharp(best->series) || best->cause == Cause::ambiguous)) {
         return *std::move(best);
     }
     const auto offer = [&](Result result) {
-        if (!best || error_of(result) < error_of(*best)) {
+        if (!best || error_of(result.series) < error_of(best->series)) {
             best = std::move(result);
         }
     };
@@ -103,12 +91,12 @@ Result automatic_one_loop(Bound& integrand, Context& context) {
     try {
         Bound copy = integrand;
         offer(one_loop(copy, context));
-    } catch (const InputError& refusal) {
+    } catch (const Objection& refusal) {
         if (std::optional<Result> sum = flows ? std::nullopt : try_by_parts(integrand, context)) {
             return *std::move(sum);
         }
-        if (!flows && std::string_view(refusal.what()).find("\"flow\"") != std::string_view::npos) {
-            refuse(refusal.what(), ". But ", obstacle); // or its advice would mislead
+        if (!flows && refusal.remedy() == Objection::Remedy::flow) {
+            decline(refusal.what(), ". But ", obstacle); // or its advice would mislead
         }
         if (!flows) {
             throw;

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "quadrature/part.hpp"
-#include "support/text.hpp"
 
 namespace dimreg {
 namespace {
@@ -51,7 +50,7 @@ class Refinement {
         Refined out;
         for (std::size_t output = 0; output < outputs_; ++output) {
             Result& result = out.results.emplace_back(context_->result(method, total(output)));
-            pronounce(out.verdicts.emplace_back(judge(output)), context_->options, result);
+            pronounce(result, judge(output));
             if (!result.converged && is_lost(output, result.series)) {
                 result.series = {conversion_.lowest(), result.series.values(),
                                  Errors(conversion_.terms(), HUGE_VAL)};
@@ -112,27 +111,27 @@ class Refinement {
         return allowed;
     }
 
-    [[nodiscard]] Verdict judge(std::size_t output) const {
+    [[nodiscard]] Cause judge(std::size_t output) const {
         const Series sum = total(output);
         const double error = sum.largest_error();
         const double noise = zero_level * magnitude(output);
         if (std::ranges::all_of(parts_, &Part::checked) && std::isfinite(error)) {
             if (error <= context_->tolerance(sum)) {
-                return Verdict::met;
+                return Cause::met;
             }
             if (error <= noise && sum.largest() <= error) {
-                return Verdict::zero;
+                return Cause::cancels;
             }
         }
         if (rules_.out_of_budget()) {
-            return Verdict::budget;
+            return Cause::evaluations;
         }
-        return error <= 10 * noise ? Verdict::rounding : Verdict::stalled;
+        return error <= 10 * noise ? Cause::rounding : Cause::stalled;
     }
 
     [[nodiscard]] bool all_converged() const {
         for (std::size_t output = 0; output < outputs_; ++output) {
-            if (judge(output) > Verdict::zero) {
+            if (!is_success(judge(output))) {
                 return false;
             }
         }
@@ -200,29 +199,6 @@ class Refinement {
 };
 
 } // namespace
-
-void pronounce(Verdict verdict, const Options& options, Result& result) {
-    result.converged = verdict <= Verdict::zero;
-    switch (verdict) {
-    case Verdict::met:
-        return;
-    case Verdict::zero:
-        result.reason = "the integral is zero within the rounding of its parts, which cancel";
-        return;
-    case Verdict::budget:
-        result.reason = text("max_evaluations = ", options.max_evaluations,
-                             " is too few for the tolerance: raise it, or loosen rtol");
-        return;
-    case Verdict::rounding:
-        result.reason = "rounding limits the accuracy: the parts of the integral are larger "
-                        "than their sum allows at this tolerance";
-        return;
-    case Verdict::stalled:
-        result.reason = "refinement stalled: the integrand has a kink, a sharp peak, noise or "
-                        "a singularity close to the domain";
-        return;
-    }
-}
 
 Refined refine(const Patches& patches, std::size_t outputs, Method method, bool wary,
                Context& context) {

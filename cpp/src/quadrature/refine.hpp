@@ -17,16 +17,10 @@ namespace dimreg {
 
 using Patches = std::vector<std::unique_ptr<Patch>>;
 
-enum class Verdict : std::uint8_t { met, zero, budget, rounding, stalled };
-
 struct Refined {
     std::vector<Result> results;         ///< one per output, in the user's convention
-    std::vector<Verdict> verdicts;       ///< one per output
     std::vector<std::vector<int>> sizes; ///< the final rule of each patch
 };
-
-/// Sets `converged` and `reason`.
-void pronounce(Verdict verdict, const Options& options, Result& result);
 
 /// With `wary`, more sizes must agree: a black box may hide kinks, which converge erratically.
 Refined refine(const Patches& patches, std::size_t outputs, Method method, bool wary,

@@ -7,7 +7,7 @@
 
 #include "methods/contour/one_loop/expansion.hpp"
 #include "methods/contour/one_loop/probe.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
@@ -220,10 +220,10 @@ std::optional<End> cut_end(const Piece& piece, int sign, const Options& options)
 }
 
 void refuse_end(int sign, const char* cause) {
-    refuse("the contour cannot handle this integrand ",
-           sign > 0 ? "at small momenta" : "at large momenta", ": ", cause,
-           ". Where an integral diverges, the integrand must be a series in powers of |k|, the ",
-           "same in every direction; where it converges, it must fall off clearly");
+    decline("the contour cannot handle this integrand ",
+            sign > 0 ? "at small momenta" : "at large momenta", ": ", cause,
+            ". Where an integral diverges, the integrand must be a series in powers of |k|, the ",
+            "same in every direction; where it converges, it must fall off clearly");
 }
 
 } // namespace dimreg

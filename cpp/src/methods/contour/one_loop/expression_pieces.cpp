@@ -10,7 +10,7 @@
 #include "methods/contour/one_loop/method_a.hpp"
 #include "methods/contour/one_loop/peaks.hpp"
 #include "methods/contour/one_loop/sheets.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
@@ -141,9 +141,9 @@ void add_pieces(const Bound& bound, const Term& term, int eps_power, const Optio
     const Located located(bound, term, options.radii.has_value());
     const Survey found = survey(located, options.method == Method::a);
     if (!found.continuous) {
-        refuse("the argument of a root or logarithm crosses the negative axis, so the integrand "
-               "jumps, and method A cannot differentiate it: use method B, or take the root of "
-               "each factor");
+        decline("the argument of a root or logarithm crosses the negative axis, so the integrand "
+                "jumps, and method A cannot differentiate it: use method B, or take the root of "
+                "each factor");
     }
     const std::size_t rank = located.placement().rank();
     const Partition partition(found.peaks, rank, options.radii.has_value());

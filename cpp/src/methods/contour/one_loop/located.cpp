@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "dimreg/limits.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
@@ -19,11 +19,11 @@ void refuse_vanishing(const Bound& bound, NodeId node) {
     const std::optional<Line> line = bound.line(node);
     if (line ? line->mass2.is_real() && line->mass2.re.hi < 0
              : bound.graph[node].affine.constant().is_real()) {
-        refuse("the integrand has a pole or branch point on the domain of integration, where ",
-               bound.describe(node), " vanishes: ",
-               line ? "check the sign of the mass term and the metric. A Euclidean line is "
-                      "k^2 + m2 and a Minkowski one k^2 - m2"
-                    : "a factor that is linear in the loop momentum is not supported");
+        decline("the integrand has a pole or branch point on the domain of integration, where ",
+                bound.describe(node), " vanishes: ",
+                line ? "check the sign of the mass term and the metric. A Euclidean line is "
+                       "k^2 + m2 and a Minkowski one k^2 - m2"
+                     : "a factor that is linear in the loop momentum is not supported");
     }
 }
 
@@ -87,7 +87,7 @@ std::vector<Feature> features_of(const Graph& graph, const Term& term) {
         }
         same->fractional = same->fractional || fractional;
         if (features.size() > limits::lines) {
-            refuse(
+            decline(
                 "a term of the integrand has more than ", limits::lines,
                 " distinct denominators, roots and exponentials: write it as a sum of such terms");
         }

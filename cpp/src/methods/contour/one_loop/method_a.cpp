@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "series/expansions.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
@@ -21,8 +21,8 @@ int derivative_order(double growth, std::size_t rank, int dim) {
     const double order =
         std::max({1.0, std::floor((r + growth) / 2 + 1e-6) + 1, std::floor((r - dim) / 2) + 1});
     if (order > most_derivatives) {
-        refuse("method A would need ", order, " derivatives of this integrand, and takes ",
-               most_derivatives, ": use method B");
+        decline("method A would need ", order, " derivatives of this integrand, and takes ",
+                most_derivatives, ": use method B");
     }
     return static_cast<int>(order);
 }
@@ -30,13 +30,13 @@ int derivative_order(double growth, std::size_t rank, int dim) {
 std::vector<Shape> method_a_shapes(Piece& piece, int dim, int terms) {
     if (std::ranges::any_of(piece.ridges,
                             [](Ridge r) { return r.width < thinnest_ridge * r.radius; })) {
-        refuse(
+        decline(
             "the integrand changes within a thin shell, which method A could miss: use method B");
     }
     if (piece.pinch > 0) {
         if (piece.pinch < thinnest_pinch) {
-            refuse("the kinematics are so near a threshold that method A could miss the peak of "
-                   "the integrand: use method B or \"flow\"");
+            decline("the kinematics are so near a threshold that method A could miss the peak of "
+                    "the integrand: use method B or \"flow\"");
         }
         piece.angle = std::min(piece.angle, piece.pinch);
     }

@@ -11,7 +11,7 @@
 #include "methods/contour/one_loop/probe.hpp"
 #include "quadrature/patch_sums.hpp"
 #include "quadrature/refine.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
@@ -43,9 +43,9 @@ class Integration {
 
     std::vector<Result> results() {
         std::vector<Result> all = refined_.results;
-        for (std::size_t i = 0; i < all.size(); ++i) {
-            review(refined_.verdicts[i], all[i]);
-            add_unresolved(all[i]);
+        for (Result& result : all) {
+            review(result);
+            add_unresolved(result);
         }
         if (!options_->radii && !options_->pieces) {
             return all;
@@ -72,7 +72,7 @@ class Integration {
             count += patches_[i]->cost(refined_.sizes[i]);
         }
         if (count * sizeof(Complex) * (options_->order + 7) > most_rule_bytes) {
-            refuse("the rule would have ", count, " points, too many to hold: loosen rtol");
+            decline("the rule would have ", count, " points, too many to hold: loosen rtol");
         }
         const Conversion conversion(*context_);
         for (std::size_t i = 0; i < patches_.size(); ++i) {
@@ -97,7 +97,8 @@ class Integration {
   private:
     /// What the sums take for rounding may be the doing of an end: one that holds only roughly,
     /// or that lies where the integrand has grown far beyond the integral.
-    void review(Verdict verdict, Result& result) const {
+    void review(Result& result) const {
+        const Cause cause = result.cause;
         for (const Piece& piece : pieces_) {
             for (const End* end : {&piece.inner, &piece.outer}) {
                 const double edge =
@@ -108,20 +109,22 @@ class Integration {
                     std::exp(divergence * std::max(end->sign * std::log(edge / end->radius), 0.7));
                 const bool rough =
                     end->defect > 0 || (end->kind == End::Kind::real && divergence >= 0);
-                if (verdict == Verdict::rounding && piece.noise > 100 * sum_rounding) {
-                    result.reason =
+                if (cause == Cause::rounding && piece.noise > 100 * sum_rounding) {
+                    pronounce(
+                        result, cause,
                         text("rounding limits the accuracy: the integrand itself is noisy, by ",
-                             piece.noise, " of its size");
+                             piece.noise, " of its size"));
                     return;
                 }
-                if (rough && verdict == Verdict::rounding) {
-                    result.reason =
+                if (rough && cause == Cause::rounding) {
+                    pronounce(
+                        result, cause,
                         text("at ", end->sign > 0 ? "small" : "large",
                              " momenta the integrand is not quite a series in powers of |k|: it "
-                             "has a logarithm, unrelated fractional powers or noise");
-                } else if (verdict == Verdict::zero && end->kind != End::Kind::cut &&
+                             "has a logarithm, unrelated fractional powers or noise"));
+                } else if (cause == Cause::cancels && end->kind != End::Kind::cut &&
                            growth > most_growth) {
-                    pronounce(Verdict::rounding, *options_, result);
+                    pronounce(result, Cause::rounding);
                 }
             }
         }
@@ -147,10 +150,9 @@ class Integration {
         }
         Conversion(*context_).apply(bound);
         result.series = result.series + Series(-1, bound.values, bound.magnitudes);
-        if (result.converged && result.reason.empty() &&
-            result.series.largest_error() > context_->tolerance(result.series)) {
-            result.converged = false;
-            result.reason = "the integrand peaks in a sheet or cone that is too thin for the rule";
+        if (result.cause == Cause::met && !context_->is_met(result.series)) {
+            pronounce(result, Cause::stalled,
+                      "the integrand peaks in a sheet or cone that is too thin for the rule");
         }
     }
 
@@ -269,10 +271,7 @@ Result one_loop(Bound& integrand, Context& context) {
     const bool scaleless = pieces.empty();
     Result result = Integration(std::move(pieces), 1, false, context).results()[0];
     if (scaleless) {
-        result.reason =
-            integrand.root.is_zero()
-                ? "the integrand is zero"
-                : "the integral is scaleless, and so zero in dimensional regularisation";
+        pronounce(result, Cause::vanishes, integrand.root.is_zero() ? "the integrand is zero" : "");
     }
     return result;
 }

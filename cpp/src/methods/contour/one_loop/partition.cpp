@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "methods/contour/one_loop/placement.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
@@ -252,8 +252,8 @@ Piece Partition::outline(std::size_t index) const {
             if (away <= ridge.width) {
                 piece.ridges.push_back({ridge.radius / piece.unit, ridge.width / piece.unit});
             } else if (peak.damped && ridge.width < easy_to_miss * ridge.radius) {
-                refuse("an exponential in the integrand changes within a thin shell that is not ",
-                       "centred on its other singularities, and the rule could miss it");
+                decline("an exponential in the integrand changes within a thin shell that is not ",
+                        "centred on its other singularities, and the rule could miss it");
             }
         }
     }

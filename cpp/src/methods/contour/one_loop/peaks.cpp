@@ -8,7 +8,7 @@
 
 #include "methods/contour/one_loop/asymptotics.hpp"
 #include "support/minimise.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
@@ -204,9 +204,10 @@ Landscape lowest_landscape(const Located& located, const Feature& feature) {
 }
 
 [[noreturn]] void refuse_zero(const Located& located, const Feature& feature) {
-    refuse("the integrand has a pole or branch point on the domain of integration, where ",
-           located.bound().describe(feature.node), " vanishes. Only isolated zeros, at the centre ",
-           "of a square such as (k+p)^2, can be integrated");
+    decline("the integrand has a pole or branch point on the domain of integration, where ",
+            located.bound().describe(feature.node),
+            " vanishes. Only isolated zeros, at the centre ",
+            "of a square such as (k+p)^2, can be integrated");
 }
 
 /// A narrow dip is a shell about the centre, or a peak of its own.
@@ -227,8 +228,8 @@ void add_dip(const Landscape& landscape, const Point& x, Peak& own, std::vector<
     aside.back() = std::abs(aside.back()) + 8 * width;
     if (own.damped && width < rho / 30 &&
         (std::abs(x.back()) > width || landscape.height(aside) < 4 * landscape.height(x))) {
-        refuse("an exponential in the integrand changes within a thin sheet that is no sphere ",
-               "about its centre, and the rule could miss it");
+        decline("an exponential in the integrand changes within a thin sheet that is no sphere ",
+                "about its centre, and the rule could miss it");
     }
     Peak peak = {landscape.centre(), width, {width, own.reach.ultraviolet + rho}, own.power};
     peak.damped = own.damped;

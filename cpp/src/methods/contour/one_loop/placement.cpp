@@ -7,7 +7,7 @@
 
 #include "methods/contour/one_loop/piece.hpp"
 #include "support/minimise.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
@@ -122,8 +122,8 @@ Placement::Placement(const Externals& externals, const Placing& placing)
     : reference_(reference_of(externals, placing)),
       frame_(frame_of(externals, placing, reference_)), drift_(rank()) {
     if (rank() > most_rank) {
-        refuse("the external vectors span ", rank(), " dimensions, and methods A and B take ",
-               most_rank, ": give dependent products to full precision, or give components");
+        decline("the external vectors span ", rank(), " dimensions, and methods A and B take ",
+                most_rank, ": give dependent products to full precision, or give components");
     }
     if (std::ranges::any_of(placing.anchors, [&](const Anchor& anchor) {
             return imaginary_length(offset(anchor.shift)) > 0;
@@ -222,17 +222,15 @@ void Placement::optimise(const Placing& placing) {
 void Placement::check(const Placing& placing) const {
     const auto fail = [&](std::size_t index) {
         if (placing.has_other_factors) {
-            refuse("no complex shift of the loop momentum keeps ", placing.describe(index),
-                   " away from zero: the kinematics are at or above a threshold, or factors that "
-                   "are no quadratic lines are centred at different energies, which methods A and "
-                   "B cannot do. Write each denominator as a product of lines");
+            decline("no complex shift of the loop momentum keeps ", placing.describe(index),
+                    " away from zero: the kinematics are at or above a threshold, or factors that "
+                    "are no quadratic lines are centred at different energies, which methods A and "
+                    "B cannot do. Write each denominator as a product of lines");
         }
-        refuse(
+        defer_to_flow(
             "no complex shift of the loop momentum keeps ", placing.describe(index),
             " away from zero together with the other denominators: the kinematics are on shell, ",
-            "or at, above or extremely near a threshold. Methods A and B cannot do that; method "
-            "\"flow\" can, ",
-            "for quadratic lines given as text or as a traced function");
+            "or at, above or extremely near a threshold");
     };
     for (std::size_t i = 0; i < placing.anchors.size(); ++i) {
         const Anchor& anchor = placing.anchors[i];

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "support/text.hpp"
+#include "support/objection.hpp"
 #include "tape/kernels.hpp"
 
 namespace dimreg {
@@ -191,8 +191,8 @@ void RingSums::check(std::size_t ring, std::size_t point, Complex value) const {
         }
         place += ')';
     }
-    refuse("the integrand is ", std::isnan(std::abs(value)) ? "NaN" : "infinite", " at ", place,
-           ": it has a pole there, is not defined there, or overflows");
+    decline("the integrand is ", std::isnan(std::abs(value)) ? "NaN" : "infinite", " at ", place,
+            ": it has a pole there, is not defined there, or overflows");
 }
 
 } // namespace dimreg

@@ -6,7 +6,7 @@
 
 #include "methods/contour/one_loop/probe.hpp"
 #include "support/minimise.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 #include "tape/tape.hpp"
 
 namespace dimreg {
@@ -131,8 +131,8 @@ void find_sheets(const Graph& graph, const Term& root, const Options& options, P
     for (auto [sheet, exponential] : found) {
         const bool matters = sheet.weight > negligible * options.rtol * total;
         if (matters && exponential && sheet.angle < finest_angle) {
-            refuse("an exponential in the integrand changes within a thin sheet, which the rule "
-                   "could miss: rescale the loop momentum in that direction");
+            decline("an exponential in the integrand changes within a thin sheet, which the rule "
+                    "could miss: rescale the loop momentum in that direction");
         }
         const bool covered =
             sheet.radius >= piece.inner.radius && sheet.radius <= piece.outer.radius;

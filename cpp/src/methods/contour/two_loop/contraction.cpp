@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "methods/contour/two_loop/wedge.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 #include "tape/kernels.hpp"
 
 namespace dimreg::two_loops {
@@ -228,8 +228,8 @@ Sums sweep(const Sampler& sampler, std::size_t components, const Grid& grid, Run
         add_sums(total, part);
     }
     if (!std::ranges::all_of(total.magnitudes, [](double size) { return std::isfinite(size); })) {
-        refuse("the integrand is NaN, or overflows a double, at some loop momenta: check it and ",
-               "its lines, or rescale the kinematics");
+        decline("the integrand is NaN, or overflows a double, at some loop momenta: check it and ",
+                "its lines, or rescale the kinematics");
     }
     return total;
 }

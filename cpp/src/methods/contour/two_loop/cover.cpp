@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg::two_loops {
 
@@ -10,14 +10,14 @@ void cover(Cells& cells, const Branches& branches, const Placement& placement, s
            std::size_t outputs, const Options& options, const WedgeMaker& make) {
     if (options.integrator == Integrator::cubature_h ||
         options.integrator == Integrator::cubature_p) {
-        refuse("the integrator ", name(options.integrator), " serves one loop and products of ",
-               "one-loop integrals, but this integrand couples two loops: use auto or gauss");
+        decline("the integrator ", name(options.integrator), " serves one loop and products of ",
+                "one-loop integrals, but this integrand couples two loops: use auto or gauss");
     }
     const std::size_t rank = placement.frame.rank();
     const std::size_t most = std::min(static_cast<std::size_t>(options.dim), highest_rank);
     if (rank > most) {
-        refuse("the integrand depends on ", rank, " independent external directions, but two ",
-               "loops at dim = ", options.dim, " can have at most ", most);
+        decline("the integrand depends on ", rank, " independent external directions, but two ",
+                "loops at dim = ", options.dim, " can have at most ", most);
     }
     for (const Piece& piece : partition(branches, placement)) {
         for (std::size_t shortest = 0; shortest < branch_count; ++shortest) {

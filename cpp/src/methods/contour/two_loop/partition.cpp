@@ -9,7 +9,7 @@
 #include <set>
 #include <utility>
 
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg::two_loops {
 namespace {
@@ -166,8 +166,8 @@ class Partitioner {
         for (const auto& [state, histories] : pending) { // lower powers come later in the map
             shares += histories.size();
             if (shares > most_shares) {
-                refuse("the integrand has too many light lines at different points, or too high ",
-                       "powers of them, to be split at two loops");
+                decline("the integrand has too many light lines at different points, or too high ",
+                        "powers of them, to be split at two loops");
             }
             const Conflict conflict = widest_conflict(state);
             if (conflict.empty()) {
@@ -175,9 +175,9 @@ class Partitioner {
             }
             for (const std::size_t l : conflict) {
                 if (branches_->lines[l].is_fractional()) {
-                    refuse("a square root or other fractional power of the light line ",
-                           branches_->lines[l].name, " cannot be separated from the other light ",
-                           "lines at two loops: it needs a whole power, or a larger mass");
+                    decline("a square root or other fractional power of the light line ",
+                            branches_->lines[l].name, " cannot be separated from the other light ",
+                            "lines at two loops: it needs a whole power, or a larger mass");
                 }
                 State lowered = state;
                 --lowered[l];
@@ -251,8 +251,8 @@ class Partitioner {
             piece.largest = std::max(piece.largest, most);
         }
         if (!(piece.smallest > widest_hierarchy * piece.largest)) {
-            refuse("the masses and momenta span more than 30 orders of magnitude, which is too ",
-                   "many at two loops: set the smallest to zero");
+            decline("the masses and momenta span more than 30 orders of magnitude, which is too ",
+                    "many at two loops: set the smallest to zero");
         }
     }
 

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "support/minimise.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg::two_loops {
 namespace {
@@ -85,19 +85,19 @@ void check_cuts(const std::vector<Cut>& cuts, const Branches& branches, const Ex
             names += (names.empty() ? "" : ", ") + branches.lines[l].name;
         }
         if (square.size() <= noise * noise) {
-            refuse("an on-shell massless leg (a light-like momentum) flows through the massless ",
-                   "lines ", names, remedy);
+            decline("an on-shell massless leg (a light-like momentum) flows through the massless ",
+                    "lines ", names, remedy);
         }
         if (square.is_real() && square.re.hi < 0) {
-            refuse("the kinematics are above threshold: a timelike momentum flows through the ",
-                   "massless lines ", names, remedy);
+            decline("the kinematics are above threshold: a timelike momentum flows through the ",
+                    "massless lines ", names, remedy);
         }
     }
     if (complex != nullptr) {
-        refuse("the momenta between the massless lines, such as ",
-               branches.lines[complex->lines.back()].name, ", have products that no real ",
-               "Euclidean vectors have: some combination is complex, on-shell or above threshold",
-               remedy);
+        decline("the momenta between the massless lines, such as ",
+                branches.lines[complex->lines.back()].name, ", have products that no real ",
+                "Euclidean vectors have: some combination is complex, on-shell or above threshold",
+                remedy);
     }
 }
 
@@ -247,8 +247,8 @@ Placement place_contour(const Branches& branches, const Externals& externals,
                         std::vector<Momentum> vectors) {
     for (const BranchLine& line : branches.lines) {
         if (line.mass2.is_real() && line.mass2.re.hi < 0) {
-            refuse("the line ", line.name, " has a negative mass squared, so it vanishes inside ",
-                   "the domain: check its sign against the metric");
+            decline("the line ", line.name, " has a negative mass squared, so it vanishes inside ",
+                    "the domain: check its sign against the metric");
         }
         vectors.push_back(line.point);
     }
@@ -262,9 +262,9 @@ Placement place_contour(const Branches& branches, const Externals& externals,
     std::vector<Pole> poles = bare_poles(branches, frame);
     const Passage passage = widest_passage(poles, frame.rank(), 300);
     if (!(passage.load < highest_load)) {
-        refuse("the line ", branches.lines[passage.line].name, " can go on-shell: the kinematics ",
-               "are at or above threshold. At two loops they must be Euclidean, spacelike or ",
-               "below threshold, and widths do not lift this limit");
+        decline("the line ", branches.lines[passage.line].name, " can go on-shell: the kinematics ",
+                "are at or above threshold. At two loops they must be Euclidean, spacelike or ",
+                "below threshold, and widths do not lift this limit");
     }
     for (Pole& pole : poles) {
         pole.lift = pole.is_massless() ? Point(frame.rank())

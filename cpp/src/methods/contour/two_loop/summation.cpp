@@ -8,7 +8,6 @@
 
 #include "quadrature/pilot.hpp"
 #include "quadrature/refine.hpp"
-#include "support/text.hpp"
 
 namespace dimreg::two_loops {
 namespace {
@@ -55,15 +54,15 @@ Cells without_twins(Cells cells, Runner& runner) {
 
 /// With three or four external directions a digit is dear. A first pass shows how many the budget
 /// buys, so that a tolerance out of reach is given up early.
-std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs,
+std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs, bool wary,
                                   const Context& context) {
     const Options& asked = context.options;
     std::uint64_t spent = context.runner.evaluations();
     const auto pass = [&](double rtol) {
-        Options options = after(asked, spent);
+        Options options = context.after(spent);
         options.rtol = std::max(rtol, asked.rtol);
         Context own(options, 2);
-        std::vector<Result> results = refine(patches, outputs, Method::b, false, own).results;
+        std::vector<Result> results = refine(patches, outputs, Method::b, wary, own).results;
         spent += own.runner.evaluations();
         return results;
     };
@@ -71,13 +70,13 @@ std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs,
     double shortfall = 1;
     double reached = 0;
     for (const Result& result : results) {
-        if (const Series& series = result.series; result.reason.empty()) {
+        if (const Series& series = result.series; result.cause == Cause::met) {
             shortfall = std::max(shortfall, series.largest_error() / context.tolerance(series));
             reached = std::max(reached, series.largest_error() / series.largest());
         }
     }
     const double room =
-        static_cast<double>(after(asked, spent).max_evaluations) / static_cast<double>(spent);
+        static_cast<double>(context.after(spent).max_evaluations) / static_cast<double>(spent);
     const auto gain = [](double work) { return std::pow(work, 1 / std::log10(cost_per_digit)); };
     const bool in_reach = shortfall < gain(room);
     if (shortfall > 1 && (in_reach || gain(consolation * room) > 10)) {
@@ -90,41 +89,29 @@ std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs,
     }
     for (Result& result : results) {
         result.evaluations = spent;
-        if (result.converged && !result.reason.empty()) {
-            continue; // a zero
+        if (is_zero(result.cause)) {
+            continue;
         }
-        result.converged = result.series.largest_error() <= context.tolerance(result.series);
-        result.reason = result.converged
-                            ? ""
-                            : text("with three or four external directions, two loops need more "
-                                   "than max_evaluations = ",
-                                   asked.max_evaluations,
-                                   " for this tolerance: loosen rtol, or raise the limit");
+        if (context.is_met(result.series)) {
+            pronounce(result, Cause::met);
+        } else if (result.cause == Cause::met || result.cause == Cause::evaluations) {
+            pronounce(result, Cause::evaluations,
+                      "with three or four external directions, two loops need more than "
+                      "max_evaluations for this tolerance: loosen rtol, or raise the limit");
+        }
     }
     return results;
 }
 
 } // namespace
 
-Options after(Options options, std::uint64_t spent, std::size_t stages) {
-    const std::uint64_t left = options.max_evaluations - std::min(spent, options.max_evaluations);
-    options.max_evaluations = std::max<std::uint64_t>(left / stages, 1);
-    if (options.monitor) {
-        options.monitor = [monitor = options.monitor, spent](Progress progress) {
-            progress.evaluations += spent;
-            monitor(progress);
-        };
-    }
-    return options;
-}
-
 std::vector<Result> unaffordable(std::size_t outputs, const Context& context) {
     const std::size_t terms = Conversion(context).terms();
     Result result =
         context.result(Method::b, Series(-2, std::vector<Complex>(terms),
                                          Errors(terms, std::numeric_limits<double>::infinity())));
-    result.reason = text("max_evaluations = ", context.options.max_evaluations,
-                         " is too few for even the coarsest two-loop rule: raise it");
+    pronounce(result, Cause::evaluations,
+              "max_evaluations is too few for even the coarsest two-loop rule: raise it");
     return {outputs, result};
 }
 
@@ -143,14 +130,14 @@ std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary,
         cells, [](const auto& cell) { return cell->amplification() > blinding; });
     const Patches patches(std::move_iterator(cells.begin()), std::move_iterator(cells.end()));
     std::vector<Result> results = is_wide
-                                      ? in_two_passes(patches, outputs, context)
+                                      ? in_two_passes(patches, outputs, wary, context)
                                       : refine(patches, outputs, Method::b, wary, context).results;
     for (Result& result : results) {
         if (is_blind && result.converged &&
             result.series.largest_error() > context.tolerance(result.series)) {
-            result.converged = false;
-            result.reason = "rounding hides the integral: its power divergences are too strong to "
-                            "tell it from zero. Set atol if a zero is expected";
+            pronounce(result, Cause::rounding,
+                      "rounding hides the integral: its power divergences are too strong to "
+                      "tell it from zero. Set atol if a zero is expected");
         }
     }
     return results;

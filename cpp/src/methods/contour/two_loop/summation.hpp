@@ -16,7 +16,4 @@ std::vector<Result> unaffordable(std::size_t outputs, const Context& context);
 /// One result per output. `wary` is for black boxes, as in `refine`.
 std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary, Context& context);
 
-/// The options for a further stage, with a share of the budget that `spent` evaluations leave.
-Options after(Options options, std::uint64_t spent, std::size_t stages = 1);
-
 } // namespace dimreg::two_loops

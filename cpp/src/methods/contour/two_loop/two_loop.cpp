@@ -59,7 +59,7 @@ class Assembly {
         for (int extra = 1; extra <= 2; ++extra) {
             for (std::size_t i = 0; i < 2; ++i) {
                 Bound factor = one_loop_factor(*integrand_, term.roots.at(i), term.routings.at(i));
-                Options own = after(options, evaluations_, parts + 1 - i);
+                Options own = Context(options, 2).after(evaluations_, parts + 1 - i);
                 own.loops = factor.loops;
                 own.order += extra;
                 own.atol = 0;
@@ -77,8 +77,8 @@ class Assembly {
             std::pow(determinant, -options.dim);
         const Series series = factors[0].series * factors[1].series * jacobian;
         const bool vanishes = factors[0].series.largest() <= factors[0].series.largest_error();
-        Result result = factors.at(!factors[0].converged || vanishes ? 0 : 1);
-        result.converged = factors[0].converged && factors[1].converged;
+        Result result =
+            factors.at(!factors[0].converged || (vanishes && factors[1].converged) ? 0 : 1);
         result.series = series.window(std::min(series.valuation(), -2), options.order);
         return result;
     }
@@ -96,7 +96,7 @@ class Assembly {
             results.push_back(product(term, options, left--));
         }
         if (!cells.empty()) {
-            const Options own = after(options, evaluations_);
+            const Options own = Context(options, 2).after(evaluations_);
             Context context(own, 2);
             results.push_back(counted(integrate_cells(std::move(cells), 1, false, context)[0]));
         }
@@ -115,23 +115,23 @@ class Assembly {
         for (const Result& part : results) {
             sum = sum + part.series;
             size += part.series.largest();
-            all_vanish = all_vanish && part.converged && !part.reason.empty();
+            all_vanish = all_vanish && is_zero(part.cause);
         }
         const auto failed = std::ranges::find(results, false, &Result::converged);
         parts_converged_ = failed == results.end();
         Result total = context_->result(results.back().method, sum);
         total.integrator = results.back().integrator;
         const double error = sum.largest_error();
-        total.converged = error <= context_->tolerance(sum) && std::isfinite(error);
         if (all_vanish) {
-            total.converged = true;
-            total.reason = results.back().reason;
-        } else if (!total.converged && sum.largest() <= error && error <= zero_level * size) {
-            pronounce(Verdict::zero, options, total);
-        } else if (!total.converged) {
-            total.reason = parts_converged_ ? "rounding limits the accuracy: the terms of the "
-                                              "integrand cancel too far for this tolerance"
-                                            : failed->reason;
+            pronounce(total, results.back().cause, results.back().reason);
+        } else if (context_->is_met(sum)) {
+            pronounce(total, Cause::met);
+        } else if (sum.largest() <= error && error <= zero_level * size) {
+            pronounce(total, Cause::cancels);
+        } else if (parts_converged_) {
+            pronounce(total, Cause::rounding);
+        } else {
+            pronounce(total, failed->cause, failed->reason);
         }
         return total;
     }

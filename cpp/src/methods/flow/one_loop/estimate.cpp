@@ -85,10 +85,8 @@ bool Estimate::is_zero() const {
 }
 
 bool Estimate::is_safe(const Context& context) const {
-    const double needed = std::max(series.largest_error(), is_sharp() ? 0 : margin * noise);
+    const double needed = std::max(series.largest_error(), is_sharp(series) ? 0 : margin * noise);
     return is_finite() && needed <= context.tolerance(series);
 }
-
-bool Estimate::is_sharp() const { return series.largest_error() <= 1e-13 * series.largest(); }
 
 } // namespace dimreg::flowing

@@ -15,8 +15,6 @@ struct Estimate {
     [[nodiscard]] bool is_zero() const;
     /// Whether it meets the tolerance, with room to spare if digits were lost.
     [[nodiscard]] bool is_safe(const Context& context) const;
-    /// Whether its error is no more than the rounding of a result in double.
-    [[nodiscard]] bool is_sharp() const;
 
     Series series;    ///< in the user's convention
     double noise = 0; ///< the largest part of an error that more bits would remove

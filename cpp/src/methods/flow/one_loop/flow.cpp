@@ -75,7 +75,7 @@ Problem cancelled_problem(Terms terms, const Bound& integrand, Context& context)
 
 Result result_of(const Bound& integrand, Context& context, Patience patience) {
     if (integrand.loops.size() != 1) {
-        defer("the flow takes one loop, not two");
+        defer_to_b("the flow takes one loop, not two");
     }
     Algebra algebra(context.runner, context.options.order);
     const Terms terms = find_terms(integrand, algebra);
@@ -96,7 +96,7 @@ Result flow(Bound& integrand, Context& context) {
 std::optional<Result> try_flow(Bound& integrand, Context& context, std::string* obstacle) {
     try {
         return flowing::result_of(integrand, context, flowing::Patience::brief);
-    } catch (const flowing::Unsupported& refusal) {
+    } catch (const Objection& refusal) {
         if (obstacle != nullptr) {
             *obstacle = refusal.cause();
         }

@@ -60,8 +60,7 @@ std::string zero_reason(const Problem& problem) {
         std::ranges::all_of(problem.loops, [](const Loop& loop) { return loop.shares.empty(); })) {
         return "the numerator averages to zero, or the terms cancel exactly";
     }
-    return "the integral is scaleless: no mass or invariant sets a scale, so it vanishes in "
-           "dimensional regularisation";
+    return {};
 }
 
 /// One form of the integral on its way up the ladder.
@@ -91,6 +90,7 @@ class Climb {
         }
         if (!outcomes) {
             stopped_ = true;
+            cause_ = request.budget == left ? Cause::evaluations : Cause::rounding;
             limit_ = text("too many digits cancel for ", ladder.at(rung_ - 1).bits, " bits, and ",
                           obstacle(rung_, request.budget == left));
             return false;
@@ -107,7 +107,7 @@ class Climb {
     bool try_step() {
         try {
             return step();
-        } catch (const Unsupported&) {
+        } catch (const Objection&) {
             stopped_ = true;
             return false;
         }
@@ -122,7 +122,7 @@ class Climb {
     [[nodiscard]] bool is_settled() const {
         return has_run() && all([&](const Estimate& one) {
                    return one.is_safe(*context_) || one.is_zero() ||
-                          (one.is_sharp() && is_final(one));
+                          (is_sharp(one.series) && is_final(one));
                });
     }
     /// The largest error; infinite if there is none yet.
@@ -139,25 +139,24 @@ class Climb {
     /// Only in the `direct` form does a result that is lost among its terms count as a true zero.
     [[nodiscard]] Result result(const Estimate& estimate, const Climb& direct) const {
         Result result = context_->result(Method::flow, estimate.series);
-        const bool within = estimate.series.largest_error() <= context_->tolerance(estimate.series);
         if (estimate.scaleless) {
-            result.converged = true;
-            result.reason = zero_reason(problem_);
+            pronounce(result, Cause::vanishes, zero_reason(problem_));
         } else if (estimate.underflow || !estimate.is_finite()) {
-            result.reason = "a number left the range of a double: give masses and momenta in "
-                            "other units";
-        } else if (within) {
-            result.converged = true;
+            pronounce(result, Cause::range);
+        } else if (context_->is_met(estimate.series)) {
+            pronounce(result, Cause::met);
         } else if (estimate.is_zero() && this == &direct) {
-            result.converged = true;
-            result.reason = "the terms of the integral cancel to the level of their rounding";
-        } else if (estimate.is_sharp() && is_final(estimate)) {
-            result.reason = "the tolerance is below the rounding of a double";
+            pronounce(result, Cause::cancels,
+                      "the terms of the integral cancel to the level of their rounding");
+        } else if (is_sharp(estimate.series) && is_final(estimate)) {
+            pronounce(result, Cause::rounding, "the tolerance is below the rounding of a double");
         } else if (!direct.limit_.empty() || !is_final(estimate)) {
-            result.reason = direct.limit_.empty() ? limit_ : direct.limit_;
+            const Climb& stopped = direct.limit_.empty() ? *this : direct;
+            pronounce(result, stopped.cause_, stopped.limit_);
         } else {
-            result.reason = "the terms of the integrand cancel beyond the digits of their "
-                            "coefficients: combine them before integrating";
+            pronounce(result, Cause::rounding,
+                      "the terms of the integrand cancel beyond the digits of their "
+                      "coefficients: combine them before integrating");
         }
         return result;
     }
@@ -177,7 +176,8 @@ class Climb {
     Problem problem_;
     std::size_t rung_ = 0; ///< the next
     bool stopped_;
-    std::string limit_; ///< what stopped it
+    Cause cause_ = Cause::rounding; ///< what stopped it
+    std::string limit_;             ///< the same in words
     std::vector<Estimate> estimates_;
 };
 
@@ -240,10 +240,8 @@ void cover(std::vector<Result>& results, Problem other, double least, std::strin
             errors[k] += std::abs(gap[result.series.lowest() + static_cast<int>(k)]);
         }
         result.series = Series(result.series.lowest(), result.series.values(), std::move(errors));
-        if (result.converged &&
-            !(result.series.largest_error() <= context.tolerance(result.series))) {
-            result.converged = false;
-            result.reason = reason;
+        if (result.converged && !context.is_met(result.series)) {
+            pronounce(result, Cause::ambiguous, std::string(reason));
         }
     }
 }
@@ -282,10 +280,6 @@ std::vector<Result> solve(const Forms& forms, Context& context, Patience patienc
     }
     cover_doubts(results, best.problem(), context);
     return results;
-}
-
-bool blames_input(const Result& result) {
-    return result.reason == threshold_doubt || result.reason == shell_doubt;
 }
 
 } // namespace dimreg::flowing

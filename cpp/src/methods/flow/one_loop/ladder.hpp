@@ -26,7 +26,4 @@ struct Forms {
 /// One result per output of the problem.
 std::vector<Result> solve(const Forms& forms, Context& context, Patience patience = Patience::full);
 
-/// Whether a result did not converge because its input can be read in two ways.
-bool blames_input(const Result& result);
-
 } // namespace dimreg::flowing

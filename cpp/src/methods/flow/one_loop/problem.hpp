@@ -13,7 +13,7 @@
 #include <string>
 #include <vector>
 
-#include "support/text.hpp"
+#include "support/objection.hpp"
 #include "support/wide.hpp"
 
 namespace dimreg::flowing {
@@ -22,28 +22,6 @@ inline constexpr std::size_t max_lines = 8;       ///< of one term
 inline constexpr int max_power = 60;              ///< the summed powers of a term's lines
 inline constexpr int max_rank = 40;               ///< powers of k in a numerator
 inline constexpr std::size_t max_nodes = 200'000; ///< distinct nu, or (nu, j), of one loop
-
-/// Valid input that lies outside the flow's range. Another method may take it.
-class Unsupported : public InputError {
-  public:
-    Unsupported(const std::string& cause, const std::string& advice)
-        : InputError(cause + advice), length_(cause.size()) {}
-
-    /// The message without the advice to use another method.
-    [[nodiscard]] std::string cause() const { return {what(), length_}; }
-
-  private:
-    std::size_t length_;
-};
-
-template <class... Parts> [[noreturn]] void decline(const Parts&... parts) {
-    throw Unsupported(text(parts...), "");
-}
-
-/// Declines what Method B may take.
-template <class... Parts> [[noreturn]] void defer(const Parts&... parts) {
-    throw Unsupported(text(parts...), ": use method B");
-}
 
 /// The multi-index nu, one byte per line.
 using Powers = std::uint64_t;

@@ -1,0 +1,49 @@
+#include "accuracy/verdict.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace dimreg {
+namespace {
+
+const char* usual_reason(Cause cause) {
+    switch (cause) {
+    case Cause::met:
+        return "";
+    case Cause::vanishes:
+        return "the integral is scaleless: no mass or invariant sets a scale, so it vanishes in "
+               "dimensional regularisation";
+    case Cause::cancels:
+        return "the integral is zero within the rounding of its parts, which cancel";
+    case Cause::evaluations:
+        return "max_evaluations is too few for the tolerance: raise it, or loosen rtol";
+    case Cause::rounding:
+        return "rounding limits the accuracy: the parts of the integral are larger than their sum "
+               "allows at this tolerance";
+    case Cause::stalled:
+        return "refinement stalled: the integrand has a kink, a sharp peak, noise or a "
+               "singularity close to the domain";
+    case Cause::range:
+        return "a number left the range of a double: give masses and momenta in other units";
+    case Cause::ambiguous:
+        return "the integral depends on the last digits of the input";
+    }
+    return "";
+}
+
+} // namespace
+
+void pronounce(Result& result, Cause cause, std::string reason) {
+    result.cause = cause;
+    result.converged = is_success(cause);
+    result.reason = reason.empty() ? usual_reason(cause) : std::move(reason);
+}
+
+double error_of(const Series& series) {
+    const double error = series.largest_error();
+    return std::isfinite(error + series.largest()) ? error : HUGE_VAL;
+}
+
+bool is_sharp(const Series& series) { return error_of(series) <= 1e-13 * series.largest(); }
+
+} // namespace dimreg
