@@ -9,6 +9,11 @@
 
 namespace dimreg {
 
+enum class Patience : std::uint8_t {
+    full,
+    brief, ///< another method stands by, so about a second is enough
+};
+
 /// What one call shares between its stages.
 struct Context {
     Context(const Options& chosen, int loops);

@@ -4,18 +4,20 @@
 #include <bit>
 #include <numeric>
 
-#include "methods/flow/one_loop/problem.hpp"
+#include "support/objection.hpp"
 
-namespace dimreg::flowing {
+namespace dimreg {
 namespace {
 
+/// Two per loop as a rule, but one per line in contrived kinematics.
+constexpr int most_poles = 8;
 constexpr std::size_t most_steps = 40'000'000;
 constexpr std::size_t most_monomials = 500'000;
 
 void check_size(const Polynomial& polynomial) {
     if (polynomial.size() > most_monomials) {
         defer_to_b("the numerator expands to more than ", most_monomials,
-                   " terms, which is too many for the flow");
+                   " terms, which is too many");
     }
 }
 
@@ -44,15 +46,13 @@ std::size_t Monomial::last() const {
     return 0;
 }
 
-// No integral has more poles than lines.
-Algebra::Algebra(Runner& runner, int order)
-    : runner_(&runner), highest_eps_(order + static_cast<int>(max_lines)) {}
+Algebra::Algebra(Runner& runner, int order) : runner_(&runner), highest_eps_(order + most_poles) {}
 
 void Algebra::spend(std::size_t steps) {
     spent_ += steps;
     if (spent_ > most_steps) {
         defer_to_b("expanding the integrand takes more than ", most_steps,
-                   " steps, which is too many for the flow");
+                   " steps, which is too many");
     }
     if (spent_ > reported_ + 20'000) {
         reported_ = spent_;
@@ -118,4 +118,4 @@ Polynomial Algebra::product(const Polynomial& a, const Polynomial& b) {
     return made;
 }
 
-} // namespace dimreg::flowing
+} // namespace dimreg

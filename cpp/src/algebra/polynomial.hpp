@@ -12,7 +12,7 @@
 #include "support/parallel.hpp"
 #include "support/wide.hpp"
 
-namespace dimreg::flowing {
+namespace dimreg {
 
 /// One byte per exponent. The order is lexicographic from the last variable down, so that a
 /// product with a fixed monomial keeps it.
@@ -92,4 +92,4 @@ class Algebra {
     Polynomial scratch_;
 };
 
-} // namespace dimreg::flowing
+} // namespace dimreg

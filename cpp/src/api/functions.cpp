@@ -14,9 +14,6 @@
 namespace dimreg {
 namespace {
 
-using flowing::Given;
-using flowing::one_power;
-using flowing::power_of;
 using flowing::Share;
 
 constexpr std::string_view letters = "abcde";
@@ -64,11 +61,11 @@ Share share_of(const Id& id, int dim, std::size_t output) {
                 .coefficient = id.lines % 2 == 0 ? 1.0 : -1.0,
                 .output = output};
     for (std::size_t line = 0; line < id.lines; ++line) {
-        share.nu += one_power(line);
+        share.nu = share.nu.raised(line);
     }
     const auto raise = [&](std::size_t line, double sign) {
-        share.coefficient *= sign * power_of(share.nu, line);
-        share.nu += one_power(line);
+        share.coefficient *= sign * share.nu[line];
+        share.nu = share.nu.raised(line);
     };
     for (const char index : id.indices) {
         if (index != '0') {
@@ -89,7 +86,7 @@ Share share_of(const Id& id, int dim, std::size_t output) {
 
 /// The arguments are the invariants between neighbouring lines, then those between lines that are
 /// two apart, then the masses.
-flowing::Loop loop_of(std::size_t lines, std::span<const Complex> arguments) {
+flowing::Polygon polygon_of(std::size_t lines, std::span<const Complex> arguments) {
     if (const std::size_t count = lines * (lines + 1) / 2; arguments.size() != count) {
         refuse("a function with ", lines, " lines takes ", count - lines, " invariants and ", lines,
                " squared masses, not ", arguments.size(), " numbers");
@@ -103,13 +100,19 @@ flowing::Loop loop_of(std::size_t lines, std::span<const Complex> arguments) {
     for (const Complex mass : arguments.last(lines)) {
         masses.push_back({mass, std::abs(mass)});
     }
-    const auto invariant = [&](std::size_t i, std::size_t k) -> Given {
-        const bool forward = 2 * (i - k) <= lines;
-        const std::size_t apart = forward ? i - k : lines - (i - k);
-        const Complex square = arguments[(apart - 1) * lines + (forward ? k : i)];
-        return {-square, std::abs(square)};
-    };
-    return flowing::make_loop(masses, invariant, true);
+    std::vector<Invariant> invariants;
+    for (std::size_t i = 0; i < lines; ++i) {
+        for (std::size_t k = 0; k < i; ++k) {
+            const bool forward = 2 * (i - k) <= lines;
+            const std::size_t apart = forward ? i - k : lines - (i - k);
+            const Complex square = arguments[(apart - 1) * lines + (forward ? k : i)];
+            const Given given{-square, std::abs(square)};
+            invariants.push_back({given, Exact(given.value),
+                                  read_invariant(given, std::array{masses[i], masses[k]})});
+        }
+    }
+    return flowing::make_polygon(
+        masses, invariants, [&](std::size_t i) { return invariants[i].exact; }, true);
 }
 
 } // namespace
@@ -126,16 +129,18 @@ std::vector<Result> coefficients(std::span<const std::string> ids,
     }
     flowing::Problem problem;
     problem.outputs = ids.size();
-    flowing::Loop& loop = problem.loops.emplace_back(loop_of(read_id(ids[0]).lines, arguments));
+    flowing::Polygon& polygon =
+        problem.polygons.emplace_back(polygon_of(read_id(ids[0]).lines, arguments));
     for (const std::string& name : ids) {
         const Id id = read_id(name);
-        if (id.lines != loop.lines) {
+        if (id.lines != polygon.lines) {
             refuse("'", ids[0], "' and '", name, "' belong to different functions");
         }
-        loop.shares.push_back(share_of(id, chosen.dim, loop.shares.size()));
+        polygon.shares.push_back(share_of(id, chosen.dim, polygon.shares.size()));
     }
     Context context(chosen, 1);
-    std::vector<Result> results = flowing::solve({[&] { return problem; }}, context);
+    Memory memory;
+    std::vector<Result> results = flowing::solve({[&] { return problem; }}, context, memory);
     for (Result& result : results) {
         result.series = result.series.window(result.series.lowest(), options.order);
     }

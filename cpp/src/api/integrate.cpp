@@ -7,8 +7,6 @@
 #include "api/validate.hpp"
 #include "integrand/bind.hpp"
 #include "methods/contour/one_loop/one_loop.hpp"
-#include "methods/contour/two_loop/two_loop.hpp"
-#include "methods/flow/one_loop/flow.hpp"
 #include "methods/select.hpp"
 #include "support/text.hpp"
 
@@ -41,37 +39,13 @@ std::vector<Result> through_order(const Options& options, Compute compute) {
     return results;
 }
 
-Result dispatch(Bound& integrand, const Options& options) {
-    Context context(options, static_cast<int>(integrand.loops.size()));
-    if (integrand.loops.size() == 2) {
-        return two_loop(integrand, context, dispatch);
-    }
-    if (options.method == Method::flow) {
-        return flow(integrand, context);
-    }
-    const bool wants_contour =
-        options.radii || options.pieces || options.integrator != Integrator::automatic;
-    if (options.method == Method::automatic && !wants_contour) {
-        return automatic_one_loop(integrand, context);
-    }
-    return one_loop(integrand, context);
-}
-
-std::vector<Result> dispatch_box(const BlackBox& integrand, const Options& options) {
-    Context context(options, integrand.loops);
-    if (options.method == Method::flow) {
-        refuse("the flow needs the integrand as text or as a traced function: use method A or B ",
-               "for a black box");
-    }
-    return integrand.loops == 2 ? two_loop(integrand, context) : one_loop(integrand, context);
-}
-
 } // namespace
 
 struct Prepared::State {
     Expr integrand;
     Layout layout;
     Options options;
+    std::unique_ptr<Memory> memory = std::make_unique<Memory>();
 };
 
 Prepared::Prepared(const Expr& integrand, const Kinematics& layout, Options options) {
@@ -97,7 +71,7 @@ Result Prepared::operator()(std::span<const Complex> point, const Options& optio
     Bound bound = bind_point(state_->integrand, state_->layout, point, options);
     return std::move(through_order(options, [&](const Options& chosen) {
         std::vector<Result> results;
-        results.push_back(dispatch(bound, chosen));
+        results.push_back(solve(std::move(bound), chosen, *state_->memory));
         return results;
     })[0]);
 }
@@ -124,8 +98,7 @@ Result integrate(const BlackBox& integrand, const Options& options) {
 std::vector<Result> integrate_all(const BlackBox& integrand, const Options& options) {
     validate(options, integrand.loops);
     validate(integrand);
-    return through_order(options,
-                         [&](const Options& chosen) { return dispatch_box(integrand, chosen); });
+    return through_order(options, [&](const Options& chosen) { return solve(integrand, chosen); });
 }
 
 QuadratureRule rule(const BlackBox& model, const Options& options) {

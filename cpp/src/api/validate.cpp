@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "dimreg/limits.hpp"
-#include "support/text.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
@@ -23,8 +24,8 @@ bool is_finite(const FourVector& vector) {
 }
 
 void check_ranges(const Options& options, int loops) {
-    if (loops < 1 || loops > 2) {
-        refuse("there must be one or two loop momenta, not ", loops);
+    if (loops < 1 || std::cmp_greater(loops, limits::loops)) {
+        refuse("there must be 1 to ", limits::loops, " loop momenta, not ", loops);
     }
     if (options.order < -2 * loops || options.order > limits::order) {
         refuse("order must lie between ", -2 * loops, " and ", limits::order, ", not ",
@@ -53,10 +54,10 @@ void check_ranges(const Options& options, int loops) {
 void validate(const Options& options, int loops) {
     check_ranges(options, loops);
     const bool other_method = options.method == Method::a || options.method == Method::flow;
-    if (loops == 2 && other_method) {
-        refuse("method ", name(options.method), " takes one loop: use method B for two");
+    if (loops > 1 && options.method == Method::a) {
+        decline("method A takes one loop: use method B for two");
     }
-    if ((options.radii || options.pieces) && (loops == 2 || other_method)) {
+    if ((options.radii || options.pieces) && (loops > 1 || other_method)) {
         refuse("radii and pieces belong to the contour of method B at one loop");
     }
     if (options.radii) {
@@ -75,6 +76,9 @@ void validate(const Options& options, int loops) {
 }
 
 void validate(const BlackBox& box) {
+    if (box.loops > 2) {
+        decline("a black box has one or two loop momenta, not ", box.loops);
+    }
     if (!box.function || box.outputs == 0) {
         refuse("a black box needs a function with at least one output");
     }

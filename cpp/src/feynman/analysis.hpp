@@ -1,36 +1,51 @@
-// Splits a two-loop integrand into the terms that are integrated one by one.
+// What an integrand is made of, for any number of loops. Every method starts from this.
 #pragma once
 
-#include <array>
+#include <map>
+#include <optional>
+#include <utility>
 #include <vector>
 
-#include "feynman/branches.hpp"
+#include "feynman/factorise.hpp"
 #include "integrand/bound.hpp"
 
-namespace dimreg::two_loops {
+namespace dimreg {
+
+/// 1 / line^(power + eps_power * eps).
+struct Propagator {
+    Line line;
+    double power = 1; ///< the highest that it has in any term
+    double eps_power = 0;
+};
 
 /// Terms that share their lines: a polynomial over powers of these.
 struct Family {
     Term root;
+    /// Empty if a nested sum has more than `limits::lines`. That is left so only at one loop.
     std::vector<Propagator> propagators;
+    /// A factor that is not a whole power of a quadratic line, if there is one.
+    std::optional<Factor> exotic;
 };
 
-/// A term that is a function of one combination of the loop momenta times one of another.
-struct Factorised {
-    std::array<Term, 2> roots;
-    std::array<Routing, 2> routings;
+/// A term that is no polynomial over lines.
+struct Other {
+    Term term;
+    Factor culprit; ///< a function, or a singular factor that is no line
 };
 
-/// Scaleless terms that one loop momentum enters only polynomially are left out.
-struct Split {
-    std::vector<Family> families;
-    std::vector<Factorised> products;
+/// The integrand is the sum of the families, the products and the rest. Beyond one loop, terms
+/// that are scaleless because a loop momentum is in none of their lines are left out.
+struct Analysis {
+    Bound integrand;
+    /// By the node and the `reversed` of a singular factor; nothing for one that is no line.
+    std::map<std::pair<NodeId, bool>, std::optional<Line>> lines = {};
+    std::vector<Family> families = {};
+    std::vector<Product> products = {};
+    std::vector<Other> rest = {};
+    /// A factor whose exponent depends on eps, if there is one.
+    std::optional<Factor> eps_power = std::nullopt;
 };
 
-/// Refuses a term that neither factorises nor is a polynomial over lines.
-Split split_terms(Bound& integrand);
+Analysis analyse(Bound integrand);
 
-/// One factor of a product as a one-loop integrand.
-Bound one_loop_factor(const Bound& integrand, const Term& root, const Routing& routing);
-
-} // namespace dimreg::two_loops
+} // namespace dimreg

@@ -6,8 +6,10 @@
 #include "kinematics/frame.hpp"
 #include "support/objection.hpp"
 
-namespace dimreg::two_loops {
+namespace dimreg {
 namespace {
+
+Wide cross(const Routing& a, const Routing& b) { return a[0] * b[1] - a[1] * b[0]; }
 
 /// The factors c_i for which the c_i routing_i add up to zero.
 std::array<Wide, branch_count> balance(const std::vector<Routing>& found) {
@@ -18,17 +20,18 @@ std::array<Wide, branch_count> balance(const std::vector<Routing>& found) {
     return {1, cross(found[2], found[0]) / first, cross(found[0], found[1]) / first};
 }
 
-void check_routings(const std::vector<Propagator>& propagators, std::vector<Routing> found) {
-    for (const Propagator& propagator : propagators) {
-        if (!propagator.line.routing[1].is_real()) {
-            decline("the line ", propagator.name, " mixes the loop momenta with a complex factor");
-        }
-        if (enlist(found, propagator.line.routing) >= branch_count) {
-            decline("the line ", propagator.name, " carries a fourth combination of the loop ",
-                    "momenta, but a two-loop graph has only three, such as k, q and k+q: check ",
-                    "the routing");
+/// The index of `routing` in `known`, to which it is added if it is new.
+std::size_t enlist(std::vector<Routing>& known, const Routing& routing) {
+    const auto agree = [](const Wide& a, const Wide& b) {
+        return (a - b).size() <= input_rounding * a.size();
+    };
+    for (std::size_t i = 0; i < known.size(); ++i) {
+        if (std::ranges::equal(known[i], routing, agree)) {
+            return i;
         }
     }
+    known.push_back(routing);
+    return known.size() - 1;
 }
 
 } // namespace
@@ -37,22 +40,6 @@ std::vector<Momentum> Branches::points() const {
     std::vector<Momentum> all(lines.size());
     std::ranges::transform(lines, all.begin(), &BranchLine::point);
     return all;
-}
-
-Wide cross(const Routing& a, const Routing& b) { return a[0] * b[1] - a[1] * b[0]; }
-
-bool are_parallel(const Routing& a, const Routing& b) {
-    return cross(a, b).size() <= input_rounding * (a[0] * b[1]).size();
-}
-
-std::size_t enlist(std::vector<Routing>& known, const Routing& routing) {
-    for (std::size_t i = 0; i < known.size(); ++i) {
-        if (are_parallel(known[i], routing)) {
-            return i;
-        }
-    }
-    known.push_back(routing);
-    return known.size() - 1;
 }
 
 std::vector<Routing> routings(const std::vector<Propagator>& propagators) {
@@ -70,9 +57,19 @@ Momentum combined(Momentum a, const Wide& factor, const Momentum& b) {
     return a;
 }
 
-Branches find_branches(const std::vector<Propagator>& propagators) {
+Branches find_branches(const std::vector<Propagator>& propagators,
+                       const std::function<std::string(std::size_t)>& name) {
     std::vector<Routing> found = routings(propagators);
-    check_routings(propagators, found);
+    for (std::size_t i = 0; i < propagators.size(); ++i) {
+        if (!propagators[i].line.routing[1].is_real()) {
+            decline("the line ", name(i), " mixes the loop momenta with a complex factor");
+        }
+        if (enlist(found, propagators[i].line.routing) >= branch_count) {
+            decline("the line ", name(i), " carries a fourth combination of the loop ",
+                    "momenta, but a two-loop graph has only three, such as k, q and k+q: check ",
+                    "the routing");
+        }
+    }
     const std::array<Wide, branch_count> scale = balance(found);
     const Momentum zero(propagators[0].line.shift.size());
 
@@ -80,18 +77,19 @@ Branches find_branches(const std::vector<Propagator>& propagators) {
     std::array<Momentum, branch_count> offset;
     for (std::size_t i = 0; i < 2; ++i) {
         const auto first = std::ranges::find_if(propagators, [&](const Propagator& propagator) {
-            return are_parallel(found[i], propagator.line.routing);
+            return enlist(found, propagator.line.routing) == i;
         });
         offset.at(i) = combined(zero, scale.at(i), first->line.shift);
     }
     offset[2] = combined(combined(zero, -1, offset[0]), -1, offset[1]);
 
     Branches branches;
-    for (const auto& [line, power, node, name] : propagators) {
+    for (const auto& [line, power, eps_power] : propagators) {
         const std::size_t i = enlist(found, line.routing);
         const Wide square = scale.at(i) * scale.at(i);
         branches.lines.push_back({i, combined(offset.at(i), -scale.at(i), line.shift),
-                                  line.mass2 * square, Wide(1) / square, power, node, name});
+                                  line.mass2 * square, Wide(1) / square, power, line.node,
+                                  name(branches.lines.size())});
     }
     const Wide determinant = cross(found[0], found[1]) * scale[1];
     branches.loops = {{{scale[1] * found[1][1] / determinant, -found[0][1] / determinant},
@@ -121,4 +119,4 @@ bool is_scaleless(const Branches& branches, const Externals& externals) {
     return coupled ? lacks_scale(0, 2) : lacks_scale(0, 0) || lacks_scale(1, 1);
 }
 
-} // namespace dimreg::two_loops
+} // namespace dimreg

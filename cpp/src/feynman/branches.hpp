@@ -4,25 +4,15 @@
 
 #include <array>
 #include <cstddef>
+#include <functional>
 #include <string>
 #include <vector>
 
-#include "integrand/bound.hpp"
+#include "feynman/analysis.hpp"
 
-namespace dimreg::two_loops {
+namespace dimreg {
 
 inline constexpr std::size_t branch_count = 3;
-
-/// The coefficients of the two loop momenta. The first that is not zero is 1.
-using Routing = std::array<Wide, 2>;
-
-/// A denominator in the user's routing.
-struct Propagator {
-    Line line;
-    double power = 1; ///< the highest that it has in the denominator of any term
-    NodeId node = 0;  ///< in the user's graph, if there is one
-    std::string name;
-};
 
 /// The denominator factor * ((k_branch - point)^2 + mass2).
 struct BranchLine {
@@ -48,10 +38,6 @@ struct Branches {
     [[nodiscard]] std::vector<Momentum> points() const;
 };
 
-Wide cross(const Routing& a, const Routing& b);
-bool are_parallel(const Routing& a, const Routing& b);
-/// The index of `routing` in `known`, to which it is added if it is new.
-std::size_t enlist(std::vector<Routing>& known, const Routing& routing);
 /// Each routing of the lines once.
 std::vector<Routing> routings(const std::vector<Propagator>& propagators);
 
@@ -59,12 +45,11 @@ std::vector<Routing> routings(const std::vector<Propagator>& propagators);
 Momentum combined(Momentum a, const Wide& factor, const Momentum& b);
 
 /// For two or three routings; more are refused. The first line of branches 0 and 1 has point 0.
-Branches find_branches(const std::vector<Propagator>& propagators);
+/// `name` describes a propagator, by its index.
+Branches find_branches(const std::vector<Propagator>& propagators,
+                       const std::function<std::string(std::size_t)>& name);
 
 /// Whether the integral of any polynomial over these lines is zero for lack of a scale.
 bool is_scaleless(const Branches& branches, const Externals& externals);
 
-inline constexpr const char* scaleless_reason =
-    "the integral is scaleless: no mass or external momentum sets a scale for one of its loops";
-
-} // namespace dimreg::two_loops
+} // namespace dimreg

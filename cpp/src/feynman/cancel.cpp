@@ -4,9 +4,7 @@
 #include <functional>
 #include <utility>
 
-#include "methods/flow/one_loop/problem.hpp"
-
-namespace dimreg::flowing {
+namespace dimreg {
 namespace {
 
 /// With fewer lines there is nothing to gain.
@@ -22,10 +20,10 @@ struct Relation {
     }
 };
 
-Polynomial line_form(const Propagator& line, const Externals& externals, Algebra& algebra) {
+Polynomial line_form(const Line& line, const Externals& externals, Algebra& algebra) {
     const Wide square = externals.dot(line.shift, line.shift);
     std::vector<Entry> entries = {
-        {{}, square}, {{}, line.mass2.value}, {Monomial::of(square_variable), 1}};
+        {{}, square}, {{}, line.mass2}, {Monomial::of(square_variable), 1}};
     for (std::size_t a = 0; a < line.shift.size(); ++a) {
         entries.emplace_back(Monomial::of(first_vector + a), line.shift[a] * 2);
     }
@@ -104,7 +102,7 @@ int level(const Denominator& denominator) {
 
 } // namespace
 
-bool can_cancel(const Terms& terms) {
+bool can_cancel(const Expanded& terms) {
     return terms.vectors_are_externals &&
            std::ranges::any_of(terms.fractions, [](const auto& fraction) {
                const auto& [denominator, numerator] = fraction;
@@ -113,10 +111,10 @@ bool can_cancel(const Terms& terms) {
            });
 }
 
-void cancel_lines(Terms& terms, const Externals& externals, Algebra& algebra) {
+void cancel_lines(Expanded& terms, const Externals& externals, Algebra& algebra) {
     std::vector<Polynomial> forms;
     forms.reserve(terms.lines.size());
-    for (const Propagator& line : terms.lines) {
+    for (const Line& line : terms.lines) {
         forms.push_back(line_form(line, externals, algebra));
     }
     int highest = 0;
@@ -141,4 +139,4 @@ void cancel_lines(Terms& terms, const Externals& externals, Algebra& algebra) {
     }
 }
 
-} // namespace dimreg::flowing
+} // namespace dimreg

@@ -1,10 +1,11 @@
 #include "feynman/expand.hpp"
+#include "support/objection.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
-namespace dimreg::flowing {
+namespace dimreg {
 namespace {
 
 using Kind = Node::Kind;
@@ -17,7 +18,7 @@ Momentum axis(std::size_t index, std::size_t count) {
     return made;
 }
 
-Denominator joined(Denominator a, const Denominator& b) {
+Denominator joined(Denominator a, const Denominator& b, std::size_t most_lines) {
     int total = 0;
     for (const auto& [line, power] : b) {
         const auto place = std::ranges::lower_bound(a, line, {}, &Denominator::value_type::first);
@@ -30,32 +31,34 @@ Denominator joined(Denominator a, const Denominator& b) {
     for (const auto& [line, power] : a) {
         total += power;
     }
-    if (a.size() > max_lines) {
-        defer_to_b("a term has more than ", max_lines,
-                   " different lines, the most that the flow "
-                   "takes");
+    if (a.size() > most_lines) {
+        defer_to_b("a term has more than ", most_lines,
+                   " different lines, the most that this method takes");
     }
     if (total > max_power) {
         defer_to_b("the powers of a term's lines add up to more than ", max_power,
-                   ", the most that the flow takes");
+                   ", the most that this method takes");
     }
     return a;
 }
 
 class Expander {
   public:
-    Expander(const Bound& integrand, Algebra& algebra)
-        : bound_(&integrand), algebra_(&algebra), uses_(integrand.graph.size()),
-          ranks_(uses_.size()), expanded_(uses_.size()), lines_(uses_.size()),
-          probe_(integrand.externals.count()) {
+    Expander(const Analysis& analysis, std::size_t most_lines, Algebra& algebra)
+        : analysis_(&analysis), bound_(&analysis.integrand), most_lines_(most_lines),
+          algebra_(&algebra), uses_(bound_->graph.size()), ranks_(uses_.size()),
+          expanded_(uses_.size()), lines_(uses_.size()), probe_(bound_->externals.count()) {
         for (std::size_t a = 0; a < probe_.size(); ++a) {
             probe_[a] = std::sqrt(static_cast<double>(a) + std::sqrt(2.0));
         }
     }
 
-    Terms run() {
-        const std::vector<NodeId> nodes = bound_->graph.reachable(bound_->root);
-        ++uses_[bound_->root.node];
+    Expanded run() {
+        std::vector<Term> roots;
+        for (const Family& family : analysis_->families) {
+            ++uses_[roots.emplace_back(family.root).node];
+        }
+        const std::vector<NodeId> nodes = bound_->graph.reachable(roots);
         for (const NodeId id : nodes) {
             inspect(id);
         }
@@ -65,30 +68,22 @@ class Expander {
                 expanded_[id] = expand(id);
             }
         }
-        terms_.fractions = sum({&bound_->root, 1});
+        terms_.fractions = sum(roots);
         return std::move(terms_);
     }
 
   private:
-    /// Declines what the flow cannot take, before any work is spent on it.
+    /// Declines what is too large, before any work is spent on it.
     void inspect(NodeId id) {
         const Node& node = bound_->graph[id];
-        if (node.kind == Kind::exp || node.kind == Kind::log) {
-            defer_to_b("the flow takes only polynomials over quadratic lines, not ",
-                       bound_->describe(id));
-        }
         if (node.kind == Kind::affine) {
-            ranks_[id] = node.affine.slope[0].is_zero() ? 1 : 2;
+            ranks_[id] = bound_->graph.is_linear(id) ? 1 : 2;
         }
         for (const Term& term : node.terms) {
             ++uses_[term.node];
             ranks_[id] = std::max(ranks_[id], ranks_[term.node]);
         }
         for (const Factor& factor : node.factors) {
-            if (factor.exponent != std::floor(factor.exponent)) {
-                defer_to_b("the flow takes only integer powers, not the power ", factor.exponent,
-                           " of ", bound_->describe(factor.node));
-            }
             if (factor.exponent < 0) {
                 register_line(factor.node);
             } else {
@@ -97,7 +92,7 @@ class Expander {
             }
         }
         if (ranks_[id] > max_rank) {
-            defer_to_b("the numerator has rank ", ranks_[id], ", and the flow takes at most ",
+            defer_to_b("the numerator has rank ", ranks_[id], ", and this method takes at most ",
                        max_rank);
         }
     }
@@ -106,40 +101,24 @@ class Expander {
         if (lines_[id]) {
             return;
         }
-        const Node& node = bound_->graph[id];
-        const std::optional<Line> line = bound_->line(id);
-        if (!line) {
-            decline("the denominator ", bound_->describe(id),
-                    node.kind == Kind::affine ? " is linear in " : " is not quadratic in ",
-                    bound_->loops.front(), ": the flow takes only lines (", bound_->loops.front(),
-                    " + p)^2 ", bound_->minkowski ? '-' : '+', " m2");
-        }
-        if (!std::ranges::all_of(line->shift, &Wide::is_real)) {
-            decline("the line ", bound_->describe(id),
-                    " has a complex shift, which the flow "
-                    "does not take");
-        }
-        if (!bound_->minkowski && line->mass2.is_real() && line->mass2.re.hi < 0) {
-            decline("the line ", bound_->describe(id),
-                    " vanishes for real Euclidean momenta: check "
-                    "the sign of its mass term, or choose the metric \"minkowski\"");
-        }
+        const Line& line = *analysis_->lines.at({id, false});
         const Externals& externals = bound_->externals;
-        Propagator made{line->shift, {line->mass2, line->mass2.size()}};
-        if (!(line->mass2 == node.affine.scalars) && !line->mass2.is_zero()) { // as in k^2 + 2 k.p
-            made.mass2.size += externals.size(line->shift, line->shift);
+        Given mass{line.mass2, line.mass2.size()};
+        if (line.mass2 != bound_->graph[id].affine.scalars && !line.mass2.is_zero()) {
+            mass.size += externals.size(line.shift, line.shift); // as in k^2 + 2 k.p
         }
-        const Given print{externals.dot(made.shift, probe_), externals.size(made.shift, probe_)};
+        const Given print{externals.dot(line.shift, probe_), externals.size(line.shift, probe_)};
         algebra_->spend(prints_.size() / 8);
         for (std::size_t known = 0; known < prints_.size(); ++known) {
-            if (agree(print, prints_[known]) && same(made, terms_.lines[known])) {
+            if (agree(print, prints_[known]) && same(line, mass, known)) {
                 lines_[id] = known;
                 return;
             }
         }
         lines_[id] = prints_.size();
         prints_.push_back(print);
-        terms_.lines.push_back(std::move(made));
+        terms_.lines.push_back(line);
+        terms_.masses.push_back(mass);
     }
 
     static bool agree(const Given& a, const Given& b) {
@@ -147,11 +126,13 @@ class Expander {
     }
 
     /// Whether nothing tells two lines apart, as when momenta add up to zero but for rounding.
-    [[nodiscard]] bool same(const Propagator& a, const Propagator& b) const {
+    [[nodiscard]] bool same(const Line& line, const Given& mass, std::size_t known) const {
+        const Given& other = terms_.masses[known];
         const double noise =
-            std::max(a.mass2.size - a.mass2.value.size(), b.mass2.size - b.mass2.value.size());
-        return (a.mass2.value - b.mass2.value).size() <= input_rounding * noise &&
-               bound_->externals.vanishes(difference(a.shift, b.shift));
+            std::max(mass.size - mass.value.size(), other.size - other.value.size());
+        return line.routing == terms_.lines[known].routing &&
+               (mass.value - other.value).size() <= input_rounding * noise &&
+               bound_->externals.vanishes(difference(line.shift, terms_.lines[known].shift));
     }
 
     /// The vector that multiplies k in a form, as its first nonzero entry times a direction.
@@ -185,6 +166,7 @@ class Expander {
             }
         }
         terms_.vectors_are_externals =
+            bound_->loops.size() > 1 ||
             std::cmp_greater_equal(vectors.size(), std::ranges::count(used, true));
         if (terms_.vectors_are_externals) {
             vectors.clear();
@@ -196,13 +178,12 @@ class Expander {
 
     Polynomial linear(const Affine& form) {
         std::vector<Entry> entries = {
-            {{}, form.constant(), form.products.size() + form.scalars.size()},
-            {Monomial::of(square_variable), form.slope[0]}};
-        if (terms_.vectors_are_externals) {
-            for (std::size_t a = 0; a < terms_.vectors.size(); ++a) {
-                entries.emplace_back(Monomial::of(first_vector + a), form.slope[1 + a]);
-            }
-        } else if (const auto [lead, vector] = direction(form); !lead.is_zero()) {
+            {{}, form.constant(), form.products.size() + form.scalars.size()}};
+        for (std::size_t v = 0; v < (terms_.vectors_are_externals ? form.slope.size() : 1); ++v) {
+            entries.emplace_back(Monomial::of(1 + v), form.slope[v]);
+        }
+        if (const auto [lead, vector] = direction(form);
+            !terms_.vectors_are_externals && !lead.is_zero()) {
             const auto index = std::ranges::find(terms_.vectors, vector) - terms_.vectors.begin();
             entries.emplace_back(Monomial::of(first_vector + static_cast<std::size_t>(index)),
                                  lead);
@@ -256,7 +237,8 @@ class Expander {
         for (const Factor& factor : factors) {
             if (factor.exponent < 0) {
                 const int power = static_cast<int>(std::min(-factor.exponent, 2.0 * max_power));
-                lines = joined(std::move(lines), {{lines_[factor.node].value_or(0), power}});
+                lines = joined(std::move(lines), {{lines_[factor.node].value_or(0), power}},
+                               most_lines_);
             }
         }
         Fractions made = {{lines, {{{}, 1}}}};
@@ -276,17 +258,20 @@ class Expander {
         algebra_->spend(10 * (a.size() * b.size() + 1));
         for (const auto& [first_lines, first] : a) {
             for (const auto& [second_lines, second] : b) {
-                algebra_->add_product(made[joined(first_lines, second_lines)], first, second);
+                algebra_->add_product(made[joined(first_lines, second_lines, most_lines_)], first,
+                                      second);
             }
             if (made.size() > most_fractions) {
                 defer_to_b("a product expands to more than ", most_fractions,
-                           " different denominators, the most that the flow takes");
+                           " different denominators, the most that this method takes");
             }
         }
         return made;
     }
 
+    const Analysis* analysis_;
     const Bound* bound_;
+    std::size_t most_lines_;
     Algebra* algebra_;
     std::vector<std::size_t> uses_; ///< per node: how often it is still needed as a numerator
     std::vector<double> ranks_;
@@ -294,13 +279,16 @@ class Expander {
     std::vector<std::optional<std::size_t>> lines_;
     Momentum probe_;            ///< a vector in no special direction
     std::vector<Given> prints_; ///< per line: shift . probe, which tells most lines apart
-    Terms terms_;
+    Expanded terms_;
 };
 
 } // namespace
 
-Terms find_terms(const Bound& integrand, Algebra& algebra) {
-    return Expander(integrand, algebra).run();
+Expanded expand(const Analysis& analysis, std::size_t most_lines, Algebra& algebra) {
+    if (analysis.integrand.variables() >= Monomial::variables) {
+        decline("there are too many external vectors for this number of loops");
+    }
+    return Expander(analysis, most_lines, algebra).run();
 }
 
-} // namespace dimreg::flowing
+} // namespace dimreg

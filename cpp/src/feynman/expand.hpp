@@ -1,4 +1,4 @@
-// An integrand as a sum of polynomials over products of lines.
+// Families multiplied out, as a sum of polynomials over products of lines.
 #pragma once
 
 #include <cstddef>
@@ -7,33 +7,32 @@
 #include <vector>
 
 #include "algebra/polynomial.hpp"
-#include "integrand/bound.hpp"
-#include "methods/flow/one_loop/cayley.hpp"
+#include "feynman/analysis.hpp"
 
-namespace dimreg::flowing {
-
-// The variables of a numerator: eps, k.k, then k.v for each of `Terms::vectors`.
-inline constexpr std::size_t square_variable = 1;
-inline constexpr std::size_t first_vector = 2;
-
-/// (k + shift)^2 + mass2.
-struct Propagator {
-    Momentum shift;
-    Given mass2;
-};
+namespace dimreg {
 
 /// Indices of lines in ascending order, each with its positive power.
 using Denominator = std::vector<std::pair<std::size_t, int>>;
 using Fractions = std::map<Denominator, Polynomial>;
 
-struct Terms {
-    std::vector<Propagator> lines; ///< no two are equal, even to rounding
+/// Variable 0 of a numerator is eps. The others are those of `Bound`, with `vectors` in the place
+/// of the external vectors.
+struct Expanded {
+    std::vector<Line> lines;   ///< no two are equal, even to rounding
+    std::vector<Given> masses; ///< squared, of each line
     std::vector<Momentum> vectors;
-    bool vectors_are_externals = true;
+    bool vectors_are_externals = true; ///< always so beyond one loop
     Fractions fractions;
 };
 
-/// Declines, naming the culprit, if the integrand is not of this form or exceeds a limit.
-Terms find_terms(const Bound& integrand, Algebra& algebra);
+// The variables at one loop: k.k, then k.v for each of the vectors.
+inline constexpr std::size_t square_variable = 1;
+inline constexpr std::size_t first_vector = 2;
 
-} // namespace dimreg::flowing
+inline constexpr int max_power = 60; ///< the summed powers of a term's lines
+inline constexpr int max_rank = 40;  ///< powers of the loop momenta in a numerator
+
+/// For families that have whole powers of quadratic lines. Declines a term past the limits.
+Expanded expand(const Analysis& analysis, std::size_t most_lines, Algebra& algebra);
+
+} // namespace dimreg

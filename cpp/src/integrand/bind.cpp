@@ -19,7 +19,7 @@ using Pointer = std::shared_ptr<const Syntax>;
 /// A node times a fixed combination of the loop momenta and the external vectors.
 struct Part {
     NodeId node = 0;
-    std::array<Wide, 2> loops;
+    std::array<Wide, limits::loops> loops;
     Momentum externals;
 };
 
@@ -30,6 +30,24 @@ struct Value {
 
     [[nodiscard]] bool is_vector() const { return !parts.empty(); }
 };
+
+/// Whether a product is at most one compound operand times a few numbers and names, such as
+/// -2*k.v. It is bound as a whole, since the sign of a linear line is its i0.
+bool is_multiple(const Syntax& node, int depth = 0) {
+    const auto is_atom = [](const Syntax& operand) { return !operand.left; };
+    if (node.kind != Kind::multiply && node.kind != Kind::divide) {
+        return true;
+    }
+    if (depth == 6) {
+        return false;
+    }
+    const bool atoms =
+        is_atom(*node.left) || (node.left->kind == Kind::multiply && is_atom(*node.left->left) &&
+                                is_atom(*node.left->right));
+    return is_atom(*node.right)
+               ? is_multiple(*node.left, depth + 1)
+               : atoms && node.kind == Kind::multiply && is_multiple(*node.right, depth + 1);
+}
 
 /// The operands of a chain such as a + b - c, each with whether it is inverted. A shared node
 /// ends the chain, so that it is bound only once.
@@ -42,7 +60,8 @@ std::vector<std::pair<const Pointer*, bool>> operands(const Syntax& root, Kind p
         const auto [node, inverted] = pending.back();
         pending.pop_back();
         const Kind kind = (*node)->kind;
-        if (node->use_count() == 1 && (kind == plain || kind == inverse)) {
+        if (node->use_count() == 1 && (kind == plain || kind == inverse) &&
+            !(plain == Kind::multiply && is_multiple(**node))) {
             pending.emplace_back(&(*node)->right, inverted != (kind == inverse));
             pending.emplace_back(&(*node)->left, inverted);
         } else {
@@ -182,8 +201,9 @@ class Binder {
                 to += from * factor.coefficient;
             }
         };
-        add(same->loops[0], part.loops[0]);
-        add(same->loops[1], part.loops[1]);
+        for (std::size_t loop = 0; loop < bound_->loops.size(); ++loop) {
+            add(same->loops.at(loop), part.loops.at(loop));
+        }
         for (std::size_t a = 0; a < bound_->externals.count(); ++a) {
             add(same->externals[a], part.externals[a]);
         }
@@ -227,7 +247,7 @@ class Binder {
         const std::size_t loops = bound_->loops.size();
         for (std::size_t i = 0; i < loops; ++i) {
             for (std::size_t j = 0; j < loops; ++j) {
-                form.slope[i == j ? i : 2] += u.loops.at(i) * v.loops.at(j);
+                form.slope[bound_->quadratic(i, j)] += u.loops.at(i) * v.loops.at(j);
             }
             for (std::size_t a = 0; a < externals.count(); ++a) {
                 form.slope[bound_->quadratics() + i * externals.count() + a] =
@@ -280,12 +300,26 @@ class Binder {
         return graph_->power(graph_->sum(terms), 0.5);
     }
 
+    /// The real a and b of an exponent a + b eps.
+    std::array<double, 2> linear_in_eps(const Term& exponent) {
+        std::array<double, 2> parts{};
+        for (const auto& [coefficient, id] : graph_->summands(exponent)) {
+            if (!coefficient.is_real() || (id != 0 && (*graph_)[id].kind != Node::Kind::eps)) {
+                refuse("an exponent must be a + b*eps with real a and b, free of the loop momenta");
+            }
+            parts.at(id == 0 ? 0 : 1) = coefficient.re.hi;
+        }
+        return parts;
+    }
+
     Term power(const Syntax& node) {
         const Value base = visit(node.left);
         const Term exponent = scalar(node.right, "an exponent");
         if (!exponent.is_constant() || !exponent.coefficient.is_real()) {
             if (base.is_vector() || !base.scalar.is_constant()) {
-                refuse("an exponent must be a real number, free of d, eps and the loop momenta");
+                const auto [a, b] = linear_in_eps(exponent);
+                return base.is_vector() ? graph_->power(dot(base, base).scalar, a / 2, b / 2)
+                                        : graph_->power(base.scalar, a, b);
             }
             return graph_->exp(graph_->multiply(graph_->log(base.scalar), exponent));
         }
@@ -304,7 +338,7 @@ class Binder {
     [[nodiscard]] bool is_product_of_lines(const Term& base) const {
         const std::vector<Factor> factors = graph_->factors(base.node);
         const bool single = factors.size() == 1 && factors[0].exponent == 1;
-        return base.coefficient.is_real() &&
+        return base.coefficient.is_real() && !(*graph_)[base.node].has_eps &&
                std::ranges::all_of(factors, [&](const Factor& factor) {
                    const std::optional<Line> line = bound_->line(factor.node);
                    const Complex mass2 = line ? line->mass2.value() : -1;
@@ -380,8 +414,7 @@ void require_couplings(const Bound& bound) {
 
 Bound bind_point(const Expr& integrand, const Layout& layout, std::span<const Complex> point,
                  const Options& options) {
-    Bound bound{
-        {}, {}, options.loops, layout.externals(point), options.metric == Metric::minkowski};
+    Bound bound(options.loops, layout.externals(point), options.metric == Metric::minkowski);
     bound.root = Binder(bound, layout, point, options).scalar(integrand.node(), "the integrand");
     if (!bound.externals.is_complete()) {
         require_couplings(bound);

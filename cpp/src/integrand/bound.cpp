@@ -1,5 +1,8 @@
 #include "integrand/bound.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "support/text.hpp"
 
 namespace dimreg {
@@ -12,13 +15,8 @@ std::string without_plus(const std::string& sum) {
 }
 
 std::string line_text(const Bound& bound, const Line& line) {
-    std::string momentum;
-    for (std::size_t loop = 0; loop < bound.loops.size(); ++loop) {
-        if (!line.routing.at(loop).is_zero()) {
-            momentum += signed_text(line.routing.at(loop).value(), bound.loops[loop]);
-        }
-    }
-    momentum = without_plus(momentum + bound.externals.describe(line.shift));
+    const std::string momentum =
+        bound.describe(line.routing) + bound.externals.describe(line.shift);
     const bool bare = momentum.find_first_of("+-") == std::string::npos;
     const std::complex<double> mass2 = line.mass2.value() * (bound.minkowski ? -1.0 : 1.0);
     return (bare ? momentum : "(" + momentum + ")") + "^2" +
@@ -26,12 +24,15 @@ std::string line_text(const Bound& bound, const Line& line) {
 }
 
 std::string affine_text(const Bound& bound, const Affine& form) {
-    const std::string& k = bound.loops.front();
-    const std::string& q = bound.loops.back();
-    const std::array<std::string, 3> squares = {k + "^2", q + "^2", k + "." + q};
+    const std::vector<std::string>& names = bound.loops;
     std::string out;
-    for (std::size_t i = 0; i < bound.quadratics(); ++i) {
-        out += form.slope[i].is_zero() ? "" : signed_text(form.slope[i].value(), squares.at(i));
+    for (std::size_t a = 0; a < names.size(); ++a) {
+        for (std::size_t b = a; b < names.size(); ++b) {
+            const Wide& slope = form.slope[bound.quadratic(a, b)];
+            out += slope.is_zero()
+                       ? ""
+                       : signed_text(slope.value(), names[a] + (a == b ? "^2" : "." + names[b]));
+        }
     }
     for (std::size_t loop = 0; loop < bound.loops.size(); ++loop) {
         const std::string vector =
@@ -68,7 +69,10 @@ std::string node_text(const Bound& bound, NodeId id, int depth, bool& negated) {
         const Factor& factor = node.factors[i];
         const std::string body = node_text(bound, factor.node, depth - 1, minus);
         out += (i == 0 ? "(" : "*(") + (minus ? "-(" + body + ")" : body) + ")" +
-               (factor.exponent == 1 ? "" : text("^", factor.exponent));
+               (factor.eps_exponent != 0
+                    ? text("^(", factor.exponent, signed_text(factor.eps_exponent, "eps"), ")")
+                : factor.exponent == 1 ? ""
+                                       : text("^", factor.exponent));
     }
     out = without_plus(out);
     if (node.kind == Node::Kind::exp || node.kind == Node::Kind::log) {
@@ -77,7 +81,56 @@ std::string node_text(const Bound& bound, NodeId id, int depth, bool& negated) {
     return out;
 }
 
+/// Whether a vector is `factor` times another, but for rounding.
+bool is_multiple(const std::vector<Wide>& vector, const Wide& factor, const std::vector<Wide>& of) {
+    return std::ranges::equal(vector, of, [&](const Wide& a, const Wide& b) {
+        return (a - factor * b).size() <= input_rounding * a.size();
+    });
+}
+
+Momentum halved(Momentum vector) {
+    for (Wide& coefficient : vector) {
+        coefficient *= 0.5;
+    }
+    return vector;
+}
+
+/// A linear form as a line, if the same vector multiplies each of its loop momenta.
+std::optional<Line> linear_line(const Bound& bound, const Affine& form) {
+    const auto first =
+        static_cast<std::size_t>(std::ranges::find_if_not(form.slope, &Wide::is_zero) -
+                                 form.slope.begin()) -
+        bound.quadratics();
+    const Momentum vector = bound.coupling(form, first / bound.externals.count());
+    Line made{{}, halved(vector), form.constant(), true};
+    for (std::size_t loop = 0; loop < bound.loops.size(); ++loop) {
+        const Momentum own = bound.coupling(form, loop);
+        if (!is_multiple(own, made.routing.emplace_back(own[first % own.size()]), vector)) {
+            return std::nullopt;
+        }
+    }
+    return made;
+}
+
 } // namespace
+
+Bound::Bound(std::vector<std::string> names, Externals vectors, bool is_minkowski)
+    : loops(std::move(names)), externals(std::move(vectors)), minkowski(is_minkowski),
+      graph(quadratics()) {}
+
+std::size_t Bound::quadratic(std::size_t a, std::size_t b) const {
+    const auto [low, high] = std::minmax(a, b);
+    return a == b ? a : loops.size() + high * (high - 1) / 2 + low;
+}
+
+std::vector<Wide> Bound::row(const Affine& form, std::size_t loop) const {
+    std::vector<Wide> entries(loops.size());
+    for (std::size_t other = 0; other < entries.size(); ++other) {
+        const Wide& slope = form.slope[quadratic(loop, other)];
+        entries[other] = other == loop ? slope : slope * 0.5;
+    }
+    return entries;
+}
 
 Momentum Bound::coupling(const Affine& form, std::size_t loop) const {
     const auto count = static_cast<std::ptrdiff_t>(externals.count());
@@ -91,30 +144,21 @@ std::optional<Line> Bound::line(NodeId node) const {
         return std::nullopt;
     }
     const Affine& form = graph[node].affine;
-    const bool two = loops.size() == 2;
-    const std::size_t lead = two && form.slope[0].is_zero() ? 1 : 0;
-    if (form.slope[lead].is_zero()) {
+    std::size_t lead = 0;
+    while (lead < loops.size() && form.slope[lead].is_zero()) {
+        ++lead;
+    }
+    if (lead == loops.size()) {
         return std::nullopt;
     }
-    Line result{{}, coupling(form, lead), {}};
-    result.routing.at(lead) = 1;
-    for (Wide& coefficient : result.shift) {
-        coefficient *= 0.5;
-    }
-    if (two) {
-        const auto agree = [](const Wide& a, const Wide& b) {
-            return (a - b).size() <= input_rounding * a.size();
-        };
-        const Wide other = form.slope[2] * 0.5;
-        const Momentum second = coupling(form, 1 - lead);
-        bool square = agree(other * other, form.slope[1 - lead]);
-        for (std::size_t a = 0; a < second.size(); ++a) {
-            square = square && agree(other * result.shift[a] * 2, second[a]);
-        }
-        if (!square) {
+    const Momentum vector = coupling(form, lead);
+    Line result{row(form, lead), halved(vector), {}, false, node};
+    for (std::size_t loop = 0; loop < loops.size(); ++loop) {
+        const Wide& share = result.routing[loop];
+        if (loop != lead && !(is_multiple(row(form, loop), share, result.routing) &&
+                              is_multiple(coupling(form, loop), share, vector))) {
             return std::nullopt;
         }
-        result.routing.at(1 - lead) = other;
     }
     Wide rest = form.products - externals.dot(result.shift, result.shift);
     if (!rest.is_zero()) {
@@ -122,6 +166,33 @@ std::optional<Line> Bound::line(NodeId node) const {
     }
     result.mass2 = snapped(form.scalars + rest, input_rounding * rest.size());
     return result;
+}
+
+std::optional<Line> Bound::line(const Factor& factor) const {
+    const std::vector<Term>& inside = graph[factor.node].terms; // a coefficient under a power
+    const bool wrapped = graph[factor.node].kind == Node::Kind::sum && inside.size() == 1;
+    const Term base = wrapped ? inside[0] : Term{1, factor.node};
+    std::optional<Line> made =
+        graph.is_linear(base.node) ? linear_line(*this, graph[base.node].affine) : line(base.node);
+    if (!made) {
+        return made;
+    }
+    made->node = factor.node;
+    made->scale = base.coefficient;
+    if (made->linear && (factor.reversed || base.coefficient.re.hi < 0) != minkowski) {
+        made->shift = difference(Momentum(made->shift.size()), made->shift);
+        made->mass2 = -made->mass2;
+        made->scale = -made->scale;
+    }
+    return made;
+}
+
+std::string Bound::describe(const Routing& routing) const {
+    std::string out;
+    for (std::size_t loop = 0; loop < loops.size(); ++loop) {
+        out += routing[loop].is_zero() ? "" : signed_text(routing[loop].value(), loops[loop]);
+    }
+    return without_plus(out);
 }
 
 std::string Bound::describe(NodeId node) const {

@@ -90,9 +90,38 @@ std::vector<Term> collected(std::vector<Term> terms) {
     return terms;
 }
 
+/// Sorted by node, each node once. Only a linear one may stand twice, with both signs of its i0.
+std::vector<Factor> merged(std::vector<Factor> factors) {
+    std::ranges::stable_sort(factors, {},
+                             [](const Factor& f) { return std::pair(f.node, f.reversed); });
+    std::size_t kept = 0;
+    const auto merge = [&](auto belongs) {
+        kept = 0;
+        for (const Factor factor : factors) {
+            if (kept == 0 || factors[kept - 1].node != factor.node ||
+                !belongs(factors[kept - 1], factor)) {
+                factors[kept++] = factor;
+                continue;
+            }
+            Factor& total = factors[kept - 1];
+            total.exponent += factor.exponent;
+            total.eps_exponent += factor.eps_exponent;
+            total.reversed =
+                total.exponent * factor.exponent > 0 ? factor.reversed : total.reversed;
+        }
+        factors.resize(kept);
+    };
+    merge([](const Factor& a, const Factor& b) { return a.reversed == b.reversed; });
+    // A numerator has no i0, so it cancels either.
+    merge([](const Factor& a, const Factor& b) {
+        return a.is_whole() && a.exponent * b.exponent <= 0;
+    });
+    return factors;
+}
+
 } // namespace
 
-Graph::Graph() : nodes_(1) {}
+Graph::Graph(std::size_t quadratics) : quadratics_(quadratics), nodes_(1) {}
 
 NodeId Graph::intern(Node node) {
     node.has_variables = node.kind == Kind::affine;
@@ -106,6 +135,7 @@ NodeId Graph::intern(Node node) {
     }
     for (const Factor& factor : node.factors) {
         inherit(factor.node);
+        node.has_eps = node.has_eps || factor.eps_exponent != 0;
     }
     const std::size_t key = hash(node);
     for (auto [entry, end] = index_.equal_range(key); entry != end; ++entry) {
@@ -203,16 +233,12 @@ Term Graph::sum(std::span<const Term> terms) {
 }
 
 Term Graph::from_factors(const Wide& coefficient, std::vector<Factor> factors) {
-    std::ranges::stable_sort(factors, {}, &Factor::node);
+    factors = merged(std::move(factors));
     Node node;
     node.kind = Kind::product;
     std::vector<Term> opened;    // whole powers of products
     std::vector<Factor> growths; // whole powers of exponentials
-    for (std::size_t i = 0; i < factors.size();) {
-        Factor factor = factors[i];
-        for (++i; i < factors.size() && factors[i].node == factor.node; ++i) {
-            factor.exponent += factors[i].exponent;
-        }
+    for (Factor factor : factors) {
         if (std::abs(2 * factor.exponent - std::round(2 * factor.exponent)) < 1e-14) {
             factor.exponent = std::round(2 * factor.exponent) / 2; // as in x^(1/3) x^(2/3)
         }
@@ -223,10 +249,10 @@ Term Graph::from_factors(const Wide& coefficient, std::vector<Factor> factors) {
             refuse("d and eps may only occur polynomially: divide the result r instead, as in "
                    "r / (r.d - 1)");
         }
-        const Kind kind = is_integer(factor.exponent) ? nodes_[factor.node].kind : Kind::sum;
+        const Kind kind = factor.is_whole() ? nodes_[factor.node].kind : Kind::sum;
         if (kind == Kind::product) {
             opened.push_back(power({1, factor.node}, factor.exponent));
-        } else if (factor.exponent != 0) {
+        } else if (factor.exponent != 0 || factor.eps_exponent != 0) {
             (kind == Kind::exp ? growths : node.factors).push_back(factor);
         }
     }
@@ -242,7 +268,7 @@ Term Graph::from_factors(const Wide& coefficient, std::vector<Factor> factors) {
     }
 
     Term result{checked(coefficient), 0};
-    if (node.factors.size() == 1 && node.factors[0].exponent == 1) {
+    if (node.factors.size() == 1 && node.factors[0].exponent == 1 && node.factors[0].is_whole()) {
         result.node = node.factors[0].node;
     } else if (!node.factors.empty()) {
         result.node = intern(std::move(node));
@@ -263,7 +289,7 @@ Term Graph::product(std::span<const Term> terms) {
         if (node.kind == Kind::product) {
             all.insert(all.end(), node.factors.begin(), node.factors.end());
         } else if (!term.is_constant()) {
-            all.push_back({term.node, 1});
+            all.push_back(bare_factor(term));
         }
     }
     if (coefficient.is_zero()) {
@@ -276,7 +302,19 @@ Term Graph::add(const Term& a, const Term& b) { return sum(std::array{a, b}); }
 
 Term Graph::multiply(const Term& a, const Term& b) { return product(std::array{a, b}); }
 
-Term Graph::power(const Term& base, double exponent) {
+Term Graph::power(const Term& base, const Factor& like) {
+    if (!like.reversed) {
+        return power(base, like.exponent, like.eps_exponent);
+    }
+    return scaled(power(scaled(base, -1), like.exponent), constant_power(-1, like.exponent));
+}
+
+Term Graph::power(const Term& base, double exponent, double eps_exponent) {
+    if (eps_exponent != 0) { // a coefficient would give a power of eps, so it stays inside
+        const bool bare = base.coefficient == Wide(1);
+        return from_factors(
+            1, {{bare ? base.node : function(Kind::sum, base).node, exponent, eps_exponent}});
+    }
     if (exponent == 0 || exponent == 1) {
         return exponent == 0 ? constant(1) : base;
     }
@@ -284,9 +322,12 @@ Term Graph::power(const Term& base, double exponent) {
         return constant(constant_power(base.coefficient, exponent));
     }
     if (is_integer(exponent)) {
-        std::vector<Factor> all = factors(base.node);
+        std::vector<Factor> all = nodes_[base.node].kind == Kind::product
+                                      ? nodes_[base.node].factors
+                                      : std::vector{bare_factor(base)};
         for (Factor& factor : all) {
             factor.exponent *= exponent;
+            factor.eps_exponent *= exponent;
         }
         const Term bare = from_factors(1, std::move(all));
         return scaled(bare, constant_power(base.coefficient, exponent));
@@ -320,6 +361,16 @@ Term Graph::log(const Term& argument) {
     // As for a power, a coefficient that moves the cut becomes part of the base.
     const bool positive = argument.coefficient.is_real() && argument.coefficient.re.hi > 0;
     return function(Kind::log, positive ? argument : function(Kind::sum, argument));
+}
+
+bool Graph::is_linear(NodeId id) const {
+    const std::span slope = nodes_[id].affine.slope;
+    return slope.size() > quadratics_ &&
+           std::ranges::all_of(slope.first(quadratics_), &Wide::is_zero);
+}
+
+Factor Graph::bare_factor(const Term& term) const {
+    return {term.node, 1, 0, term.coefficient.re.hi < 0 && is_linear(term.node)};
 }
 
 std::vector<Factor> Graph::factors(NodeId id) const {
@@ -382,7 +433,7 @@ Term Graph::rebuild(const Graph& source, const Term& root, const Replacement& re
             term = scaled(image.at(term.node), term.coefficient);
         }
         for (const Factor& factor : node.factors) {
-            node.terms.push_back(power(image.at(factor.node), factor.exponent));
+            node.terms.push_back(power(image.at(factor.node), factor));
         }
         switch (node.kind) {
         case Kind::one:

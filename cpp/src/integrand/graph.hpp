@@ -25,14 +25,21 @@ struct Term {
     friend bool operator==(const Term&, const Term&) = default;
 };
 
+/// node^(exponent + eps_exponent * eps).
 struct Factor {
     NodeId node = 0;
     double exponent = 1;
+    double eps_exponent = 0;
+    /// Whether the node is linear in the loop momenta and was written with the other sign. That
+    /// sign is its i0: 1 / (k.v) and -1 / (-k.v) are different integrands.
+    bool reversed = false;
+
+    [[nodiscard]] bool is_whole() const {
+        return exponent == std::floor(exponent) && eps_exponent == 0;
+    }
 
     /// Whether the factor is singular where its base vanishes.
-    [[nodiscard]] bool is_singular() const {
-        return exponent < 0 || exponent != std::floor(exponent);
-    }
+    [[nodiscard]] bool is_singular() const { return exponent < 0 || !is_whole(); }
     friend bool operator==(const Factor&, const Factor&) = default;
 };
 
@@ -62,10 +69,12 @@ struct Node {
 
 /// Builds nodes in a normal form: constants are folded and pulled out, affine terms of a sum are
 /// merged, equal factors are merged, and equal nodes are one node. Eps, the standard one with
-/// d = dim - 2 eps, may only occur polynomially. References to nodes last until the next change.
+/// d = dim - 2 eps, may only occur polynomially or in an exponent. References to nodes last until
+/// the next change.
 class Graph {
   public:
-    Graph();
+    /// The first `quadratics` variables are products of two loop momenta, and the others of one.
+    explicit Graph(std::size_t quadratics = SIZE_MAX);
 
     const Node& operator[](NodeId id) const { return nodes_[id]; }
     [[nodiscard]] std::size_t size() const { return nodes_.size(); }
@@ -77,10 +86,14 @@ class Graph {
     Term product(std::span<const Term> terms);
     Term add(const Term& a, const Term& b);
     Term multiply(const Term& a, const Term& b);
-    Term power(const Term& base, double exponent);
+    Term power(const Term& base, double exponent, double eps_exponent = 0);
+    /// The same with another node, or term, in the place of the factor's.
+    Term power(const Term& base, const Factor& like);
     Term exp(const Term& argument);
     Term log(const Term& argument);
 
+    /// Whether the node is affine, and linear in the loop momenta.
+    [[nodiscard]] bool is_linear(NodeId id) const;
     /// The factors of a node: those of a product, none for 1, and else the node itself.
     [[nodiscard]] std::vector<Factor> factors(NodeId id) const;
     /// The terms of `root` with nested sums opened, each node once.
@@ -100,9 +113,11 @@ class Graph {
   private:
     NodeId intern(Node node);
     Term from_factors(const Wide& coefficient, std::vector<Factor> factors);
+    [[nodiscard]] Factor bare_factor(const Term& term) const;
     Term function(Node::Kind kind, const Term& argument);
     Term merged_affine(std::span<const Term> terms);
 
+    std::size_t quadratics_;
     std::vector<Node> nodes_;
     std::unordered_multimap<std::size_t, NodeId> index_;
 };

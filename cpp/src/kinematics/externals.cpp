@@ -54,23 +54,33 @@ std::vector<Momentum> independent(const std::vector<Momentum>& momenta) {
     return kept;
 }
 
-Externals::Externals(std::shared_ptr<const Solution> solution, const std::vector<Source>& sources,
+Externals::Externals(std::shared_ptr<const Solution> solution, std::vector<Given> sources,
                      Components components)
     : solution_(std::move(solution)), count_(solution_->names.size()), gram_(count_ * count_),
-      sizes_(solution_->given), components_(std::move(components)) {
-    for (std::size_t s = 0; s < sizes_.size(); ++s) {
-        sizes_[s] = sources[s].size;
+      sources_(std::move(sources)), components_(std::move(components)) {
+    double largest = 0;
+    double smallest = HUGE_VAL;
+    for (const Given& source : sources_) {
+        if (!source.value.is_finite()) {
+            refuse("a product of two vectors is too large for a double: use other units");
+        }
+        largest = std::max(largest, source.size);
+        smallest = source.size > 0 ? std::min(smallest, source.size) : smallest;
     }
+    disparate_ = largest > 0x1p40 * smallest;
     for (std::size_t i = 0; i < gram_.size(); ++i) {
         for (const auto& [source, weight] : solution_->products[i]) {
             if (source < solution_->given) {
-                gram_[i] += weight * sources[source].value;
+                gram_[i] += weight * sources_[source].value;
             }
         }
     }
 }
 
 Wide Externals::dot(const Momentum& u, const Momentum& v) const {
+    if (disparate_) {
+        return sum(weights(u, v)).rounded();
+    }
     Wide total;
     each_pair(u, v, [&](std::size_t a, std::size_t b, const Wide& c) { total += c * gram(a, b); });
     return total;
@@ -93,27 +103,39 @@ Wide Externals::fine_dot(const Momentum& u, const Momentum& v) const {
     return known == 0 ? dot(u, v) : total;
 }
 
-std::vector<double> Externals::weights(const Momentum& u, const Momentum& v) const {
-    std::vector<Wide> total(solution_->sources);
+Externals::Weights Externals::weights(const Momentum& u, const Momentum& v) const {
+    Weights total(solution_->sources);
     each_pair(u, v, [&](std::size_t a, std::size_t b, const Wide& c) {
         for (const auto& [source, weight] : solution_->products[a * count_ + b]) {
             const Wide part = c * weight;
             total[source] = snapped(total[source] + part, input_rounding * part.size());
         }
     });
-    std::vector<double> sizes(total.size());
-    std::ranges::transform(total, sizes.begin(), &Wide::size);
-    return sizes;
+    return total;
 }
 
-double Externals::bulk(const Momentum& u, const Momentum& v) const {
+Exact Externals::sum(const Weights& weights) const {
+    Exact total;
+    for (std::size_t s = 0; s < sources_.size(); ++s) {
+        if (!weights[s].is_finite()) {
+            refuse("a mass or an invariant is too large for a double: use other units");
+        }
+        if (!weights[s].is_zero() && !sources_[s].value.is_zero()) {
+            Exact part(sources_[s].value);
+            part = weights[s] == Wide(1) ? std::move(part) : Exact(weights[s]) * part;
+            total = total.is_zero() ? std::move(part) : total + part;
+        }
+    }
+    return total;
+}
+
+double Externals::bulk(const Momentum& u, const Momentum& v, const Weights& weights) const {
     double total = 0;
     each_pair(u, v, [&](std::size_t a, std::size_t b, const Wide& c) {
-        total += wide_rounding / input_rounding * c.size() * gram(a, b).size();
+        total += disparate_ ? 0 : wide_rounding / input_rounding * c.size() * gram(a, b).size();
     });
-    const std::vector<double> shares = weights(u, v);
-    for (std::size_t s = 0; s < sizes_.size(); ++s) {
-        total += shares[s] * sizes_[s];
+    for (std::size_t s = 0; s < sources_.size(); ++s) {
+        total += weights[s].size() * sources_[s].size;
     }
     return total;
 }
@@ -142,8 +164,8 @@ std::pair<double, double> Externals::component_sizes(const Momentum& u, std::siz
     return {Wide(sum).size(), terms};
 }
 
-double Externals::size(const Momentum& u, const Momentum& v) const {
-    const double whole = bulk(u, v);
+double Externals::size(const Momentum& u, const Momentum& v, const Weights& weights) const {
+    const double whole = bulk(u, v, weights);
     const std::size_t known = std::min(length(u), length(v));
     double total = wide_rounding / input_rounding * whole;
     for (std::size_t c = 0; c < known; ++c) {
@@ -179,9 +201,9 @@ void Externals::require(const Momentum& u, const Momentum& v) const {
     if (is_complete()) {
         return;
     }
-    const std::vector<double> shares = weights(u, v);
+    const Weights shares = weights(u, v);
     const auto is_open = [&](const Solution::Share& share) {
-        return share.source >= solution_->given && shares[share.source] != 0;
+        return share.source >= solution_->given && !shares[share.source].is_zero();
     };
     each_pair(u, v, [&](std::size_t a, std::size_t b, const Wide&) {
         if (std::ranges::any_of(solution_->products[a * count_ + b], is_open)) {

@@ -345,7 +345,7 @@ Externals Layout::externals(std::span<const Complex> point) const {
             refuse("the value of '", keys_[slot], "' is NaN or infinite");
         }
     }
-    std::vector<Externals::Source> sources;
+    std::vector<Given> sources;
     sources.reserve(solution_->given);
     for (const std::size_t slot : product_slots_) {
         const Wide value = minkowski_ ? -point[slot] : point[slot];
@@ -359,7 +359,7 @@ Externals Layout::externals(std::span<const Complex> point) const {
     };
     for (std::size_t i = 0; i < explicit_.size(); ++i) {
         for (std::size_t j = 0; j <= i; ++j) {
-            Externals::Source& source = sources.emplace_back();
+            Given& source = sources.emplace_back();
             for (std::size_t c = 0; c < components_; ++c) {
                 const Wide part = component(explicit_[i], c) * component(explicit_[j], c);
                 source.value += minkowski_ && c == 0 ? -part : part;
@@ -389,7 +389,7 @@ Externals Layout::externals(std::span<const Complex> point) const {
                                                   (minkowski_ && c == 0 ? Complex(0, 1) : 1));
         }
     }
-    return {solution_, sources, std::move(components)};
+    return {solution_, std::move(sources), std::move(components)};
 }
 
 } // namespace dimreg

@@ -1,112 +1,163 @@
 #include "methods/select.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <optional>
-#include <string>
-#include <string_view>
 #include <utility>
-#include <vector>
 
-#include "methods/contour/one_loop/one_loop.hpp"
-#include "methods/flow/one_loop/flow.hpp"
-#include "support/objection.hpp"
+#include "accuracy/combine.hpp"
+#include "feynman/analysis.hpp"
+#include "methods/contour/contour.hpp"
+#include "methods/flow/flow.hpp"
 
 namespace dimreg {
 namespace {
 
-/// The summands that are polynomials over lines, and the others.
-std::array<std::vector<Term>, 2> sort_summands(const Bound& integrand) {
-    const Graph& graph = integrand.graph;
-    std::vector<bool> flows(graph.size());
-    const auto term_flows = [&](const Term& term) -> bool { return flows[term.node]; };
-    const auto factor_flows = [&](const Factor& factor) -> bool {
-        return factor.exponent == std::floor(factor.exponent) &&
-               (factor.exponent < 0 ? integrand.line(factor.node).has_value() : flows[factor.node]);
+/// Tries methods on one integral, and keeps the best of their results.
+class Contest {
+  public:
+    /// Returns the method's objection, if it has one.
+    template <class Run>
+    std::optional<Objection> enter(std::optional<Objection> objection, Run run) {
+        try {
+            if (!objection) {
+                Result result = run();
+                if (!best || error_of(result.series) < error_of(best->series)) {
+                    best = std::move(result);
+                }
+            }
+        } catch (const Objection& raised) {
+            return raised;
+        }
+        return objection;
+    }
+
+    /// Whether no other method could do better.
+    [[nodiscard]] bool is_decided() const {
+        return best &&
+               (best->converged || is_sharp(best->series) || best->cause == Cause::ambiguous);
+    }
+
+    std::optional<Result> best;
+};
+
+Task task_for(const Analysis& analysis, const std::vector<Term>& terms, Memory& memory) {
+    return [&analysis, terms, &memory](const Options& options) {
+        Bound part = analysis.integrand;
+        part.root = part.graph.sum(terms);
+        return solve(std::move(part), options, memory);
     };
-    for (const NodeId id : graph.reachable(integrand.root)) {
-        const Node& node = graph[id];
-        flows[id] = node.kind != Node::Kind::exp && node.kind != Node::Kind::log &&
-                    std::ranges::all_of(node.terms, term_flows) &&
-                    std::ranges::all_of(node.factors, factor_flows);
-    }
-    std::array<std::vector<Term>, 2> sorted;
-    for (const Term& term : graph.summands(integrand.root)) {
-        sorted.at(term_flows(term) ? 0 : 1).push_back(term);
-    }
-    return sorted;
 }
 
-/// A sum of which the flow takes some terms and Method B the others, if that is what it is.
-std::optional<Result> by_parts(const Bound& integrand, Context& context) {
-    const auto [rational, others] = sort_summands(integrand);
+/// A sum of which the flow takes some terms and Method B the others. It is empty if there are not
+/// both kinds.
+std::vector<Task> by_parts(const Analysis& analysis, Memory& memory) {
+    std::vector<Term> rational;
+    std::vector<Term> others;
+    for (const Family& family : analysis.families) {
+        (family.exotic ? others : rational).push_back(family.root);
+    }
+    for (const Other& other : analysis.rest) {
+        others.push_back(other.term);
+    }
     if (rational.empty() || others.empty()) {
-        return std::nullopt;
+        return {};
     }
-    Bound part = integrand;
-    part.root = part.graph.sum(rational);
-    const std::optional<Result> first = try_flow(part, context);
-    if (!first) {
-        return std::nullopt;
-    }
-    part.root = part.graph.sum(others);
-    Result total = one_loop(part, context);
-    total.series = total.series + first->series;
-    total.evaluations = context.runner.evaluations();
-    if (context.is_met(total.series)) {
-        pronounce(total, Cause::met);
-    } else if (total.converged && first->converged) {
-        pronounce(total, Cause::rounding,
-                  "the terms that the flow takes cancel against the others beyond this tolerance");
-    } else if (total.converged) {
-        pronounce(total, first->cause, first->reason);
-    }
-    return total;
+    return {task_for(analysis, rational, memory), task_for(analysis, others, memory)};
 }
 
-/// The same, or nothing where Method B refuses its part too.
-std::optional<Result> try_by_parts(const Bound& integrand, Context& context) {
-    try {
-        return by_parts(integrand, context);
-    } catch (const Objection&) {
-        return std::nullopt;
+/// The flow if it converges soon, and otherwise the better of the flow and Method B.
+Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
+    Contest contest;
+    const std::optional<Objection> of_flow = contest.enter(
+        flow_objection(analysis), [&] { return flow(analysis, Patience::brief, context, memory); });
+    if (contest.is_decided()) {
+        return *std::move(contest.best);
     }
+    const std::optional<Objection> of_b =
+        contest.enter(contour_objection(analysis), [&] { return contour(analysis, context); });
+    if (!of_flow && !contest.best->converged) {
+        contest.enter({}, [&] { return flow(analysis, Patience::full, context, memory); });
+    }
+    if (contest.best) {
+        contest.best->evaluations = context.runner.evaluations();
+    } else if (const std::vector<Task> parts = by_parts(analysis, memory); !parts.empty()) {
+        contest.enter({}, [&] { return sum_of(parts, context); });
+    }
+    if (contest.best) {
+        return *std::move(contest.best);
+    }
+    if (of_b->remedy() == Objection::Remedy::flow) { // that advice alone would mislead
+        decline(of_b->what(), ". But ", of_flow->cause());
+    }
+    throw Objection(*of_b);
+}
+
+/// The families and the rest, which couple all their loops.
+Result coupled(const Analysis& analysis, Context& context, Memory& memory) {
+    const Options& options = context.options;
+    const bool wants_contour =
+        options.radii || options.pieces || options.integrator != Integrator::automatic;
+    if (options.method == Method::automatic && !wants_contour) {
+        return automatic(analysis, context, memory);
+    }
+    const bool flows = options.method == Method::flow;
+    if (const std::optional<Objection> objection =
+            flows ? flow_objection(analysis) : contour_objection(analysis)) {
+        throw Objection(*objection);
+    }
+    return flows ? flow(analysis, Patience::full, context, memory) : contour(analysis, context);
+}
+
+Task task_for(const Analysis& analysis, const Product& product, Memory& memory) {
+    return [&analysis, &product, &memory](const Options& options) {
+        std::vector<Task> factors;
+        std::vector<int> loops;
+        for (std::size_t i = 0; i < product.factors.size(); ++i) {
+            loops.push_back(static_cast<int>(product.factors[i].loops.size()));
+            factors.emplace_back([&, i](Options own) {
+                Bound factor = factor_of(analysis.integrand, product, i);
+                own.loops = factor.loops;
+                return solve(std::move(factor), own, memory);
+            });
+        }
+        return product_of(factors, loops, product.determinant,
+                          Context(options, static_cast<int>(options.loops.size())));
+    };
 }
 
 } // namespace
 
-Result automatic_one_loop(Bound& integrand, Context& context) {
-    std::string obstacle;
-    std::optional<Result> best = try_flow(integrand, context, &obstacle);
-    if (best && (best->converged || is_sharp(best->series) || best->cause == Cause::ambiguous)) {
-        return *std::move(best);
+Result solve(Bound integrand, const Options& options, Memory& memory) {
+    const auto loops = static_cast<int>(integrand.loops.size());
+    Context context(options, loops);
+    const Analysis analysis = analyse(std::move(integrand));
+    std::vector<Task> parts;
+    for (const Product& product : analysis.products) {
+        parts.push_back(task_for(analysis, product, memory));
     }
-    const auto offer = [&](Result result) {
-        if (!best || error_of(result.series) < error_of(best->series)) {
-            best = std::move(result);
-        }
-    };
-    const bool flows = best.has_value();
-    try {
-        Bound copy = integrand;
-        offer(one_loop(copy, context));
-    } catch (const Objection& refusal) {
-        if (std::optional<Result> sum = flows ? std::nullopt : try_by_parts(integrand, context)) {
-            return *std::move(sum);
-        }
-        if (!flows && refusal.remedy() == Objection::Remedy::flow) {
-            decline(refusal.what(), ". But ", obstacle); // or its advice would mislead
-        }
-        if (!flows) {
-            throw;
-        }
+    const bool has_coupled = loops == 1 || !analysis.families.empty() || !analysis.rest.empty();
+    if (parts.empty()) {
+        return has_coupled
+                   ? coupled(analysis, context, memory)
+                   : context.zero(options.method == Method::flow ? Method::flow : Method::b,
+                                  analysis.integrand.root.is_zero() ? "the integrand is zero" : "");
     }
-    if (flows && !best->converged) {
-        offer(flow(integrand, context));
+    if (has_coupled) {
+        parts.emplace_back([&](const Options& own) {
+            Context stage(own, loops);
+            return coupled(analysis, stage, memory);
+        });
     }
-    best->evaluations = context.runner.evaluations();
-    return *std::move(best);
+    return sum_of(parts, context);
+}
+
+std::vector<Result> solve(const BlackBox& integrand, const Options& options) {
+    if (options.method == Method::flow) {
+        decline("the flow needs the integrand as text or as a traced function: use method A or B "
+                "for a black box");
+    }
+    Context context(options, integrand.loops);
+    return contour(integrand, context);
 }
 
 } // namespace dimreg

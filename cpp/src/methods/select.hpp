@@ -1,13 +1,18 @@
-// The method "auto" at one loop: the flow where it applies and converges, and otherwise the better
-// of the flow and Method B.
+// The one place that chooses a method. A method says what it does not take by an `Objection`:
+// from the analysis alone where it can, and else while it sets up, before it integrates.
 #pragma once
 
-#include "accuracy/context.hpp"
+#include <vector>
+
+#include "dimreg/black_box.hpp"
 #include "dimreg/result.hpp"
 #include "integrand/bound.hpp"
+#include "support/memory.hpp"
 
 namespace dimreg {
 
-Result automatic_one_loop(Bound& integrand, Context& context);
+Result solve(Bound integrand, const Options& options, Memory& memory);
+/// One result per output.
+std::vector<Result> solve(const BlackBox& integrand, const Options& options);
 
 } // namespace dimreg

@@ -2,8 +2,10 @@
 // in them, so that a small mass survives beside a large momentum.
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <complex>
+#include <cstdint>
 
 namespace dimreg {
 
@@ -49,6 +51,15 @@ struct DoubleDouble {
         return a.hi == 0 ? root : root + (a - root * root).hi / (2 * root.hi);
     }
 };
+
+inline double times_two_to(double x, int n) { return std::ldexp(x, n); }
+inline DoubleDouble times_two_to(const DoubleDouble& x, int n) {
+    if (n < -1022 || n > 1023) {
+        return {std::ldexp(x.hi, n), std::ldexp(x.lo, n)};
+    }
+    const auto factor = std::bit_cast<double>(static_cast<std::uint64_t>(n + 1023) << 52U);
+    return {x.hi * factor, x.lo * factor};
+}
 
 /// A complex double-double.
 struct Wide {

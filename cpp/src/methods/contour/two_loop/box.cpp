@@ -194,7 +194,7 @@ std::vector<Result> two_loop(const BlackBox& integrand, Context& context) {
     cover(cells, lines.branches, lines.placement, transverse, integrand.outputs, context.options,
           [&](WedgeGraph& graph) { return box_wedge(graph, integrand, lines, context.runner); });
     if (lines.scaleless) {
-        return {integrand.outputs, context.zero(Method::b, scaleless_reason)};
+        return {integrand.outputs, context.zero(Method::b)};
     }
     return integrate_cells(std::move(cells), integrand.outputs, true, context);
 }

@@ -27,7 +27,7 @@ std::vector<Propagator> propagators(const BlackBox& box) {
         const Line own{{Wide(line.routing[0]) / lead, Wide(line.routing[1]) / lead},
                        from_components(line.shift, lead.re.hi),
                        Wide(line.mass2) / (lead * lead)};
-        all.push_back({own, 1.0 * line.power, 0, text("#", all.size(), " of the black box")});
+        all.push_back({own, 1.0 * line.power});
     }
     if (routings(all).size() < 2) {
         refuse("the lines of a two-loop black box must carry both loop momenta: give each its ",
@@ -138,7 +138,8 @@ class MirrorTest {
 BoxLines place_lines(const BlackBox& box, Context& context) {
     const Options& options = context.options;
     const Externals externals = unit_vectors(options.metric);
-    const Branches branches = find_branches(propagators(box));
+    const Branches branches = find_branches(
+        propagators(box), [](std::size_t i) { return text("#", i, " of the black box"); });
     std::vector<Momentum> vectors;
     for (const FourVector& vector : box.vectors.value_or(std::vector<FourVector>())) {
         vectors.push_back(from_components(vector));

@@ -178,7 +178,9 @@ class FamilyWriter {
 } // namespace
 
 Cells family_cells(const Bound& integrand, const Family& family, const Options& options) {
-    const Branches branches = find_branches(family.propagators);
+    const Branches branches = find_branches(family.propagators, [&](std::size_t i) {
+        return integrand.describe(family.propagators[i].line.node);
+    });
     Cells cells;
     if (is_scaleless(branches, integrand.externals)) {
         return cells;

@@ -19,9 +19,14 @@ template <class R> class Channel {
   public:
     /// The flow covers the panels from `start` on. phi is 1 at the upper edge of each panel, so
     /// that no ratio of scales can overflow it.
-    Channel(const Grid<R>& grid, std::size_t start, const Z& g, const Z& delta)
-        : grid_(&grid), start_(start), g_(g), delta_(delta), blocks_(grid.blocks()),
-          panels_(grid.panels()) {
+    void open(const Grid<R>& grid, std::size_t start, const Z& g, const Z& delta) {
+        grid_ = &grid;
+        start_ = start;
+        g_ = g;
+        delta_ = delta;
+        level_ = 2;
+        blocks_.resize(grid.blocks());
+        panels_.resize(grid.panels());
         vectorised<R>([this] { prepare(); });
     }
 
@@ -135,8 +140,8 @@ template <class R> class Channel {
         return across * panels_[panel].phi;
     }
 
-    const Grid<R>* grid_;
-    std::size_t start_;
+    const Grid<R>* grid_ = nullptr;
+    std::size_t start_ = 0;
     Z g_;
     Z delta_;
     int level_ = 2;

@@ -1,4 +1,4 @@
-// Functions on the flow's grid, stored so that loops over them become vector code. Y is rotated
+// Functions on the flow's grid, stored so that loops over them become vector code. F is rotated
 // against the ray, which makes t real and positive.
 #pragma once
 
@@ -173,17 +173,21 @@ template <class R> struct PanelRule {
 template <class R> struct Grid {
     static constexpr std::size_t per_panel = blocks_per_panel<R>;
 
-    Grid(const Layout& layout, bool control)
-        : rule(&PanelRule<R>::of(control)), t(layout.panels() * per_panel), log(t.size()) {
-        for (const double edge : layout.edges) {
+    void lay(const Ray& ray) {
+        rule = &PanelRule<R>::of(ray.control);
+        t.resize(ray.panels() * per_panel);
+        log.resize(t.size());
+        edges.clear();
+        half.clear();
+        for (const double edge : ray.edges) {
             edges.push_back(exp_of(R(edge)));
         }
-        for (std::size_t panel = 0; panel < layout.panels(); ++panel) {
-            half.push_back((R(layout.edges[panel]) - R(layout.edges[panel + 1])) * R(0.5));
+        for (std::size_t panel = 0; panel < ray.panels(); ++panel) {
+            half.push_back((R(ray.edges[panel]) - R(ray.edges[panel + 1])) * R(0.5));
             for (std::size_t b = 0; b < per_panel; ++b) {
                 for (std::size_t i = 0; i < lanes; ++i) {
                     const R below = half.back() * (rule->x[b][i] - R(1));
-                    log[panel * per_panel + b].set(i, R(layout.edges[panel]) + below);
+                    log[panel * per_panel + b].set(i, R(ray.edges[panel]) + below);
                     t[panel * per_panel + b].set(i, edges[panel] * exp_of(below));
                 }
             }
@@ -193,7 +197,7 @@ template <class R> struct Grid {
     [[nodiscard]] std::size_t panels() const { return half.size(); }
     [[nodiscard]] std::size_t blocks() const { return t.size(); }
 
-    const PanelRule<R>* rule;
+    const PanelRule<R>* rule = nullptr;
     std::vector<R> edges; ///< in t
     std::vector<R> half;  ///< of each panel's length in log t
     std::vector<Reals<R>> t;

@@ -2,7 +2,7 @@
 // The range above T comes term by term from the series in 1/t, and holds the ultraviolet pole.
 #pragma once
 
-#include <map>
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -25,9 +25,15 @@ template <class R> class Mellin {
         std::size_t split;
     };
 
-    Mellin(const Layout& layout, const Grid<R>& grid, Values<R>& values)
-        : layout_(&layout), grid_(&grid), values_(&values), part_(values.length()),
-          sums_(values.length()) {}
+    void reset(const Ray& ray, const Grid<R>& grid, Values<R>& values, int lowest_j) {
+        ray_ = &ray;
+        grid_ = &grid;
+        values_ = &values;
+        part_.resize(values.length());
+        sums_.resize(values.length());
+        kernels_.resize(static_cast<std::size_t>(2 - lowest_j));
+        std::ranges::for_each(kernels_, [](Kernel& kernel) { kernel.factor.clear(); });
+    }
 
     void transform(int index, const Resolvent& node) {
         const Plan::Value& value = values_->about(index);
@@ -58,9 +64,8 @@ template <class R> class Mellin {
     }
 
     const Kernel& kernel_of(int j) {
-        const auto [place, fresh] = kernels_.try_emplace(j);
-        Kernel& kernel = place->second;
-        if (!fresh) {
+        Kernel& kernel = kernels_[static_cast<std::size_t>(1 - j)];
+        if (!kernel.factor.empty()) {
             return kernel;
         }
         const double s = values_->exponent(j);
@@ -71,12 +76,12 @@ template <class R> class Mellin {
                 kernel.weight[b].set(i, s == 1 ? weight : weight * power_of(grid_->t[b][i], 1 - s));
             }
         }
-        kernel.minus_inverse.resize(layout_->terms);
-        for (std::size_t k = 0; k < layout_->terms; ++k) {
+        kernel.minus_inverse.resize(ray_->terms);
+        for (std::size_t k = 0; k < ray_->terms; ++k) {
             const double sum = s + static_cast<double>(k);
             kernel.minus_inverse[k] = sum == 0 ? R() : R(-1) / R(sum);
         }
-        const Z turn{R(), R(layout_->angle)};
+        const Z turn{R(), R(ray_->angle)};
         kernel.factor = exponential(exp_of(turn * R(s)), turn, part_.size());
         times_series<R>(kernel.factor, reflection(s != j));
         for (int a = 1; a <= 1 - j; ++a) {
@@ -87,7 +92,7 @@ template <class R> class Mellin {
 
     /// 1 / (Gamma(1 + eps) Gamma(1 - eps)), or 1 / (Gamma(3/2 + eps) Gamma(1/2 - eps)).
     [[nodiscard]] Taylor<R> reflection(bool odd) const {
-        static const R pi = -log_of(Z{R(-1)}).im;
+        const R& pi = pi_as<R>();
         Taylor<R> series(part_.size());
         R term = odd ? R(1) / pi : R(1);
         for (std::size_t k = 0; k < series.size(); k += 2) {
@@ -156,16 +161,16 @@ template <class R> class Mellin {
             for (std::size_t k = n; k < out.size(); ++k) {
                 out[k] += part_[k - n] * factor;
             }
-            factor = factor * R(-layout_->edges[edge]) / R(static_cast<double>(n + 1));
+            factor = factor * R(-ray_->edges[edge]) / R(static_cast<double>(n + 1));
         }
     }
 
-    const Layout* layout_;
-    const Grid<R>* grid_;
-    Values<R>* values_;
+    const Ray* ray_ = nullptr;
+    const Grid<R>* grid_ = nullptr;
+    Values<R>* values_ = nullptr;
     Taylor<R> part_;
     Field<R> sums_;
-    std::map<int, Kernel> kernels_;
+    std::vector<Kernel> kernels_; ///< by 1 - j
 };
 
 } // namespace dimreg::flowing

@@ -9,7 +9,7 @@
 #include <type_traits>
 
 #include "dimreg/series.hpp"
-#include "support/wide.hpp"
+#include "support/exact.hpp"
 
 namespace dimreg::flowing {
 
@@ -23,10 +23,6 @@ inline double to_double(double x) { return x; }
 inline double to_double(const DoubleDouble& x) { return x.hi; }
 inline double root_of(double x) { return std::sqrt(x); }
 inline DoubleDouble root_of(const DoubleDouble& x) { return sqrt(x); }
-inline double times_two_to(double x, int n) { return std::ldexp(x, n); }
-inline DoubleDouble times_two_to(const DoubleDouble& x, int n) {
-    return {std::ldexp(x.hi, n), std::ldexp(x.lo, n)};
-}
 
 // Sums whose error is relative to their terms, not to their result. That is all a run needs, and
 // in double-double it takes half the operations.
@@ -79,9 +75,6 @@ template <class R> struct Cx {
     Cx& operator+=(const Cx& b) { return *this = *this + b; }
 };
 
-/// The type that solves the faces for a run in R: never narrower than double-double.
-template <class R> using Exact = std::conditional_t<is_native<R>, Wide, Cx<R>>;
-
 /// |re| + |im|: within a factor sqrt(2) of the modulus, and much cheaper.
 template <class C> double size_of(const C& z) {
     return std::abs(to_double(z.re)) + std::abs(to_double(z.im));
@@ -96,13 +89,13 @@ template <class R> R real_from(const DoubleDouble& x) {
 }
 
 template <class R> Cx<R> rounded(const Wide& z) { return {real_from<R>(z.re), real_from<R>(z.im)}; }
-template <class R> Cx<R> rounded(const Cx<R>& z) { return z; }
 
-template <class R> Exact<R> exact(const Wide& z) {
+/// z * 2^exponent.
+template <class R> Cx<R> rounded(const Exact& z, int exponent) {
     if constexpr (is_native<R>) {
-        return z;
+        return rounded<R>(z.rounded(exponent));
     } else {
-        return rounded<R>(z);
+        return {z.re.rounded<R>(exponent, bits_of<R>), z.im.rounded<R>(exponent, bits_of<R>)};
     }
 }
 
@@ -185,6 +178,11 @@ template <class R> Cx<R> log_of(const Cx<R>& z) {
         log += miss - miss * miss * R(0.5);
     }
     return log;
+}
+
+template <class R> const R& pi_as() {
+    static const R pi = -log_of(Cx<R>{R(-1)}).im;
+    return pi;
 }
 
 } // namespace dimreg::flowing

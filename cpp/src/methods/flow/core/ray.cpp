@@ -10,7 +10,10 @@ namespace {
 using std::numbers::ln2;
 using std::numbers::pi;
 
-// Empirical, for 16 Gauss points per panel and per 53 bits.
+// A panel has 16 Gauss points per 53 bits. Its running integral converges like r^-points, with
+// r = ellipse + sqrt(ellipse^2 - 1) = 4.4, and the whole like r^(-2 points); the first is only the
+// source of the next level, whose integral gains the rest. Taylor's series of exp(span x / 2) has
+// fallen as far after as many terms.
 constexpr double ellipse = 2.3; ///< no singularity within this many half-lengths of a panel
 constexpr double span = 7;      ///< a panel's length times the steepest power of t
 constexpr double ray_step = pi / 32;
@@ -21,19 +24,22 @@ Complex from_ray(Complex log, double angle) {
     return {log.real(), turn > pi ? turn - 2 * pi : turn};
 }
 
-double best_angle(const std::vector<Complex>& logs, double top, int first, int last) {
+double best_angle(const std::vector<Complex>& logs, double top, Opening opening) {
+    const int steps =
+        std::max(4, static_cast<int>(std::round((opening.high - opening.low) / ray_step)));
     double best = 0;
     double widest = -1;
-    for (int k = first; k <= last; ++k) {
+    for (int k = 0; k <= steps; ++k) {
+        const double angle = opening.low + k * (opening.high - opening.low) / steps;
         double clearance = pi * pi;
         for (const Complex log : logs) {
-            const Complex z = from_ray(log, k * ray_step);
+            const Complex z = from_ray(log, angle);
             const double beyond = std::max(z.real() - top, 0.0);
             clearance = std::min(clearance, beyond * beyond + z.imag() * z.imag());
         }
         if (clearance > widest) {
             widest = clearance;
-            best = k * ray_step;
+            best = angle;
         }
     }
     return best;
@@ -53,49 +59,51 @@ double clear_length(const std::vector<Complex>& logs, double u) {
 
 } // namespace
 
-Layout::Layout(const Loop& loop, const Plan& plan, const std::vector<Shape>& shapes, Effort effort)
-    : terms(static_cast<std::size_t>(std::ceil(effort.bits * ln2 / std::log(series_reach)) +
-                                     (effort.control ? 1 : 2) - plan.lowest_j)) {
-    // The control run is never real, so that its noise cannot vanish by the luck of one number.
-    const int first_ray = effort.control ? 6 : 0;
+void Ray::lay(const Plan& plan, std::span<const Extent> extents, Opening opening, Effort effort) {
+    control = effort.control;
+    terms = static_cast<std::size_t>(std::ceil(effort.bits * ln2 / std::log(series_reach)) +
+                                     (control ? 1 : 2) - plan.lowest_j);
+    angle = opening.low;
+    edges.clear();
     if (!plan.needs_grid) {
-        angle = first_ray * ray_step;
         return;
     }
-    std::vector<Complex> logs;
+    logs_.clear();
     double largest = 0;
     double smallest = HUGE_VAL;
-    for (const Shape& shape : shapes) {
-        largest = std::max(largest, shape.scale);
-        smallest = std::min(smallest, series_reach * shape.scale);
-        if (shape.singular) {
-            const double size = std::abs(*shape.singular);
-            logs.emplace_back(std::log(size), std::arg(*shape.singular));
+    for (std::size_t face = 0; face < extents.size(); ++face) {
+        const auto& [scale, radius, singular] = extents[face];
+        if (!plan.faces[face].has_nodes) {
+            continue;
+        }
+        largest = std::max(largest, scale);
+        smallest = std::min(smallest, series_reach * scale);
+        if (singular) {
+            const double size = std::abs(*singular);
+            logs_.emplace_back(std::log(size), std::arg(*singular));
             smallest = std::min(smallest, size);
         }
     }
-    const double top = std::log(series_reach * largest * (effort.control ? 1.1 : 1));
-    // With some Im Y > 0 every Re Y is >= 0, and only the right half plane is free.
-    const bool upper = std::ranges::any_of(loop.cayley, [](const Wide& y) { return y.im.hi > 0; });
-    angle = best_angle(logs, top, first_ray, upper ? 10 : 24);
-    for (Complex& log : logs) {
+    const double top = std::log(series_reach * largest * (control ? 1.1 : 1));
+    angle = best_angle(logs_, top, opening);
+    for (Complex& log : logs_) {
         log = from_ray(log, angle);
     }
 
     const double last = std::log(smallest);
     const double depth = (effort.bits * ln2 + 3 * effort.order - (effort.control ? 2 : 0)) *
-                         (plan.has_soft_pair ? 2 : 1);
+                         (plan.has_soft_edge ? 2 : 1);
     const double steepest = std::max({2.0, (plan.levels - 1) / 2.0, (2 - plan.lowest_j) / 2.0});
     const double growth = plan.has_soft ? 0.5 / steepest : 1;
     edges.push_back(top);
     while (edges.back() > last - depth) {
         const double u = edges.back();
         const double longest = span / steepest + growth * std::max(last - u, 0.0);
-        edges.push_back(u - std::min({longest, clear_length(logs, u), u - last + depth + 1}));
+        edges.push_back(u - std::min({longest, clear_length(logs_, u), u - last + depth + 1}));
     }
 }
 
-std::size_t Layout::start(double scale) const {
+std::size_t Ray::start(double scale) const {
     const double floor = std::log(series_reach * scale) - 1e-9;
     std::size_t panel = 0;
     while (panel + 1 < panels() && edges[panel + 1] >= floor) {

@@ -3,13 +3,14 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "methods/flow/core/plan.hpp"
 
 namespace dimreg::flowing {
 
-/// The series in 1/t serves from this multiple of max |Y_ij| on.
+/// The series in 1/t serves from this multiple of a face's scale on.
 inline constexpr double series_reach = 3;
 
 /// What tells the two runs of one precision apart, and what they share.
@@ -19,9 +20,15 @@ struct Effort {
     bool control = false; ///< the coarser run, which measures the error
 };
 
-struct Layout {
-    /// `shapes` are those of the plan's nodes.
-    Layout(const Loop& loop, const Plan& plan, const std::vector<Shape>& shapes, Effort effort);
+/// The angles between which every ray gives the same integral.
+struct Opening {
+    double low = 0;
+    double high = 0;
+};
+
+struct Ray {
+    /// There is one extent per face of the plan.
+    void lay(const Plan& plan, std::span<const Extent> extents, Opening opening, Effort effort);
 
     /// The lowest panel at whose upper edge the series in 1/t of a face of this scale holds.
     [[nodiscard]] std::size_t start(double scale) const;
@@ -30,6 +37,10 @@ struct Layout {
     double angle = 0;
     std::vector<double> edges; ///< descending; none if the plan needs no grid
     std::size_t terms = 0;     ///< of a series in 1/t
+    bool control = false;
+
+  private:
+    std::vector<Complex> logs_; ///< of the singular points
 };
 
 } // namespace dimreg::flowing

@@ -3,12 +3,10 @@
 // Away from its singularities J = sum_k m_k (T / tau)^k / tau, with tau = t + centre. The centre
 // is 0 unless the face is flat or narrow. The flow equation turns into
 //
-//     m_0 = 1 / (n - 1)!,     g (n - 1 + 2k) m_k + 2k (delta / T) m_(k-1) = sum_i c_i m_k(nu -
-//     e_i).
+//     m_0 = int w,     g (n - 1 + 2k) m_k + 2k (delta / T) m_(k-1) = sum_i c_i m_k(nu - e_i).
 #pragma once
 
 #include <array>
-#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -25,94 +23,103 @@ template <class R> class Sweep {
     static constexpr std::size_t per_panel = blocks_per_panel<R>;
 
   public:
-    Sweep(const Plan& plan, Faces<R>& faces, const Layout& layout, bool control, Values<R>& values)
-        : plan_(&plan), faces_(&faces), layout_(&layout), values_(&values), grid_(layout, control),
-          mellin_(layout, grid_, values), turn_(exp_of(Z{R(), R(layout.angle)})),
-          terms_(layout.terms), fields_(2 * plan.widest * grid_.blocks()),
-          moments_(4 * plan.widest * terms_), source_(grid_.blocks()), series_(terms_),
-          scratch_(terms_), inverses_(2 * terms_ + static_cast<std::size_t>(plan.levels)) {
-        for (std::size_t k = 1; k < inverses_.size(); ++k) {
-            inverses_[k] = R(1) / R(static_cast<double>(k));
+    /// Fills `values` with `length` coefficients each. There is one extent and one face per face
+    /// of the plan. A sweep keeps its memory from run to run.
+    void run(const Plan& plan, std::span<const Extent> extents, std::span<const Face<R>> faces,
+             const Ray& ray, std::size_t length, Runner& runner) {
+        plan_ = &plan;
+        extents_ = extents;
+        faces_ = faces;
+        ray_ = &ray;
+        values.reset(plan, faces, length, ray.angle);
+        if (!plan.nodes.empty()) {
+            prepare();
         }
-        relations_.resize(faces.size());
-    }
-
-    void run(Runner& runner) {
         std::uint64_t work = 0;
-        for (const int index : plan_->sweep) {
+        for (const int index : plan.sweep) {
             const Node& node = at(index);
-            if ((*faces_)[node.face].shape.is_expanded()) {
+            if (node.opens_face) {
+                open(node.face);
+            }
+            if (plan.faces[node.face].outline.is_expanded()) {
                 expand(node);
             } else {
                 flow(node);
-                if (node.closes_face) { // the next face finds this memory in the cache
-                    relation(node.face).channel.reset();
-                }
             }
             work += std::max<std::size_t>(grid_.panels(), 1) * grid_.rule->points;
             if (work > (is_native<R> ? 10'000 : 0)) {
                 runner.tick(std::exchange(work, 0));
             }
         }
-        runner.tick(work);
+        values.complete();
+        runner.tick(work + plan.values.size());
     }
 
+    Values<R> values;
+
   private:
-    /// A face in working precision, rotated against the ray.
-    struct Relation {
-        std::array<Z, max_lines> c;
-        Z g;
+    /// What is worked out once per face. F is rotated against the ray.
+    struct Turned {
         Z delta;
         Z centre;
         std::size_t start = 0; ///< the T of the series about 0 is the upper edge of this panel
         R reach{};             ///< the T of the series about the centre
-        std::optional<Channel<R>> channel;
     };
+
+    template <class Item> static void grow(std::vector<Item>& items, std::size_t size) {
+        items.resize(std::max(items.size(), size));
+    }
+
+    void prepare() {
+        grid_.lay(*ray_);
+        mellin_.reset(*ray_, grid_, values, plan_->lowest_j);
+        turn_ = exp_of(Z{R(), R(ray_->angle)});
+        terms_ = ray_->terms;
+        grow(fields_, plan_->node_slots * grid_.blocks());
+        grow(moments_, 2 * plan_->node_slots * terms_);
+        grow(channels_, plan_->face_slots);
+        grow(turned_, faces_.size());
+        source_.resize(grid_.blocks());
+        series_.resize(terms_);
+        scratch_.resize(terms_);
+        while (inverses_.size() < 2 * terms_ + static_cast<std::size_t>(plan_->levels)) {
+            inverses_.push_back(R(1) / R(static_cast<double>(inverses_.size())));
+        }
+    }
+
+    void open(std::size_t index) {
+        const Face<R>& face = faces_[index];
+        const Turned& made = turned_[index] = {face.delta * turn_, face.centre * turn_,
+                                               ray_->start(extents_[index].scale),
+                                               R(series_reach * extents_[index].radius)};
+        if (const Plan::FaceUse& use = plan_->faces[index]; !use.outline.is_expanded()) {
+            channels_[use.slot].open(grid_, made.start, face.g, made.delta);
+        }
+    }
 
     [[nodiscard]] const Node& at(int index) const {
         return plan_->nodes[static_cast<std::size_t>(index)];
     }
-    /// Only two levels are kept at a time.
-    [[nodiscard]] std::size_t place(const Node& node) const {
-        return static_cast<std::size_t>(node.level % 2) * plan_->widest + node.slot;
-    }
-    Block<R>* field(const Node& node) { return fields_.data() + place(node) * grid_.blocks(); }
+    Block<R>* field(const Node& node) { return fields_.data() + node.slot * grid_.blocks(); }
     std::span<Z> about_zero(const Node& node) {
-        return {&moments_[2 * place(node) * terms_], terms_};
+        return {&moments_[2 * node.slot * terms_], terms_};
     }
     std::span<Z> about_centre(const Node& node) {
-        const bool flat = (*faces_)[node.face].shape.kind == Shape::Kind::flat;
-        return {&moments_[(2 * place(node) + 1) * terms_], flat ? 1 : terms_};
-    }
-
-    Relation& relation(Mask mask) {
-        std::optional<Relation>& made = relations_[mask];
-        if (!made) {
-            made = Relation();
-            const auto& face = (*faces_)[mask];
-            std::ranges::transform(face.c, made->c.begin(), [](auto& c) { return rounded<R>(c); });
-            made->g = rounded<R>(face.g);
-            made->delta = rounded<R>(face.delta) * turn_;
-            made->centre = rounded<R>(face.centre) * turn_;
-            made->start = layout_->start(face.shape.scale);
-            made->reach = R(series_reach * face.shape.radius);
-            if (!face.shape.is_expanded()) {
-                made->channel.emplace(grid_, made->start, made->g, made->delta);
-            }
-        }
-        return *made;
+        const bool flat = plan_->faces[node.face].outline.kind == Outline::Kind::flat;
+        return {&moments_[(2 * node.slot + 1) * terms_], flat ? 1 : terms_};
     }
 
     /// Runs the recurrence in its stable direction. A small g thus never divides.
-    void solve_moments(const Node& node, const Relation& face, const R& reach, std::span<Z> m) {
-        m[0] = Z{values_->volume(node.level)};
-        vectorised<R>([&] { recur(static_cast<std::size_t>(node.level), face, reach, m); });
+    void solve_moments(const Node& node, const R& reach, std::span<Z> m) {
+        m[0] = Z{values.factor(node.volume)};
+        const Z ratio = turned_[node.face].delta * (R(2) / reach);
+        vectorised<R>(
+            [&] { recur(static_cast<std::size_t>(node.level), faces_[node.face].g, ratio, m); });
     }
 
-    void recur(std::size_t n, const Relation& face, const R& reach, std::span<Z> m) const {
-        const Z ratio = face.delta * (R(2) / reach);
-        if (size_of(ratio) <= 2 * size_of(face.g)) {
-            const Z inverse = Z{R(1)} / face.g;
+    void recur(std::size_t n, const Z& g, const Z& ratio, std::span<Z> m) const {
+        if (size_of(ratio) <= 2 * size_of(g)) {
+            const Z inverse = Z{R(1)} / g;
             const Z step = ratio * inverse;
             for (std::size_t k = 1; k < terms_; ++k) {
                 const R& share = inverses_[n - 1 + 2 * k];
@@ -122,7 +129,7 @@ template <class R> class Sweep {
             return;
         }
         const Z inverse = Z{R(1)} / ratio;
-        const Z step = face.g * inverse;
+        const Z step = g * inverse;
         m[terms_ - 1] = Z();
         for (std::size_t k = terms_ - 1; k > 1; --k) {
             m[k - 1] = series_[k] * inverse * inverses_[k] -
@@ -193,25 +200,22 @@ template <class R> class Sweep {
 
     /// A node on a flat or narrow face.
     void expand(const Node& node) {
-        const Relation& face = relation(node.face);
+        const Turned& face = turned_[node.face];
         const std::span<Z> m = about_centre(node);
-        m[0] = Z{values_->volume(node.level)};
+        m[0] = Z{values.factor(node.volume)};
         if (m.size() > 1) {
             std::ranges::fill(series_, Z());
             const R inverse = R(1) / face.reach;
-            for (std::size_t i = 0; i < max_lines; ++i) {
-                if (node.children[i] != absent) {
-                    const Node& child = at(node.children[i]);
-                    const Z shift =
-                        rounded<R>((*faces_)[child.face].centre - (*faces_)[node.face].centre);
-                    add_moved(series_, face.c[i], about_centre(child),
-                              relation(child.face).reach / face.reach, shift * turn_ * inverse);
-                }
+            for (const Plan::Link& link : (*plan_)[node.children]) {
+                const Node& child = at(link.target);
+                add_moved(series_, values.weight(faces_[node.face].c[link.line], link),
+                          about_centre(child), turned_[child.face].reach / face.reach,
+                          faces_[node.face].offsets[link.line] * turn_ * inverse);
             }
-            solve_moments(node, face, face.reach, m);
+            solve_moments(node, face.reach, m);
         }
-        for (int value = node.first_value; value != absent; value = values_->about(value).next) {
-            values_->expand(value, m, Z{face.reach} / face.centre);
+        for (int value = node.first_value; value != absent; value = values.about(value).next) {
+            values.expand(value, m, Z{face.reach} / face.centre);
         }
         if (node.feeds_flow) {
             const R inverse = R(1) / grid_.edges[face.start];
@@ -222,21 +226,19 @@ template <class R> class Sweep {
     }
 
     /// Fills `series_` and `source_` from the children. Returns the sigma of the scaleless ones.
-    Z gather(const Node& node, const Relation& face) {
+    Z gather(const Node& node, const Turned& face) {
         const std::size_t first = face.start * per_panel;
         std::ranges::fill(series_, Z());
         bool fresh = true;
         Z sigma;
-        for (std::size_t i = 0; i < max_lines; ++i) {
-            const Z c = face.c[i];
-            if (has(node.scaleless, i)) {
-                sigma += c * values_->volume(node.level - 1);
-            }
-            if (node.children[i] == absent) {
+        for (const Plan::Link& link : (*plan_)[node.children]) {
+            const Z c = values.weight(faces_[node.face].c[link.line], link);
+            if (link.target == absent) {
+                sigma += c;
                 continue;
             }
-            const Node& child = at(node.children[i]);
-            const R ratio = grid_.edges[relation(child.face).start] / grid_.edges[face.start];
+            const Node& child = at(link.target);
+            const R ratio = grid_.edges[turned_[child.face].start] / grid_.edges[face.start];
             add_moved(series_, c, about_zero(child), ratio, Z());
             vectorised<R>([&, c, in = field(child), out = source_.data(), end = source_.size()] {
                 for (std::size_t b = first; b < end; ++b) {
@@ -257,12 +259,12 @@ template <class R> class Sweep {
 
     /// A node on a regular or soft face.
     void flow(const Node& node) {
-        Relation& face = relation(node.face);
-        Channel<R>& channel = *face.channel; // NOLINT(bugprone-unchecked-optional-access)
+        const Turned& face = turned_[node.face];
+        Channel<R>& channel = channels_[plan_->faces[node.face].slot];
         const R& top = grid_.edges[face.start];
         const Z sigma = gather(node, face);
         const std::span<Z> m = about_zero(node);
-        solve_moments(node, face, top, m);
+        solve_moments(node, top, m);
         Z sum;
         for (std::size_t k = terms_; k-- > 0;) {
             sum += m[k];
@@ -277,31 +279,32 @@ template <class R> class Sweep {
         }
         std::size_t split = face.start;
         while (split < grid_.panels() &&
-               size_of(face.g) * to_double(grid_.edges[split]) > size_of(face.delta)) {
+               size_of(faces_[node.face].g) * to_double(grid_.edges[split]) > size_of(face.delta)) {
             ++split;
         }
         channel.slope(source_.data(), sigma, field(node), split);
         const Z plateau = sigma.is_zero() ? sigma : sigma / (face.delta * R(2));
-        for (int value = node.first_value; value != absent; value = values_->about(value).next) {
+        for (int value = node.first_value; value != absent; value = values.about(value).next) {
             mellin_.transform(value, {face.start, m, source_.data(), plateau, split});
         }
     }
 
-    const Plan* plan_;
-    Faces<R>* faces_;
-    const Layout* layout_;
-    Values<R>* values_;
+    const Plan* plan_ = nullptr;
+    std::span<const Extent> extents_;
+    std::span<const Face<R>> faces_;
+    const Ray* ray_ = nullptr;
     Grid<R> grid_;
     Mellin<R> mellin_;
-    Z turn_; ///< what Y is multiplied by to make the ray real
-    std::size_t terms_;
+    Z turn_; ///< what F is multiplied by to make the ray real
+    std::size_t terms_ = 0;
     Field<R> fields_;
     std::vector<Z> moments_;
     Field<R> source_;
     std::vector<Z> series_; ///< the moments of the source
     std::vector<Z> scratch_;
-    std::vector<R> inverses_;
-    std::vector<std::optional<Relation>> relations_;
+    std::vector<R> inverses_ = {R()};
+    std::vector<Turned> turned_;
+    std::vector<Channel<R>> channels_;
 };
 
 } // namespace dimreg::flowing

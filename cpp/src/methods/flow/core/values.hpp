@@ -1,13 +1,14 @@
-// The V(nu, j) of one run, each over Gamma(1 + eps), or Gamma(3/2 + eps) in an odd dimension.
+// The V(nu, j) of one run, each over Gamma(1 + eps), or Gamma(3/2 + eps) for half a whole s.
 // That leaves pi as the only special number. A value holds `length` coefficients from its own
 // deepest pole on, so a division by eps moves nothing.
 #pragma once
 
 #include <algorithm>
 #include <span>
+#include <utility>
 #include <vector>
 
-#include "methods/flow/one_loop/faces.hpp"
+#include "methods/flow/core/plan.hpp"
 
 namespace dimreg::flowing {
 
@@ -53,10 +54,24 @@ template <class R> class Values {
     using Rule = Plan::Value::Rule;
 
   public:
-    Values(const Plan& plan, Faces<R>& faces, bool odd, std::size_t length)
-        : plan_(&plan), faces_(&faces), half_(odd ? 0.5 : 0), length_(length),
-          data_(plan.values.size() * length), peaks_(data_.size()), volumes_(2, R(1)),
-          centres_(faces.size()) {}
+    /// Negative values of F are continued from below, as far as the ray at `angle` allows.
+    void reset(const Plan& plan, std::span<const Face<R>> faces, std::size_t length, double angle) {
+        plan_ = &plan;
+        faces_ = faces;
+        half_ = plan.goal.half ? 0.5 : 0;
+        angle_ = angle;
+        length_ = length;
+        data_.assign(plan.values.size() * length, Z());
+        peaks_.assign(data_.size(), 0);
+        centres_.resize(faces.size());
+        std::ranges::for_each(centres_, [](Taylor<R>& power) { power.clear(); });
+        factors_.assign(plan.factorials.size(), R(1));
+        for (std::size_t i = 1; i < factors_.size(); ++i) {
+            for (std::size_t b = 0; b < plan.goal.simplices.size(); ++b) {
+                factors_[i] = factors_[i] * inverse_factorial(plan.factorials[i][b]);
+            }
+        }
+    }
 
     [[nodiscard]] std::size_t length() const { return length_; }
     /// s - eps for a given j.
@@ -68,12 +83,13 @@ template <class R> class Values {
         return {&data_[static_cast<std::size_t>(index) * length_], length_};
     }
 
-    /// int w = 1 / (level - 1)!.
-    R volume(int level) {
-        while (volumes_.size() <= static_cast<std::size_t>(level)) {
-            volumes_.push_back(volumes_.back() / R(static_cast<double>(volumes_.size() - 1)));
-        }
-        return volumes_[static_cast<std::size_t>(level)];
+    /// One of the plan's `factorials`.
+    [[nodiscard]] const R& factor(int index) const {
+        return factors_[static_cast<std::size_t>(index)];
+    }
+    /// c_i times the factor of a link.
+    [[nodiscard]] Z weight(const Z& c, const Plan::Link& link) const {
+        return link.factor == 0 ? c : c * factor(link.factor);
     }
 
     /// Sets a value on a flat or narrow face from the binomial series of F^-s, given
@@ -84,9 +100,9 @@ template <class R> class Values {
         out[0] = moments.back();
         for (std::size_t k = moments.size() - 1; k-- > 0;) {
             times_linear(out, exponent(value.j) + static_cast<double>(k), 1);
-            const Z factor = step * (R(1) / R(static_cast<double>(k + 1)));
+            const Z ratio = step * (R(1) / R(static_cast<double>(k + 1)));
             for (Z& coefficient : out) {
-                coefficient = coefficient * factor;
+                coefficient = coefficient * ratio;
             }
             out[0] += moments[k];
         }
@@ -96,15 +112,15 @@ template <class R> class Values {
         for (int a = value.j; a < 1; ++a) {
             over_linear(out, exponent(a), 1);
         }
-        const Z centre = rounded<R>((*faces_)[value.face].centre);
+        const Z& centre = faces_[value.face].centre;
         Taylor<R>& power = centres_[value.face];
         if (power.empty()) {
-            const Z log = log_of(centre);
-            // The root of centre - i0 is the mirror image of the principal root of its mirror
-            // image.
-            const Z root = root_of(Z{centre.re, centre.im == R() ? R() : -centre.im});
-            power =
-                exponential(half_ == 0 ? Z{R(1)} : inverse(Z{root.re, -root.im}), -log, length_);
+            Z log = log_of(centre);
+            if (to_double(log.im) > std::numbers::pi - angle_) {
+                log.im = log.im - R(2) * pi_as<R>();
+            }
+            power = exponential(half_ == 0 ? Z{R(1)} : inverse_root(centre, to_double(log.im)),
+                                -log, length_);
         }
         times_series(out, power);
         const Z whole = raised(value.j > 0 ? Z{R(1)} / centre : centre, std::abs(value.j), Z{R(1)});
@@ -118,23 +134,23 @@ template <class R> class Values {
     void complete() {
         for (int index = 0; index < static_cast<int>(plan_->values.size()); ++index) {
             const Plan::Value& value = about(index);
-            const auto& face = (*faces_)[value.face];
+            const auto& face = faces_[value.face];
             const std::span<Z> out = (*this)[index];
             const std::span<double> peak = peaks(index);
             if (value.rule == Rule::flat) {
-                const Z moment{volume(value.level)};
+                const Z moment{factor(value.volume)};
                 expand(index, {&moment, 1}, Z());
             } else if (value.rule == Rule::soft) {
                 const double lead = value.level - 1 - 2 * exponent(value.j);
-                add_children(index, value.poles - (lead == 0 ? 1 : 0), rounded<R>(face.g));
+                add_children(index, value.poles - (lead == 0 ? 1 : 0), face.g);
                 over_linear(out, lead, -2);
                 for (std::size_t k = 0; k < length_; ++k) {
                     const double carried = k > 0 && lead != 0 ? 2 * peak[k - 1] : 0;
                     peak[k] = std::max(peak[k], carried) / (lead == 0 ? 2 : std::abs(lead));
                 }
             } else if (value.rule == Rule::raise) {
-                const Z divisor = rounded<R>(face.delta) * R(2);
-                const Z ratio = rounded<R>(face.g) / divisor;
+                const Z divisor = face.delta * R(2);
+                const Z ratio = face.g / divisor;
                 add_children(index, value.poles, divisor);
                 add(index, value.below, value.poles,
                     ratio * R(2 * exponent(value.j - 1) + 1 - value.level));
@@ -165,20 +181,35 @@ template <class R> class Values {
     void add_children(int index, int poles, const Z& divisor) {
         const Plan::Value& value = about(index);
         const Z inverse = Z{R(1)} / divisor;
-        for (std::size_t i = 0; i < max_lines; ++i) {
-            if (const int child = value.children[i]; child != absent) {
-                add(index, child, poles, rounded<R>((*faces_)[value.face].c[i]) * inverse);
-            }
+        for (const Plan::Link& link : (*plan_)[value.children]) {
+            add(index, link.target, poles, weight(faces_[value.face].c[link.line], link) * inverse);
         }
     }
 
-    const Plan* plan_;
-    Faces<R>* faces_;
-    double half_;
-    std::size_t length_;
+    /// 1 / sqrt(z) on the sheet where z has this argument.
+    static Z inverse_root(const Z& z, double argument) {
+        const Z root = root_of(z);
+        const bool agrees = (root.value() * std::polar(1.0, -argument / 2)).real() > 0;
+        return inverse(agrees ? root : -root);
+    }
+
+    R inverse_factorial(int n) {
+        while (std::cmp_less_equal(inverse_factorials_.size(), n)) {
+            inverse_factorials_.push_back(inverse_factorials_.back() /
+                                          R(static_cast<double>(inverse_factorials_.size())));
+        }
+        return inverse_factorials_[static_cast<std::size_t>(n)];
+    }
+
+    const Plan* plan_ = nullptr;
+    std::span<const Face<R>> faces_;
+    double half_ = 0;
+    double angle_ = 0;
+    std::size_t length_ = 0;
     std::vector<Z> data_;
     std::vector<double> peaks_;
-    std::vector<R> volumes_;
+    std::vector<R> factors_;
+    std::vector<R> inverse_factorials_ = {R(1)};
     std::vector<Taylor<R>> centres_; ///< per face: centre^(j - s)
 };
 

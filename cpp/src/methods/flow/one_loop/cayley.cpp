@@ -1,109 +1,88 @@
 #include "methods/flow/one_loop/cayley.hpp"
 
 #include <algorithm>
-#include <array>
 
 namespace dimreg::flowing {
 namespace {
 
-// How far an invariant that was worked out from other numbers may miss a mass shell, over the size
-// of its terms. A few boosts leave more than the rounding of one number.
-constexpr double snap_reach = 0x1p-44;    ///< it is put on the shell
-constexpr double suspect_reach = 0x1p-33; ///< it is left, but may have been meant to be on it
-
-/// A number that the user typed is taken literally, and one that was worked out is not.
-bool is_typed(const Given& number) {
-    return std::abs(number.value.re.lo) <= wide_rounding * number.size &&
-           number.size <= 1.5 * number.value.size();
-}
-
-/// The mass, or zero if that may have been meant, as in k^2 + 2 k.p with p^2 nearly zero.
-Wide other_mass(const Given& mass) { return snapped(mass.value, suspect_reach * mass.size); }
-
-/// Two ways to read an invariant. Mostly they are the same.
-struct Reading {
-    Wide best;
-    Wide other;
-    bool on_shell = false;
+/// What stands in Y for two lines.
+struct Pair {
+    std::size_t i = 0;
+    std::size_t k = 0;
+    const Invariant* invariant = nullptr;
+    std::optional<Wide> shell;
+    bool on_threshold = false;
 };
 
-/// The shells are 0, -m_i^2 and -m_k^2.
-Reading read_invariant(const Given& invariant, const Given& first, const Given& second) {
-    struct Shell {
-        Given at;
-        Wide other;
-    };
-    const std::array<Shell, 3> shells = {{{},
-                                          {{-first.value, first.size}, -other_mass(first)},
-                                          {{-second.value, second.size}, -other_mass(second)}}};
-    const auto distance = [&](const Shell& shell) {
-        return (invariant.value - shell.at.value).size();
-    };
-    const Shell& nearest = *std::ranges::min_element(shells, {}, distance);
-    const double miss = distance(nearest);
-    const double size = std::max(invariant.size, nearest.at.size);
-    const bool typed = is_typed(invariant);
-    if (miss > (typed ? input_rounding : snap_reach) * size) {
-        // Only a line with next to no mass makes a shell singular.
-        const double reach = typed ? 0 : suspect_reach * size;
-        const bool suspect =
-            miss <= reach && std::min(first.value.size(), second.value.size()) <= reach;
-        return {invariant.value, suspect ? nearest.other : invariant.value};
-    }
-    for (const Shell& shell : shells) {
-        const bool distinct =
-            (shell.at.value - nearest.at.value).size() > 1e-3 * nearest.at.value.size();
-        if (miss > 0 && distinct &&
-            distance(shell) <= std::max(4 * miss, input_rounding / 16 * size)) {
-            return {nearest.at.value, shell.other, true};
+/// A threshold has Y_ik = -m_i m_k, so both masses must have exact roots. Those that do not are
+/// moved by the rounding of a double-double, on all lines alike.
+class Masses {
+  public:
+    Masses(std::span<const Wide> squares, std::span<const Pair> pairs) {
+        for (const Pair& pair : pairs) {
+            if (pair.on_threshold && squares[pair.i] != squares[pair.k]) {
+                rooted_.insert(rooted_.end(), {squares[pair.i], squares[pair.k]});
+            }
         }
     }
-    return {nearest.at.value, nearest.other, true};
+
+    [[nodiscard]] Exact product(const Wide& first, const Wide& second) const {
+        const bool moved = std::ranges::find(rooted_, first) != rooted_.end();
+        return moved ? Exact(sqrt(first)) * Exact(sqrt(second)) : Exact(first);
+    }
+
+  private:
+    std::vector<Wide> rooted_;
+};
+
+Polygon::Matrix matrix_of(std::span<const Wide> squares, std::span<const Pair> pairs) {
+    static const Exact half(0.5);
+    const Masses masses(squares, pairs);
+    const std::size_t n = squares.size();
+    Polygon::Matrix y(n * n);
+    for (std::size_t i = 0; i < n; ++i) {
+        y[i * n + i] = masses.product(squares[i], squares[i]);
+    }
+    for (const auto& [i, k, invariant, shell, on_threshold] : pairs) {
+        const Exact sum = y[i * n + i] + y[k * n + k];
+        Exact entry = on_threshold ? -masses.product(squares[i], squares[k])
+                      : shell      ? (sum - masses.product(-*shell, -*shell)) * half
+                                   : (sum + invariant->exact) * half;
+        if (!entry.im.is_zero() && std::abs(entry.rounded().im.hi) <=
+                                       wide_rounding * std::abs(invariant->given.value.im.hi)) {
+            entry.im = {};
+        }
+        if (entry.log2() > 1022) {
+            refuse("a mass or an invariant is too large for a double: use other units");
+        }
+        y[i * n + k] = entry;
+        y[k * n + i] = std::move(entry);
+    }
+    return y;
 }
 
-Wide cayley_entry(const Wide& invariant, const Wide& first, const Wide& second) {
-    // The heavier mass comes first, since it may cancel.
-    const auto [light, heavy] = std::ranges::minmax(first, second, {}, &Wide::size);
-    Wide entry = (heavy + invariant + light) * 0.5;
-    if (std::abs(entry.im.hi) <= wide_rounding * std::abs(invariant.im.hi)) {
-        entry.im = 0;
-    }
-    if (!entry.is_finite()) {
-        refuse("a mass or an invariant is too large for a double: use other units");
-    }
-    return entry;
-}
-
-/// Notes the pair if Y_ik = -m_i m_k but for rounding. Returns how far the invariant will move.
-double note_threshold(Loop& loop, Loop::Pair pair, const Given& invariant, const Given& first,
-                      const Given& second) {
-    const Wide& entry = loop.cayley[pair[0] * loop.lines + pair[1]];
+/// How far an invariant is from -(m_i + m_k)^2, over the rounding of its input.
+double threshold_miss(const Given& invariant, const Given& first, const Given& second) {
     const auto positive = [](const Wide& x) { return x.is_real() && x.re.hi > 0; };
-    if (!positive(-entry) || !positive(first.value) || !positive(second.value)) {
-        return 0;
+    const Wide sum = invariant.value + first.value + second.value;
+    if (!positive(-sum) || !positive(first.value) || !positive(second.value)) {
+        return HUGE_VAL;
     }
-    const double miss = (entry + Wide(sqrt(first.value.re) * sqrt(second.value.re))).size();
-    if (miss > input_rounding / 2 * std::max({invariant.size, first.size, second.size})) {
-        return 0;
-    }
-    const bool exact = miss <= wide_rounding * entry.size();
-    (is_typed(invariant) && !exact ? loop.near_thresholds : loop.thresholds).push_back(pair);
-    return 2 * miss;
+    return (sum + sqrt(first.value) * sqrt(second.value) * 2).size() /
+           std::max({invariant.size, first.size, second.size});
 }
 
 /// F is a mean of the entries of Y. It must stay in the lower or in the right half plane.
-void check_half_plane(const Loop& loop, std::span<const Given> masses, bool minkowski) {
-    const auto is_upper = [](const Wide& y) { return y.im.hi > 0; };
-    if (std::ranges::none_of(loop.cayley, is_upper)) {
+void check_half_plane(const Polygon& polygon, std::span<const Given> masses, bool minkowski) {
+    if (std::ranges::none_of(polygon.cayley, &Dyadic::is_positive, &Exact::im)) {
         return;
     }
-    const auto mass = std::ranges::find_if(masses, is_upper, &Given::value);
-    const bool right =
-        std::ranges::all_of(loop.cayley, [](const Wide& y) { return y.re.hi > 0 || y.is_zero(); });
+    const auto mass =
+        std::ranges::find_if(masses, [](const Given& m) { return m.value.im.hi > 0; });
+    const bool right = std::ranges::all_of(
+        polygon.cayley, [](const Exact& y) { return y.re.is_positive() || y.is_zero(); });
     if (mass != masses.end() && (minkowski || !right)) {
-        decline("the squared mass ", number_text(mass->value.value()),
-                " has a positive imaginary part, against the -i0 of a propagator: write an "
-                "unstable particle's as m^2 - i m Gamma");
+        decline_rising_mass(mass->value);
     }
     if (!right) {
         decline("a complex invariant leads off the physical sheet: the flow needs Im p^2 >= "
@@ -113,36 +92,57 @@ void check_half_plane(const Loop& loop, std::span<const Given> masses, bool mink
 
 } // namespace
 
-Loop make_loop(std::span<const Given> masses,
-               const std::function<Given(std::size_t, std::size_t)>& invariant, bool minkowski) {
-    Loop loop;
-    const std::size_t n = loop.lines = masses.size();
-    loop.cayley.resize(n * n);
-    loop.rival.resize(n * n);
+Polygon make_polygon(std::span<const Given> masses, std::span<const Invariant> invariants,
+                     const std::function<Exact(std::size_t)>& implied, bool minkowski) {
+    std::vector<Wide> squares(masses.size());
+    std::ranges::transform(masses, squares.begin(), &Given::value);
+    std::vector<Pair> pairs;
+    std::vector<std::size_t> doubtful; // the thresholds that a typed number misses by rounding
     double moved = 0;
     double largest = 0;
-    for (std::size_t i = 0; i < n; ++i) {
-        loop.cayley[i * n + i] = masses[i].value;
-        loop.rival[i * n + i] = other_mass(masses[i]);
+    for (std::size_t i = 0; i < masses.size(); ++i) {
         for (std::size_t k = 0; k < i; ++k) {
-            const Given given = invariant(i, k);
-            const Reading read = read_invariant(given, masses[i], masses[k]);
-            loop.cayley[i * n + k] = loop.cayley[k * n + i] =
-                cayley_entry(read.best, masses[i].value, masses[k].value);
-            loop.rival[i * n + k] = loop.rival[k * n + i] =
-                cayley_entry(read.other, loop.rival[i * n + i], loop.rival[k * n + k]);
+            const std::size_t index = pairs.size();
+            const auto& [given, exact, reading] = invariants[index];
+            Pair& pair = pairs.emplace_back(Pair{i, k, &invariants[index], reading.shell});
             largest = std::max(largest, given.value.size());
-            moved = std::max(
-                moved, read.on_shell ? (read.best - given.value).size()
-                                     : note_threshold(loop, {i, k}, given, masses[i], masses[k]));
+            const double miss = threshold_miss(given, masses[i], masses[k]);
+            if (reading.shell) {
+                moved = std::max(moved, (*reading.shell - given.value).size());
+            } else if (miss <= input_rounding) {
+                moved = std::max(moved, miss * given.size);
+                pair.on_threshold = !is_typed(given) || miss <= wide_rounding ||
+                                    threshold_miss({implied(index).rounded(), given.size},
+                                                   masses[i], masses[k]) <= wide_rounding;
+                doubtful.insert(doubtful.end(), pair.on_threshold ? 0 : 1, index);
+            }
         }
     }
-    if (loop.rival == loop.cayley) {
-        loop.rival.clear();
+    Polygon polygon{masses.size(),
+                    matrix_of(squares, pairs),
+                    {},
+                    {},
+                    moved == 0 ? 0 : moved / std::max(largest, moved),
+                    {}};
+    check_half_plane(polygon, masses, minkowski);
+
+    std::vector<Pair> other = pairs;
+    for (const std::size_t index : doubtful) {
+        other[index].on_threshold = true;
     }
-    loop.slack = moved == 0 ? 0 : moved / std::max(largest, moved);
-    check_half_plane(loop, masses, minkowski);
-    return loop;
+    polygon.on_threshold = doubtful.empty() ? Polygon::Matrix() : matrix_of(squares, other);
+    bool differs = false;
+    for (Pair& pair : pairs) {
+        differs = std::exchange(pair.shell, pair.invariant->reading.rival) !=
+                      pair.invariant->reading.rival ||
+                  differs;
+    }
+    for (std::size_t i = 0; i < masses.size(); ++i) {
+        differs =
+            std::exchange(squares[i], rival_mass(masses[i])) != rival_mass(masses[i]) || differs;
+    }
+    polygon.on_shell = differs ? matrix_of(squares, pairs) : Polygon::Matrix();
+    return polygon;
 }
 
 } // namespace dimreg::flowing

@@ -1,24 +1,18 @@
-// The matrix Y of a set of lines. The rounding of input is dealt with here, once: an invariant
-// that lies on a mass shell but for rounding is put on it.
+// The matrix Y of a set of lines, exactly, with its invariants on their shells and thresholds.
 #pragma once
 
 #include <functional>
 #include <span>
 
+#include "kinematics/shells.hpp"
 #include "methods/flow/one_loop/problem.hpp"
 
 namespace dimreg::flowing {
 
-/// A number of the input, with Euclidean sign, and the size of the terms that were rounded to
-/// make it.
-struct Given {
-    Wide value;
-    double size = 0;
-};
-
-/// A loop without shares. `invariant(i, k)` is (q_i - q_k)^2, for k < i. Declines if F may leave
-/// the flow's half plane.
-Loop make_loop(std::span<const Given> masses,
-               const std::function<Given(std::size_t, std::size_t)>& invariant, bool minkowski);
+/// A polygon without shares. The invariants are (q_i - q_k)^2 for i = 1, 2, ... and k < i.
+/// `implied` gives one of them, by its index, as it follows when the others are put on their
+/// shells. Declines if F may leave the flow's half plane.
+Polygon make_polygon(std::span<const Given> masses, std::span<const Invariant> invariants,
+                     const std::function<Exact(std::size_t)>& implied, bool minkowski);
 
 } // namespace dimreg::flowing

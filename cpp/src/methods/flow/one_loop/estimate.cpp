@@ -10,10 +10,13 @@
 namespace dimreg::flowing {
 namespace {
 
-// Empirical.
-constexpr double gap_factor = 12;      ///< the error over the distance of the two runs
-constexpr double margin = 3;           ///< a noisy result must be this far inside the tolerance
-constexpr double zero_level = 0x1p-80; ///< noise this far below the terms makes a true zero
+/// The error over the distance of the two runs. Their roundings are independent and alike in size,
+/// so the distance falls a hundred times below the error once in some hundred runs.
+constexpr double gap_factor = 12;
+/// A noisy result must be this far inside the tolerance, since its error is an estimate.
+constexpr double margin = 3;
+/// Noise this far below the terms makes a true zero. Only 106 bits or more get there.
+constexpr double zero_level = 0x1p-80;
 
 /// The distance of the two runs. It may be small by chance, so the next order has a say: that one
 /// inherits this one's noise.

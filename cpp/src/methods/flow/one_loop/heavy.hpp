@@ -10,7 +10,7 @@
 
 namespace dimreg::flowing {
 
-/// The same integral, with the truncation counted in the size of each share. Declines if no loop
+/// The same integral, with the truncation counted in the size of each share. Declines if no polygon
 /// has a heavy line.
 Problem heavy_mass_expansion(Problem problem);
 

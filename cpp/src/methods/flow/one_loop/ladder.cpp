@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <iterator>
 #include <limits>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <utility>
 
 #include "methods/flow/one_loop/estimate.hpp"
@@ -28,7 +28,8 @@ constexpr std::array<Step, 4> ladder = {{{53, run_53, std::numeric_limits<std::u
 
 constexpr std::size_t slow_rung = 2; ///< the first in software
 
-/// A relative change that only a singularity can make of a tiny step in an invariant. Empirical.
+/// A relative change that only a singularity can make of a step of 1e-10 in an invariant.
+/// A threshold's square root makes just this of it, and a regular point no more than 1e-8.
 constexpr double singular_change = 1e-5;
 
 constexpr std::string_view threshold_doubt =
@@ -53,11 +54,12 @@ std::string obstacle(std::size_t next, bool out_of_evaluations) {
 
 /// Why a problem that needed no value is zero.
 std::string zero_reason(const Problem& problem) {
-    const auto has_scale = [](const Loop& loop) {
-        return !std::ranges::all_of(loop.cayley, &Wide::is_zero);
+    const auto has_scale = [](const Polygon& polygon) {
+        return !std::ranges::all_of(polygon.cayley, &Exact::is_zero);
     };
-    if (std::ranges::any_of(problem.loops, has_scale) &&
-        std::ranges::all_of(problem.loops, [](const Loop& loop) { return loop.shares.empty(); })) {
+    if (std::ranges::any_of(problem.polygons, has_scale) &&
+        std::ranges::all_of(problem.polygons,
+                            [](const Polygon& polygon) { return polygon.shares.empty(); })) {
         return "the numerator averages to zero, or the terms cancel exactly";
     }
     return {};
@@ -66,8 +68,9 @@ std::string zero_reason(const Problem& problem) {
 /// One form of the integral on its way up the ladder.
 class Climb {
   public:
-    Climb(std::function<Problem()> make, Context& context, Patience patience)
-        : make_(std::move(make)), context_(&context), patience_(patience), stopped_(!make_) {}
+    Climb(std::function<Problem()> make, Context& context, Memory& memory, Patience patience)
+        : make_(std::move(make)), context_(&context), memory_(&memory), patience_(patience),
+          stopped_(!make_) {}
 
     /// Runs the next rung, unless that is of no use or out of reach. Returns whether it did.
     bool step() {
@@ -81,7 +84,7 @@ class Climb {
         const std::uint64_t used =
             std::min(context_->runner.evaluations(), options.max_evaluations);
         const std::uint64_t left = (options.max_evaluations - used) / 2;
-        Request request{options.order, options.dim % 2 != 0, options.mu};
+        Request request{options.order, options.dim % 2 != 0, options.mu, 0, memory_};
         Outcomes outcomes;
         if (rung_ < ladder.size()) {
             request.budget = ladder.at(rung_).budget / (patience_ == Patience::full ? 1 : 30);
@@ -172,6 +175,7 @@ class Climb {
 
     std::function<Problem()> make_;
     Context* context_;
+    Memory* memory_;
     Patience patience_;
     Problem problem_;
     std::size_t rung_ = 0; ///< the next
@@ -184,9 +188,10 @@ class Climb {
 /// The forms of one integral, which go up the ladder in turns.
 class Race {
   public:
-    Race(const Forms& forms, Context& context, Patience patience)
-        : direct_(forms.direct, context, patience), shortcut_(forms.shortcut, context, patience),
-          heavy_([make = forms.direct] { return heavy_mass_expansion(make()); }, context,
+    Race(const Forms& forms, Context& context, Memory& memory, Patience patience)
+        : direct_(forms.direct, context, memory, patience),
+          shortcut_(forms.shortcut, context, memory, patience),
+          heavy_([make = forms.direct] { return heavy_mass_expansion(make()); }, context, memory,
                  patience) {}
 
     /// The first that is done, or else the best.
@@ -225,8 +230,8 @@ class Race {
 /// Widens the errors of each result to cover `other`, another reading of the same input, unless
 /// the two differ by less than `least` of the largest coefficient.
 void cover(std::vector<Result>& results, Problem other, double least, std::string_view reason,
-           Context& context) {
-    Climb climb([&] { return std::move(other); }, context, Patience::brief);
+           Context& context, Memory& memory) {
+    Climb climb([&] { return std::move(other); }, context, memory, Patience::brief);
     while (climb.step()) {
     }
     for (std::size_t output = 0; output < results.size(); ++output) {
@@ -247,38 +252,33 @@ void cover(std::vector<Result>& results, Problem other, double least, std::strin
 }
 
 /// Input that misses a singular point by about its rounding may have been meant to lie on it.
-void cover_doubts(std::vector<Result>& results, const Problem& problem, Context& context) {
-    const auto any = [&](auto list) {
-        return std::ranges::any_of(problem.loops,
-                                   [&](const Loop& loop) { return !(loop.*list).empty(); });
-    };
-    if (any(&Loop::near_thresholds)) {
-        Problem other = problem;
-        for (Loop& loop : other.loops) {
-            std::ranges::copy(loop.near_thresholds, std::back_inserter(loop.thresholds));
+void cover_doubts(std::vector<Result>& results, const Problem& problem, Context& context,
+                  Memory& memory) {
+    for (const auto& [matrix, least, reason] :
+         {std::tuple(&Polygon::on_threshold, 0.0, threshold_doubt),
+          std::tuple(&Polygon::on_shell, singular_change, shell_doubt)}) {
+        if (std::ranges::all_of(problem.polygons, &Polygon::Matrix::empty, matrix)) {
+            continue;
         }
-        cover(results, std::move(other), 0, threshold_doubt, context);
-    }
-    if (any(&Loop::rival)) {
         Problem other = problem;
-        for (Loop& loop : other.loops) {
-            loop.cayley = loop.rival.empty() ? loop.cayley : loop.rival;
+        for (Polygon& polygon : other.polygons) {
+            polygon.cayley = (polygon.*matrix).empty() ? polygon.cayley : polygon.*matrix;
         }
-        cover(results, std::move(other), singular_change, shell_doubt, context);
+        cover(results, std::move(other), least, reason, context, memory);
     }
 }
 
 } // namespace
 
-std::vector<Result> solve(const Forms& forms, Context& context, Patience patience) {
-    Race race(forms, context, patience);
+std::vector<Result> solve(const Forms& forms, Context& context, Memory& memory, Patience patience) {
+    Race race(forms, context, memory, patience);
     const Climb& best = race.run();
     std::vector<Result> results;
     results.reserve(best.estimates().size());
     for (const Estimate& estimate : best.estimates()) {
         results.push_back(best.result(estimate, race.direct()));
     }
-    cover_doubts(results, best.problem(), context);
+    cover_doubts(results, best.problem(), context, memory);
     return results;
 }
 

@@ -8,13 +8,9 @@
 #include "accuracy/context.hpp"
 #include "dimreg/result.hpp"
 #include "methods/flow/one_loop/problem.hpp"
+#include "support/memory.hpp"
 
 namespace dimreg::flowing {
-
-enum class Patience : std::uint8_t {
-    full,  ///< a rung may take half a minute
-    brief, ///< another method stands by
-};
 
 /// An integral in up to two forms. Each is made when it is needed, and may decline.
 struct Forms {
@@ -24,6 +20,7 @@ struct Forms {
 };
 
 /// One result per output of the problem.
-std::vector<Result> solve(const Forms& forms, Context& context, Patience patience = Patience::full);
+std::vector<Result> solve(const Forms& forms, Context& context, Memory& memory,
+                          Patience patience = Patience::full);
 
 } // namespace dimreg::flowing

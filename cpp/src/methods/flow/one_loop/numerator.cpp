@@ -5,7 +5,7 @@
 
 namespace dimreg::flowing {
 
-Numerators::Numerators(const Terms& terms, const Externals& externals, int dim, Algebra& algebra)
+Numerators::Numerators(const Expanded& terms, const Externals& externals, int dim, Algebra& algebra)
     : terms_(&terms), externals_(&externals), dim_(dim), algebra_(&algebra) {
     if (!terms.vectors_are_externals) {
         for (const Momentum& u : terms.vectors) {
@@ -115,11 +115,11 @@ void Numerators::add_shares(const Denominator& denominator, Polynomial numerator
                     {},
                     std::vector<Polynomial>(variables),
                     std::vector<bool>(variables)};
-    std::vector<std::size_t> places; // of each x in the loop
-    Powers nu = 0;
+    std::vector<std::size_t> places; // of each x in the polygon
+    Powers nu;
     for (const auto& [line, power] : denominator) {
         const auto place = static_cast<std::size_t>(std::ranges::find(lines, line) - lines.begin());
-        nu += static_cast<Powers>(power) * one_power(place);
+        nu = nu.raised(place, power);
         if (line != origin) {
             places.push_back(place);
             simplex.steps.push_back(difference(terms_->lines[line].shift, simplex.origin));
@@ -127,11 +127,11 @@ void Numerators::add_shares(const Denominator& denominator, Polynomial numerator
     }
     for (int r = 0; !numerator.empty(); numerator = laplacian(numerator, ++r)) {
         for (const Entry& entry : substitute(simplex, numerator, {})) {
-            Share share{nu, level_of(nu) - (dim_ + 1) / 2 - r, entry.monomial[0], 1};
+            Share share{nu, nu.sum() - (dim_ + 1) / 2 - r, entry.monomial[0], 1};
             for (std::size_t i = 0; i < places.size(); ++i) {
                 for (int n = entry.monomial[i + 1]; n > 0; --n) {
-                    share.coefficient *= static_cast<double>(power_of(share.nu, places[i]));
-                    share.nu += one_power(places[i]);
+                    share.coefficient *= static_cast<double>(share.nu[places[i]]);
+                    share.nu = share.nu.raised(places[i]);
                 }
             }
             share.size = entry.size * share.coefficient.size();

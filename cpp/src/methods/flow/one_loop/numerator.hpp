@@ -14,9 +14,10 @@ namespace dimreg::flowing {
 
 class Numerators {
   public:
-    Numerators(const Terms& terms, const Externals& externals, int dim, Algebra& algebra);
+    Numerators(const Expanded& terms, const Externals& externals, int dim, Algebra& algebra);
 
-    /// Appends the shares of one term. `lines` are those of its loop, as indices into the terms'.
+    /// Appends the shares of one term. `lines` are those of its polygon, as indices into the
+    /// terms'.
     void add_shares(const Denominator& denominator, Polynomial numerator,
                     std::span<const std::size_t> lines, std::vector<Share>& shares);
 
@@ -36,7 +37,7 @@ class Numerators {
     Polynomial laplacian(const Polynomial& numerator, int step);
     const Wide& gram(std::size_t a, std::size_t b);
 
-    const Terms* terms_;
+    const Expanded* terms_;
     const Externals* externals_;
     int dim_;
     Algebra* algebra_;

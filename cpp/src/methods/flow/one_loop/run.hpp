@@ -2,9 +2,11 @@
 #pragma once
 
 #include <limits>
+#include <memory>
 #include <vector>
 
 #include "methods/flow/core/sweep.hpp"
+#include "methods/flow/one_loop/faces.hpp"
 #include "methods/flow/one_loop/rung.hpp"
 
 namespace dimreg::flowing {
@@ -17,10 +19,13 @@ template <class R> class Rung {
   public:
     static Outcomes run(const Problem& problem, const Request& request, Runner& runner) {
         Rung rung(problem.outputs, request, runner);
-        for (const Loop& loop : problem.loops) {
-            if (!rung.add(loop)) {
+        for (const Polygon& polygon : problem.polygons) {
+            if (!rung.add(polygon)) {
                 return std::nullopt;
             }
+        }
+        if (!rung.is_large_) {
+            spare() = std::move(rung.work_);
         }
         for (std::size_t output = 0; output < problem.outputs; ++output) {
             auto& falling = rung.outcomes_[output].falling;
@@ -33,7 +38,7 @@ template <class R> class Rung {
     }
 
   private:
-    /// The shares of one output in one loop, from the plan's deepest pole on.
+    /// The shares of one output in one polygon, from the plan's deepest pole on.
     struct Sum {
         Taylor<R> series;
         std::vector<double> bulk;
@@ -41,80 +46,97 @@ template <class R> class Rung {
         double natural = 0;
     };
 
+    /// Y is measured in units of 2^exponent / stretch.
+    struct Unit {
+        int exponent;
+        double stretch;
+    };
+    struct Workspace {
+        std::vector<Extent> extents;
+        std::vector<Face<R>> faces;
+        Ray ray;
+        Sweep<R> sweep;
+    };
+
+    /// A thread keeps its workspace between calls. A run takes it away, since the monitor may
+    /// start another run.
+    static std::unique_ptr<Workspace>& spare() {
+        thread_local std::unique_ptr<Workspace> kept;
+        return kept;
+    }
+
     Rung(std::size_t outputs, const Request& request, Runner& runner)
-        : request_(request), runner_(&runner), outcomes_(outputs), totals_(outputs) {}
+        : request_(request), runner_(&runner), outcomes_(outputs), totals_(outputs),
+          work_(spare() ? std::move(spare()) : std::make_unique<Workspace>()) {}
 
-    Plan plan_for(const Loop& loop, Faces<R>& faces) const {
-        return {loop, request_.odd, [&](Mask mask) -> const Shape& { return faces[mask].shape; }};
+    bool add(const Polygon& polygon) {
+        Faces faces(polygon, bits_of<R> == 53);
+        Goal goal{{bit(polygon.lines) - 1}, request_.odd, {}};
+        goal.values.reserve(polygon.shares.size());
+        for (const Share& share : polygon.shares) {
+            goal.values.emplace_back(share.nu, share.j);
+        }
+        const Plan::Outlines outlines = [&](Mask mask) { return faces.outline(mask); };
+        const auto plan =
+            request_.memory->get<Plan>([&](const Plan& kept) { return kept.fits(goal, outlines); },
+                                       [&] { return Plan(std::move(goal), outlines); });
+        return add_run(polygon, faces, *plan, false) && add_run(polygon, faces, *plan, true);
     }
 
-    bool add(const Loop& loop) {
-        Faces<R> faces(loop, 1);
-        const Plan plan = plan_for(loop, faces);
-        if (!add_run(loop, faces, plan, false)) {
-            return false;
+    bool add_run(const Polygon& polygon, Faces& faces, const Plan& plan, bool control) {
+        auto& [extents, numbers, ray, sweep] = *work_;
+        const Unit unit{faces.exponent(), control ? control_stretch : 1};
+        extents.resize(plan.faces.size());
+        numbers.resize(plan.faces.size());
+        for (std::size_t i = 0; i < plan.faces.size(); ++i) {
+            extents[i] = faces.extent(plan.faces[i].lines, unit.stretch);
+            faces.fill(numbers[i], plan.faces[i].lines, unit.stretch);
         }
-        if constexpr (bits_of<R> == 53) {
-            faces.restretch(control_stretch);
-            return add_run(loop, faces, plan, true);
-        } else { // The faces are no more precise than the run, so their rounding counts too.
-            Faces<R> again(loop, control_stretch);
-            return add_run(loop, again, plan_for(loop, again), true);
-        }
-    }
-
-    bool add_run(const Loop& loop, Faces<R>& faces, const Plan& plan, bool control) {
+        // With some Im Y > 0 every Re Y is >= 0, and only the right half plane is free. The control
+        // run is never real, so that its noise cannot vanish by the luck of one number.
+        const bool upper = std::ranges::any_of(polygon.cayley, &Dyadic::is_positive, &Exact::im);
+        constexpr double step = std::numbers::pi / 32;
         const int length = request_.order + plan.poles + 1;
-        Values<R> values(plan, faces, request_.odd, static_cast<std::size_t>(length));
-        if (!plan.nodes.empty()) {
-            std::vector<Shape> shapes;
-            std::vector<bool> seen(faces.size());
-            for (const Plan::Node& node : plan.nodes) {
-                if (!seen[node.face]) {
-                    seen[node.face] = true;
-                    shapes.push_back(faces[node.face].shape);
-                }
+        ray.lay(plan, extents, {control ? 6 * step : 0, (upper ? 10 : 24) * step},
+                {bits_of<R>, length - 1, control});
+        const std::uint64_t work = plan.nodes.size() * std::max<std::size_t>(ray.panels(), 1) *
+                                   blocks_per_panel<R> * lanes;
+        if (!control) {
+            if (work > request_.budget) {
+                return false;
             }
-            const Layout layout(loop, plan, shapes, {bits_of<R>, length - 1, control});
-            const std::uint64_t work = plan.nodes.size() *
-                                       std::max<std::size_t>(layout.panels(), 1) *
-                                       blocks_per_panel<R> * lanes;
-            if (!control) {
-                if (work > request_.budget) {
-                    return false;
-                }
-                request_.budget -= work;
-                runner_->expect(2 * work);
-            }
-            Sweep<R>(plan, faces, layout, control, values).run(*runner_);
+            request_.budget -= work;
+            runner_->expect(2 * work);
         }
-        values.complete();
-        runner_->tick(plan.values.size());
-        collect(sum_shares(loop, faces, plan, values), faces, control);
+        is_large_ = is_large_ || work > kept_work;
+        sweep.run(plan, extents, numbers, ray, static_cast<std::size_t>(length), *runner_);
+        collect(sum_shares(polygon, plan, unit), unit, control);
         return true;
     }
 
-    std::vector<Sum> sum_shares(const Loop& loop, Faces<R>& faces, const Plan& plan,
-                                Values<R>& values) {
+    std::vector<Sum> sum_shares(const Polygon& polygon, const Plan& plan, Unit unit) {
+        Values<R>& values = work_->sweep.values;
         const std::size_t length = values.length();
         std::vector<Sum> sums(outcomes_.size());
-        for (std::size_t i = 0; i < loop.shares.size(); ++i) {
-            if (plan.shares[i] == absent) {
+        for (std::size_t i = 0; i < polygon.shares.size(); ++i) {
+            const Plan::Link& answer = plan.answers[i];
+            if (answer.target == absent) {
                 continue;
             }
-            const Share& share = loop.shares[i];
+            const Share& share = polygon.shares[i];
             Sum& sum = sums[share.output];
             sum.series.resize(length);
             sum.bulk.resize(length);
             sum.input.resize(length);
-            const Z weight = weight_of(share, faces);
+            const Z weight = values.weight(weight_of(share, unit), answer);
+            const Plan::Value& about = values.about(answer.target);
             const double lost = std::max(1.0, share.size / size_of(share.coefficient));
-            const std::span<const Z> value = values[plan.shares[i]];
-            const std::span<const double> peaks = values.peaks(plan.shares[i]);
-            const double scale = faces[face_of(share.nu)].shape.scale;
-            sum.natural += size_of(weight * values.volume(level_of(share.nu))) *
+            const std::span<const Z> value = values[answer.target];
+            const std::span<const double> peaks = values.peaks(answer.target);
+            const double scale = work_->extents[about.face].scale;
+            sum.natural += size_of(weight * values.factor(about.volume)) *
                            std::pow(scale, -values.exponent(share.j));
-            const int shift = plan.poles - values.about(plan.shares[i]).poles + share.eps;
+            const int shift = plan.poles - about.poles + share.eps;
             for (auto k = static_cast<std::size_t>(shift); k < length; ++k) {
                 const Z part = value[k - static_cast<std::size_t>(shift)] * weight;
                 sum.series[k] += part;
@@ -127,20 +149,20 @@ template <class R> class Rung {
     }
 
     /// The coefficient of a share, times unit^-j.
-    static Z weight_of(const Share& share, const Faces<R>& faces) {
+    static Z weight_of(const Share& share, Unit unit) {
         const Z plain = rounded<R>(share.coefficient);
-        const int shift = -share.j * faces.exponent();
+        const int shift = -share.j * unit.exponent;
         const Z weight{times_two_to(plain.re, shift), times_two_to(plain.im, shift)};
         if (is_native<R> && size_of(weight) < tiny) { // only a wider exponent can hold it
             return {R(std::numeric_limits<double>::quiet_NaN())};
         }
-        const R power = raised(R(faces.stretch()), std::abs(share.j), R(1));
+        const R power = raised(R(unit.stretch), std::abs(share.j), R(1));
         return weight * (share.j < 0 ? R(1) / power : power);
     }
 
     /// Restores the rest of unit^-s, with mu^(2 eps), and adds to the totals.
-    void collect(std::vector<Sum> sums, const Faces<R>& faces, bool control) {
-        const R root = root_of(times_two_to(R(faces.stretch()), -faces.exponent()));
+    void collect(std::vector<Sum> sums, Unit unit, bool control) {
+        const R root = root_of(times_two_to(R(unit.stretch), -unit.exponent));
         const Z slope = log_of(Z{root * R(request_.mu)}) * R(2);
         for (std::size_t output = 0; output < sums.size(); ++output) {
             Sum& sum = sums[output];
@@ -164,11 +186,15 @@ template <class R> class Rung {
     }
 
     static constexpr double tiny = 1e-270;
+    /// Nodes times grid points: a workspace that is kept stays within a few megabytes.
+    static constexpr std::uint64_t kept_work = 2'000'000 / bits_of<R>;
 
     Request request_;
     Runner* runner_;
     std::vector<Outcome> outcomes_;
     std::vector<std::vector<std::array<Z, 2>>> totals_; ///< as `falling`: main and control
+    std::unique_ptr<Workspace> work_;
+    bool is_large_ = false;
 };
 
 } // namespace dimreg::flowing

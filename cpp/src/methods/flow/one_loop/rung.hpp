@@ -8,6 +8,7 @@
 
 #include "dimreg/series.hpp"
 #include "methods/flow/one_loop/problem.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace dimreg::flowing {
@@ -17,6 +18,7 @@ struct Request {
     bool odd = false;
     double mu = 1;
     std::uint64_t budget = 0; ///< the most nodes times grid points of one run
+    Memory* memory = nullptr; ///< for the plans
 };
 
 /// One output, with mu^(2 eps) and over the Gamma function that values.hpp names.

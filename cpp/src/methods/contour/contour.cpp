@@ -1,0 +1,64 @@
+#include "methods/contour/contour.hpp"
+
+#include <algorithm>
+#include <iterator>
+#include <utility>
+
+#include "methods/contour/one_loop/one_loop.hpp"
+#include "methods/contour/two_loop/family.hpp"
+#include "methods/contour/two_loop/summation.hpp"
+#include "methods/contour/two_loop/two_loop.hpp"
+
+namespace dimreg {
+
+std::optional<Objection> contour_objection(const Analysis& analysis) {
+    const Bound& integrand = analysis.integrand;
+    if (integrand.loops.size() > 2) {
+        return Objection(text("the integrand couples ", integrand.loops.size(),
+                              " loops, and there can be one or two unless it factorises"));
+    }
+    if (analysis.eps_power) {
+        return Objection(text("the exponent of ", integrand.describe(analysis.eps_power->node),
+                              " depends on d or eps: it must be a real number"));
+    }
+    if (integrand.loops.size() == 1) {
+        return std::nullopt;
+    }
+    NodeId culprit = analysis.rest.empty() ? 0 : analysis.rest[0].culprit.node;
+    for (const Family& family : analysis.families) {
+        for (const Propagator& propagator : family.propagators) {
+            culprit = propagator.line.linear || propagator.line.scale != Wide(1)
+                          ? propagator.line.node
+                          : culprit;
+        }
+    }
+    if (culprit == 0) {
+        return std::nullopt;
+    }
+    return Objection(
+        text("unless it factorises into two one-loop integrands, a two-loop integrand must be ",
+             "a polynomial times powers of lines such as (k+q+p)^2 + m2, and ",
+             integrand.describe(culprit), " is not such a line"));
+}
+
+Result contour(const Analysis& analysis, Context& context) {
+    if (analysis.integrand.loops.size() == 1) {
+        Bound copy = analysis.integrand;
+        return one_loop(copy, context);
+    }
+    two_loops::Cells cells;
+    for (const Family& family : analysis.families) {
+        std::ranges::move(two_loops::family_cells(analysis.integrand, family, context.options),
+                          std::back_inserter(cells));
+    }
+    if (cells.empty()) {
+        return context.zero(Method::b);
+    }
+    return two_loops::integrate_cells(std::move(cells), 1, false, context)[0];
+}
+
+std::vector<Result> contour(const BlackBox& integrand, Context& context) {
+    return integrand.loops == 2 ? two_loop(integrand, context) : one_loop(integrand, context);
+}
+
+} // namespace dimreg

@@ -1,0 +1,76 @@
+#include "methods/flow/flow.hpp"
+
+#include <algorithm>
+
+#include "methods/flow/one_loop/one_loop.hpp"
+
+namespace dimreg {
+namespace {
+
+constexpr auto use_b = Objection::Remedy::method_b;
+
+Objection objection_to(const Factor& factor, const Bound& integrand) {
+    const std::string name = integrand.describe(factor.node);
+    if (!factor.is_singular()) {
+        return Objection("the flow takes only polynomials over quadratic lines, not " + name,
+                         use_b);
+    }
+    if (factor.eps_exponent != 0) {
+        return Objection("the flow takes only integer powers, and the exponent of " + name +
+                         " depends on eps");
+    }
+    if (!factor.is_whole()) {
+        return Objection(text("the flow takes only integer powers, not the power ", factor.exponent,
+                              " of ", name),
+                         use_b);
+    }
+    const std::string& k = integrand.loops.front();
+    return Objection(text(
+        "the denominator ", name,
+        integrand.graph.is_linear(factor.node) ? " is linear in " : " is not quadratic in ",
+        integrand.loops.size() == 1 ? k : "one combination of the loop momenta",
+        ": the flow takes only lines (", k, " + p)^2 ", integrand.minkowski ? '-' : '+', " m2"));
+}
+
+std::optional<Objection> objection_to(const Line& line, const Bound& integrand) {
+    if (!std::ranges::all_of(line.shift, &Wide::is_real)) {
+        return Objection(text("the line ", integrand.describe(line.node),
+                              " has a complex shift, which the flow does not take"));
+    }
+    if (!integrand.minkowski && line.mass2.is_real() && line.mass2.re.hi < 0) {
+        return Objection(text("the line ", integrand.describe(line.node),
+                              " vanishes for real Euclidean momenta: check "
+                              "the sign of its mass term, or choose the metric \"minkowski\""));
+    }
+    return std::nullopt;
+}
+
+} // namespace
+
+std::optional<Objection> flow_objection(const Analysis& analysis) {
+    const Bound& integrand = analysis.integrand;
+    if (integrand.loops.size() > 1) {
+        return Objection("the flow takes one loop", use_b);
+    }
+    if (!analysis.rest.empty()) {
+        return objection_to(analysis.rest[0].culprit, integrand);
+    }
+    for (const Family& family : analysis.families) {
+        if (family.exotic) {
+            return objection_to(*family.exotic, integrand);
+        }
+    }
+    for (const auto& [key, line] : analysis.lines) {
+        if (std::optional<Objection> objection =
+                line && !line->linear ? objection_to(*line, integrand) : std::nullopt) {
+            return objection;
+        }
+    }
+    return std::nullopt;
+}
+
+Result flow(const Analysis& analysis, Patience patience, Context& context, Memory& memory) {
+    return flowing::one_loop(analysis, patience, context, memory);
+}
+
+} // namespace dimreg

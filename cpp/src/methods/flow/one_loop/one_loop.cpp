@@ -1,0 +1,95 @@
+#include "methods/flow/one_loop/one_loop.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "feynman/cancel.hpp"
+#include "methods/flow/one_loop/cayley.hpp"
+#include "methods/flow/one_loop/ladder.hpp"
+#include "methods/flow/one_loop/numerator.hpp"
+
+namespace dimreg::flowing {
+namespace {
+
+Polygon polygon_of(const std::vector<std::size_t>& lines, const Expanded& terms,
+                   const Bound& integrand) {
+    std::vector<Given> masses;
+    std::vector<Cut> cuts;
+    std::vector<Invariant> invariants;
+    for (const std::size_t line : lines) {
+        for (std::size_t k = 0; k < masses.size(); ++k) {
+            cuts.push_back({difference(terms.lines[line].shift, terms.lines[lines[k]].shift),
+                            {terms.masses[line], masses[k]}});
+            invariants.push_back(square_of(cuts.back(), integrand.externals));
+        }
+        masses.push_back(terms.masses[line]);
+    }
+    const auto implied = [&](std::size_t i) {
+        return OnShell(integrand.externals, cuts).dot(cuts[i].momentum, cuts[i].momentum);
+    };
+    return make_polygon(masses, invariants, implied, integrand.minkowski);
+}
+
+/// Terms whose lines are among another's join its polygon, and share its nodes.
+Problem problem_of(Expanded terms, const Bound& integrand, int dim, Algebra& algebra) {
+    Problem problem;
+    Numerators numerators(terms, integrand.externals, dim, algebra);
+    std::vector<std::vector<std::size_t>> line_sets;
+    for (std::size_t count = max_loop_lines; count > 0; --count) {
+        for (auto& [denominator, numerator] : terms.fractions) {
+            if (denominator.size() != count || numerator.empty()) {
+                continue;
+            }
+            std::vector<std::size_t> lines;
+            for (const auto& [line, power] : denominator) {
+                lines.push_back(line);
+            }
+            algebra.spend(line_sets.size() / 4);
+            const auto host = std::ranges::find_if(
+                line_sets, [&](const auto& set) { return std::ranges::includes(set, lines); });
+            const auto index = static_cast<std::size_t>(host - line_sets.begin());
+            if (host == line_sets.end()) {
+                problem.polygons.push_back(polygon_of(lines, terms, integrand));
+                line_sets.push_back(std::move(lines));
+            }
+            numerators.add_shares(denominator, std::move(numerator), line_sets[index],
+                                  problem.polygons[index].shares);
+        }
+    }
+    for (Polygon& polygon : problem.polygons) {
+        merge_shares(polygon.shares);
+    }
+    return problem;
+}
+
+Problem cancelled_problem(Expanded terms, const Bound& integrand, Context& context) {
+    Algebra algebra(context.runner, context.options.order);
+    cancel_lines(terms, integrand.externals, algebra);
+    Problem problem = problem_of(std::move(terms), integrand, context.options.dim, algebra);
+    // The lines were cancelled as given, not as moved onto their shells.
+    double slack = 0;
+    for (const Polygon& polygon : problem.polygons) {
+        slack = std::max(slack, polygon.slack);
+    }
+    for (Polygon& polygon : problem.polygons) {
+        for (Share& share : polygon.shares) {
+            share.size += share.coefficient.size() * slack / coefficient_rounding;
+        }
+    }
+    return problem;
+}
+
+} // namespace
+
+Result one_loop(const Analysis& analysis, Patience patience, Context& context, Memory& memory) {
+    const Bound& integrand = analysis.integrand;
+    Algebra algebra(context.runner, context.options.order);
+    const Expanded terms = expand(analysis, max_loop_lines, algebra);
+    Forms forms{[&] { return problem_of(terms, integrand, context.options.dim, algebra); }};
+    if (can_cancel(terms)) {
+        forms.shortcut = [&] { return cancelled_problem(terms, integrand, context); };
+    }
+    return std::move(solve(forms, context, memory, patience).front());
+}
+
+} // namespace dimreg::flowing
