@@ -4,7 +4,7 @@
 #include <cmath>
 #include <functional>
 
-#include "methods/contour/one_loop/box_pieces.hpp"
+#include "methods/contour/black_box/one_loop_pieces.hpp"
 #include "methods/contour/one_loop/expression_pieces.hpp"
 #include "methods/contour/one_loop/method_a.hpp"
 #include "methods/contour/one_loop/method_b.hpp"

@@ -1,12 +1,12 @@
-#include "methods/contour/one_loop/box_pieces.hpp"
+#include "methods/contour/black_box/one_loop_pieces.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "methods/contour/one_loop/box_frame.hpp"
-#include "methods/contour/one_loop/box_sampler.hpp"
-#include "methods/contour/one_loop/box_scan.hpp"
+#include "methods/contour/black_box/one_loop_frame.hpp"
+#include "methods/contour/black_box/one_loop_scan.hpp"
+#include "methods/contour/black_box/sampling.hpp"
 #include "methods/contour/one_loop/ends.hpp"
 #include "methods/contour/one_loop/method_a.hpp"
 #include "methods/contour/one_loop/probe.hpp"

@@ -1,4 +1,4 @@
-#include "methods/contour/one_loop/box_sampler.hpp"
+#include "methods/contour/black_box/sampling.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "methods/contour/two_loop/degree_probe.hpp"
+#include "methods/contour/black_box/degree_probe.hpp"
 
 #include <algorithm>
 #include <cmath>

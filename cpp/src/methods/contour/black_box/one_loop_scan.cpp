@@ -1,4 +1,4 @@
-#include "methods/contour/one_loop/box_scan.hpp"
+#include "methods/contour/black_box/one_loop_scan.hpp"
 
 #include <algorithm>
 #include <cmath>

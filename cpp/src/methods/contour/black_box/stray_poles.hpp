@@ -5,7 +5,7 @@
 // This covers the integrand's own scales; `probe_lead` looks far below and above them.
 #pragma once
 
-#include "methods/contour/two_loop/box_lines.hpp"
+#include "methods/contour/black_box/two_loop_frame.hpp"
 
 namespace dimreg::two_loops {
 

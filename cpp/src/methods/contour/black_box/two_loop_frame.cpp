@@ -1,4 +1,4 @@
-#include "methods/contour/two_loop/box_lines.hpp"
+#include "methods/contour/black_box/two_loop_frame.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "methods/contour/two_loop/stray_poles.hpp"
+#include "methods/contour/black_box/stray_poles.hpp"
 
 #include <algorithm>
 #include <cmath>

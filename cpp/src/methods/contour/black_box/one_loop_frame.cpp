@@ -1,10 +1,10 @@
-#include "methods/contour/one_loop/box_frame.hpp"
+#include "methods/contour/black_box/one_loop_frame.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "kinematics/layout.hpp"
-#include "methods/contour/one_loop/box_sampler.hpp"
+#include "methods/contour/black_box/sampling.hpp"
 #include "methods/contour/one_loop/probe.hpp"
 #include "support/text.hpp"
 

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
-#include "methods/contour/two_loop/box_lines.hpp"
+#include "methods/contour/black_box/degree_probe.hpp"
+#include "methods/contour/black_box/stray_poles.hpp"
+#include "methods/contour/black_box/two_loop_frame.hpp"
 #include "methods/contour/two_loop/cover.hpp"
-#include "methods/contour/two_loop/degree_probe.hpp"
-#include "methods/contour/two_loop/stray_poles.hpp"
 #include "methods/contour/two_loop/summation.hpp"
 #include "methods/contour/two_loop/two_loop.hpp"
 #include "support/text.hpp"
