@@ -5,7 +5,7 @@
 #include <functional>
 #include <utility>
 
-#include "quadrature/part.hpp"
+#include "quadrature/patch_state.hpp"
 
 namespace dimreg {
 namespace {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "dimreg/black_box.hpp"
-#include "methods/contour/one_loop/partition.hpp"
-#include "methods/contour/one_loop/placement.hpp"
+#include "methods/contour/one_loop/anchors.hpp"
+#include "methods/contour/one_loop/centres.hpp"
 
 namespace dimreg {
 

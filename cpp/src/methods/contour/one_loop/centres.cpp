@@ -1,4 +1,4 @@
-#include "methods/contour/one_loop/partition.hpp"
+#include "methods/contour/one_loop/centres.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "methods/contour/one_loop/placement.hpp"
+#include "methods/contour/one_loop/anchors.hpp"
 #include "support/objection.hpp"
 
 namespace dimreg {

@@ -1,4 +1,4 @@
-#include "quadrature/part.hpp"
+#include "quadrature/patch_state.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "methods/contour/one_loop/placement.hpp"
+#include "methods/contour/one_loop/anchors.hpp"
 
 #include <algorithm>
 #include <cmath>
