@@ -69,7 +69,7 @@ class Spectrum {
     int peak_mode_ = 0;
 };
 
-[[noreturn]] void refuse_box(Scaling scaling) {
+[[noreturn]] void refuse_black_box(Scaling scaling) {
     refuse("a two-loop black box must be a polynomial over the lines that it names, but at ",
            scaling.loops() > 0 ? "small" : "large", " momenta this one is not: look for a missing ",
            "or wrong line, a square root, an exponential, an absolute value or a conjugate");
@@ -82,7 +82,7 @@ std::optional<int> lowest_power(const std::vector<Spectrum>& spectra, Scaling sc
         return std::nullopt;
     }
     if (!std::isfinite(first.peak()) || first.noise() > worst_noise * first.peak()) {
-        refuse_box(scaling);
+        refuse_black_box(scaling);
     }
     const double fall = std::log(spectra[1].peak() / first.peak()) / std::log(shrink);
     int dominant = first.dominant(std::isfinite(fall) ? fall : 0);
@@ -90,7 +90,7 @@ std::optional<int> lowest_power(const std::vector<Spectrum>& spectra, Scaling sc
     for (std::size_t i = 0; i < spectra.size(); ++i) {
         const Spectrum& own = spectra[i];
         if (!std::isfinite(own.peak()) || own.peak() <= significance * own.noise()) {
-            break; // the box's own rounding has taken over
+            break; // the black box's own rounding has taken over
         }
         dominant = own.dominant(dominant);
         for (int power = dominant - below; power <= dominant; ++power) {
@@ -102,7 +102,7 @@ std::optional<int> lowest_power(const std::vector<Spectrum>& spectra, Scaling sc
                 const Complex expected = own.term(power) * std::pow(shrink, power);
                 const double slack = std::abs(expected) / 4 + significance * spectra[i + 1].noise();
                 if (std::abs(spectra[i + 1].term(power) - expected) > slack) {
-                    refuse_box(scaling);
+                    refuse_black_box(scaling);
                 }
             }
         }

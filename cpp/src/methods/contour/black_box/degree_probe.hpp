@@ -2,8 +2,8 @@
 //
 // A slope would miss a small admixture of a more divergent term. Here a discrete Fourier transform
 // on ever smaller circles gives the Laurent coefficients themselves, and each circle magnifies
-// the lower powers. The coefficients must die out and agree between the circles, or the box is
-// not a polynomial over its lines.
+// the lower powers. The coefficients must die out and agree between the circles, or the black box
+// is not a polynomial over its lines.
 #pragma once
 
 #include <optional>

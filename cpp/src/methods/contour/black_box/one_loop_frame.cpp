@@ -35,9 +35,9 @@ Wide mass2_of(const BlackBox::Line& line) {
     return Wide(line.mass2) / (line.routing[0] * line.routing[0]);
 }
 
-Placing requirements(const BlackBox& box, const Options& options) {
-    Placing placing{.keep_origin = options.radii || box.radii};
-    for (const BlackBox::Line& line : box.lines) {
+Placing requirements(const BlackBox& black_box, const Options& options) {
+    Placing placing{.keep_origin = options.radii || black_box.radii};
+    for (const BlackBox::Line& line : black_box.lines) {
         if (line.mass2.imag() == 0 && line.mass2.real() < 0) {
             refuse("the black box has a pole on the domain of integration: line ",
                    placing.anchors.size(), " has a negative mass squared");
@@ -45,45 +45,47 @@ Placing requirements(const BlackBox& box, const Options& options) {
         placing.anchors.push_back(
             {momentum(line.shift, line.routing[0]), std::sqrt(mass2_of(line).value()).real()});
     }
-    if (box.radii) {
+    if (black_box.radii) {
         placing.anchors.push_back({Momentum(4)});
     }
-    for (const FourVector& vector : box.vectors.value_or(std::vector<FourVector>())) {
+    for (const FourVector& vector : black_box.vectors.value_or(std::vector<FourVector>())) {
         placing.directions.push_back(momentum(vector));
     }
     placing.describe = [](std::size_t index) { return text("line ", index, " of the black box"); };
     return placing;
 }
 
-BoxFrame frame_for(const BlackBox& box, const Externals& externals, const Placing& placing) {
-    BoxFrame frame = {Placement(externals, placing), {}, {}, {}};
-    for (const BlackBox::Line& line : box.lines) {
+BlackBoxFrame frame_for(const BlackBox& black_box, const Externals& externals,
+                        const Placing& placing) {
+    BlackBoxFrame frame = {Placement(externals, placing), {}, {}, {}};
+    for (const BlackBox::Line& line : black_box.lines) {
         frame.offsets.push_back(frame.placement.offset(momentum(line.shift, line.routing[0])));
         frame.masses.push_back(mass2_of(line));
         frame.peaks.push_back(line_peak(frame.offsets.back(), frame.masses.back(), line.power));
     }
     const bool scaleless =
-        !box.radii && !Partition(frame.peaks, frame.placement.rank(), false).has_scale();
-    if (box.radii || scaleless) { // the box may still hold a scale that its lines do not show
-        Radii reach = box.radii.value_or(Radii{1, 1});
+        !black_box.radii && !Partition(frame.peaks, frame.placement.rank(), false).has_scale();
+    if (black_box.radii ||
+        scaleless) { // the black box may still hold a scale that its lines do not show
+        Radii reach = black_box.radii.value_or(Radii{1, 1});
         reach.ultraviolet =
             std::isfinite(reach.ultraviolet) ? reach.ultraviolet : std::max(reach.infrared, 1.0);
         reach.infrared = reach.infrared > 0 ? reach.infrared : reach.ultraviolet / 4;
         const Position centre =
             scaleless ? frame.peaks[0].position : frame.placement.offset(Momentum(4));
-        frame.peaks.push_back({centre, box.lines.empty() ? 0 : reach.infrared, reach, 0});
+        frame.peaks.push_back({centre, black_box.lines.empty() ? 0 : reach.infrared, reach, 0});
     }
     return frame;
 }
 
 /// Whether the values at points that differ by a symmetry agree. Each radius is judged alone.
-bool agree(const BlackBox& box, const std::vector<FiveVector>& a, const std::vector<FiveVector>& b,
-           bool mirrored) {
+bool agree(const BlackBox& black_box, const std::vector<FiveVector>& a,
+           const std::vector<FiveVector>& b, bool mirrored) {
     const auto values = [&](std::vector<FiveVector> points) {
-        std::vector<Complex> total(points.size() * box.outputs);
+        std::vector<Complex> total(points.size() * black_box.outputs);
         std::vector<Complex> part(total.size());
         for (int side = 0; side < (mirrored ? 2 : 1); ++side) {
-            box.function(points.size(), points.data()->data(), part.data());
+            black_box.function(points.size(), points.data()->data(), part.data());
             std::ranges::transform(total, part, total.begin(), std::plus());
             std::ranges::for_each(points, [](FiveVector& k) { k[4] = -k[4]; });
         }
@@ -92,11 +94,11 @@ bool agree(const BlackBox& box, const std::vector<FiveVector>& a, const std::vec
     const std::vector<Complex> first = values(a);
     const std::vector<Complex> second = values(b);
     for (std::size_t start = 0; start < a.size(); start += points_per_radius) {
-        for (std::size_t output = 0; output < box.outputs; ++output) {
+        for (std::size_t output = 0; output < black_box.outputs; ++output) {
             double size = 0;
             double gap = 0;
             for (std::size_t i = start; i < start + points_per_radius; ++i) {
-                const std::size_t at = i * box.outputs + output;
+                const std::size_t at = i * black_box.outputs + output;
                 size = std::max(size, std::abs(first[at]));
                 gap = std::max(gap, std::abs(first[at] - second[at]));
             }
@@ -108,10 +110,10 @@ bool agree(const BlackBox& box, const std::vector<FiveVector>& a, const std::vec
     return true;
 }
 
-/// Sets `mirrored`, and tells whether the box is unchanged when the part of the loop momentum
+/// Sets `mirrored`, and tells whether the black box is unchanged when the part of the loop momentum
 /// outside the span is turned from the fifth axis into a general direction.
-bool test_symmetries(const BlackBox& box, const Externals& externals, Metric metric,
-                     BoxFrame& frame) {
+bool test_symmetries(const BlackBox& black_box, const Externals& externals, Metric metric,
+                     BlackBoxFrame& frame) {
     const Partition partition(frame.peaks, frame.placement.rank(), false);
     const Piece outline = partition.outline(0);
     const Embedding embedding(frame.placement, partition.chart(0));
@@ -150,12 +152,12 @@ bool test_symmetries(const BlackBox& box, const Externals& externals, Metric met
     }
     std::vector<FiveVector> flipped = turned;
     std::ranges::for_each(flipped, [](FiveVector& k) { k[4] = -k[4]; });
-    frame.mirrored = !agree(box, turned, flipped, false);
-    return frame.placement.frame().rank() == 4 || agree(box, plain, turned, frame.mirrored);
+    frame.mirrored = !agree(black_box, turned, flipped, false);
+    return frame.placement.frame().rank() == 4 || agree(black_box, plain, turned, frame.mirrored);
 }
 
-/// Raises the power of each narrow line to what the box shows near it.
-void measure_powers(const BlackBox& box, BoxFrame& frame) {
+/// Raises the power of each narrow line to what the black box shows near it.
+void measure_powers(const BlackBox& black_box, BlackBoxFrame& frame) {
     const std::vector<Point> rays = probe_directions(frame.placement.rank());
     for (Peak& peak : frame.peaks) {
         double next = HUGE_VAL; // the nearest scale that is well above the width
@@ -167,9 +169,9 @@ void measure_powers(const BlackBox& box, BoxFrame& frame) {
             continue;
         }
         const double rho = peak.width > 0 ? std::sqrt(peak.width * next) : 1e-5 * next;
-        const BoxSampling sampling = {
-            &box, {frame.placement, Chart(peak.position, rho)}, frame.mirrored};
-        Evaluator evaluator(box_sampler(sampling, false));
+        const BlackBoxSampling sampling = {
+            &black_box, {frame.placement, Chart(peak.position, rho)}, frame.mirrored};
+        Evaluator evaluator(black_box_sampler(sampling, false));
         double power = std::log2(largest(evaluate_around(evaluator, rays, 0.7)) /
                                  largest(evaluate_around(evaluator, rays, 1.4))) /
                        2;
@@ -183,19 +185,20 @@ void measure_powers(const BlackBox& box, BoxFrame& frame) {
     }
 }
 
-/// Whether the box times its lines is smooth across a massive peak, so that a share removes it.
-bool is_rational_at(const BlackBox& box, const BoxFrame& frame, const Peak& peak) {
+/// Whether the black box times its lines is smooth across a massive peak, so that a share removes
+/// it.
+bool is_rational_at(const BlackBox& black_box, const BlackBoxFrame& frame, const Peak& peak) {
     const Point ray = probe_directions(frame.placement.rank())[0];
-    const BoxSampling sampling = {
-        &box, {frame.placement, Chart(peak.position, peak.width)}, frame.mirrored};
-    Evaluator evaluator(box_sampler(sampling, false));
+    const BlackBoxSampling sampling = {
+        &black_box, {frame.placement, Chart(peak.position, peak.width)}, frame.mirrored};
+    Evaluator evaluator(black_box_sampler(sampling, false));
     std::vector<Probe> probes;
     probes.reserve(eighth_difference.size());
     for (std::size_t i = 0; i < eighth_difference.size(); ++i) {
         probes.push_back({&ray, static_cast<double>(i) / 2 - 1.9});
     }
     std::vector<Complex> values = evaluate(evaluator, probes);
-    std::vector<Complex> totals(box.outputs);
+    std::vector<Complex> totals(black_box.outputs);
     std::vector<Complex> first_lines;
     for (std::size_t i = 0; i < probes.size(); ++i) {
         const double step = probes[i].radius * peak.width;
@@ -211,9 +214,9 @@ bool is_rational_at(const BlackBox& box, const BoxFrame& frame, const Peak& peak
             }
             factor *= std::pow(line / first_lines[j], frame.peaks[j].power);
         }
-        for (std::size_t output = 0; output < box.outputs; ++output) {
+        for (std::size_t output = 0; output < black_box.outputs; ++output) {
             totals[output] +=
-                eighth_difference.at(i) * (values[i * box.outputs + output] *= factor);
+                eighth_difference.at(i) * (values[i * black_box.outputs + output] *= factor);
         }
     }
     return !(largest(totals) > 1e-6 * largest(values));
@@ -221,33 +224,35 @@ bool is_rational_at(const BlackBox& box, const BoxFrame& frame, const Peak& peak
 
 } // namespace
 
-BoxFrame place_box(const BlackBox& box, const Options& options) {
+BlackBoxFrame place_black_box(const BlackBox& black_box, const Options& options) {
     const Externals externals = unit_vectors(options.metric);
-    Placing placing = requirements(box, options);
-    BoxFrame frame = frame_for(box, externals, placing);
-    bool explained = test_symmetries(box, externals, options.metric, frame);
-    // If the declared vectors do not explain the box, the origin may, or else the axes of `dim`.
+    Placing placing = requirements(black_box, options);
+    BlackBoxFrame frame = frame_for(black_box, externals, placing);
+    bool explained = test_symmetries(black_box, externals, options.metric, frame);
+    // If the declared vectors do not explain the black box, the origin may, or else the axes of
+    // `dim`.
     if (!explained && !placing.keep_origin) {
         placing.directions.push_back(placing.anchors[0].shift);
-        frame = frame_for(box, externals, placing);
-        explained = test_symmetries(box, externals, options.metric, frame);
+        frame = frame_for(black_box, externals, placing);
+        explained = test_symmetries(black_box, externals, options.metric, frame);
     }
     for (std::size_t mu = 0; !explained && mu < 4;) {
         do {
             placing.directions.push_back(unit_vector(mu++));
         } while (mu < static_cast<std::size_t>(std::min(options.dim, 4)));
-        frame = frame_for(box, externals, placing);
-        explained = test_symmetries(box, externals, options.metric, frame);
+        frame = frame_for(black_box, externals, placing);
+        explained = test_symmetries(black_box, externals, options.metric, frame);
     }
     for (std::size_t axis = 0; axis < frame.placement.frame().rank(); ++axis) {
-        if (box.lines.empty() && frame.placement.frame().is_timelike(axis)) {
+        if (black_box.lines.empty() && frame.placement.frame().is_timelike(axis)) {
             refuse("this Minkowski black box depends on a direction with energy, and radii do not "
                    "tell where its poles lie then: give its lines");
         }
     }
-    measure_powers(box, frame);
+    measure_powers(black_box, frame);
     for (Peak& peak : frame.peaks) { // what a share leaves of it may be a peak without tails
-        peak.damped = frame.peaks.size() > 1 && peak.width > 0 && !is_rational_at(box, frame, peak);
+        peak.damped =
+            frame.peaks.size() > 1 && peak.width > 0 && !is_rational_at(black_box, frame, peak);
         peak.exact = peak.exact && !peak.damped;
     }
     return frame;

@@ -9,7 +9,7 @@
 
 namespace dimreg {
 
-struct BoxFrame {
+struct BlackBoxFrame {
     Placement placement;
     std::vector<Peak> peaks;                ///< one per line, then one for the radii
     std::vector<std::vector<Wide>> offsets; ///< of each line
@@ -18,6 +18,6 @@ struct BoxFrame {
 };
 
 /// Throws InputError if a line vanishes on every contour.
-BoxFrame place_box(const BlackBox& box, const Options& options);
+BlackBoxFrame place_black_box(const BlackBox& black_box, const Options& options);
 
 } // namespace dimreg

@@ -18,11 +18,12 @@ namespace {
 
 // All empirical.
 constexpr int most_moves = 20;
-constexpr double farthest = 1e6;   ///< how far beyond an end, in rho, the box is looked at
+constexpr double farthest = 1e6;   ///< how far beyond an end, in rho, the black box is looked at
 constexpr double odd_excess = 1e4; ///< of a part that averages away: beyond, its rounding shows
-constexpr double steepest = 60;    ///< a box that falls faster than this power has died out
+constexpr double steepest = 60;    ///< a black box that falls faster than this power has died out
 
-/// How far beyond an end the box can be read. `whole` does not average over the fifth component.
+/// How far beyond an end the black box can be read. `whole` does not average over the fifth
+/// component.
 double sight(const Piece& piece, Evaluator* whole, int sign, const Options& options) {
     double factor = farthest;
     // NOLINTNEXTLINE(bugprone-float-loop-counter): the number of steps does not matter
@@ -36,15 +37,15 @@ double sight(const Piece& piece, Evaluator* whole, int sign, const Options& opti
     return factor;
 }
 
-/// The power of rho far towards one end; not finite if the box is zero or undefined there.
+/// The power of rho far towards one end; not finite if the black box is zero or undefined there.
 double slope(const Piece& piece, int sign, double factor, const Options& options) {
     const double far = first_radius(piece, sign, options) / std::pow(factor, sign);
     const double near = far * std::pow(8, sign);
     return std::log(size_at(piece, far) / size_at(piece, near)) / std::log(far / near);
 }
 
-/// The forms that a box with this slope may have, the cheapest to integrate first. The leading
-/// power may be odd in the direction, or be hidden still under the next one.
+/// The forms that a black box with this slope may have, the cheapest to integrate first. The
+/// leading power may be odd in the direction, or be hidden still under the next one.
 std::vector<End> guesses(double power, int sign) {
     std::vector<End> ends;
     double fraction = std::round(60 * power) / 60;
@@ -63,10 +64,10 @@ std::vector<End> guesses(double power, int sign) {
     return ends;
 }
 
-End find_end(const Piece& piece, BoxSampling sampling, int sign, const Options& options) {
-    const auto complex = std::make_shared<Evaluator>(box_sampler(sampling, true));
+End find_end(const Piece& piece, BlackBoxSampling sampling, int sign, const Options& options) {
+    const auto complex = std::make_shared<Evaluator>(black_box_sampler(sampling, true));
     const bool mirrored = std::exchange(sampling.mirrored, false);
-    Evaluator whole(box_sampler(sampling, false));
+    Evaluator whole(black_box_sampler(sampling, false));
     const double factor = sight(piece, mirrored ? &whole : nullptr, sign, options);
     const double power = slope(piece, sign, factor, options);
     std::optional<End> best;
@@ -107,7 +108,7 @@ double least_radius(const Piece& piece) {
 }
 
 /// The share of a piece, then the lines.
-std::shared_ptr<const Sampler> geometry(const BoxFrame& frame, const Partition& partition,
+std::shared_ptr<const Sampler> geometry(const BlackBoxFrame& frame, const Partition& partition,
                                         std::size_t index, int derivative) {
     Graph graph;
     const Chart chart = partition.chart(index);
@@ -130,42 +131,43 @@ double usual_level(const Piece& piece, int dim) {
     return peak;
 }
 
-/// Replaces the box by its derivative, once the ends are known.
-void differentiate(Piece& piece, BoxSampling sampling, int order) {
+/// Replaces the black box by its derivative, once the ends are known.
+void differentiate(Piece& piece, BlackBoxSampling sampling, int order) {
     piece.derivative = sampling.derivative = order;
     piece.calls = sampling.calls();
-    piece.evaluator = std::make_shared<Evaluator>(box_sampler(sampling, false));
+    piece.evaluator = std::make_shared<Evaluator>(black_box_sampler(sampling, false));
     for (End* end : {&piece.inner, &piece.outer}) {
         end->degree -= 2 * order;
         end->evaluator = end->kind == End::Kind::circle
-                             ? std::make_shared<Evaluator>(box_sampler(sampling, true))
+                             ? std::make_shared<Evaluator>(black_box_sampler(sampling, true))
                              : piece.evaluator;
     }
 }
 
 } // namespace
 
-BoxPieces pieces_of(const BlackBox& box, const Options& options) {
-    const BoxFrame frame = place_box(box, options);
+BlackBoxPieces pieces_of(const BlackBox& black_box, const Options& options) {
+    const BlackBoxFrame frame = place_black_box(black_box, options);
     const Partition partition(frame.peaks, frame.placement.rank(), options.radii.has_value());
-    BoxPieces result = {{}, frame.mirrored};
-    std::vector<BoxSampling> samplings;
+    BlackBoxPieces result = {{}, frame.mirrored};
+    std::vector<BlackBoxSampling> samplings;
     double level = 0; // of all pieces, in the user's units
     int order = 0;    // of Method A's derivative, the same for all pieces
     for (std::size_t index = 0; index < partition.size(); ++index) {
         Piece piece = partition.outline(index);
-        BoxSampling sampling = {&box, {frame.placement, partition.chart(index)}, frame.mirrored};
+        BlackBoxSampling sampling = {
+            &black_box, {frame.placement, partition.chart(index)}, frame.mirrored};
         sampling.dim = options.dim;
         piece.momentum = sampling.embedding;
         piece.calls = sampling.calls();
         if (options.method == Method::a && index == 0) {
-            piece.evaluator = std::make_shared<Evaluator>(box_sampler(sampling, false));
+            piece.evaluator = std::make_shared<Evaluator>(black_box_sampler(sampling, false));
             const double growth = slope(piece, -1, frame.mirrored ? 1e3 : farthest, options);
             order = derivative_order(std::isfinite(growth) ? growth + 0.1 : -steepest, piece.rank,
                                      options.dim);
         }
         piece.share = sampling.geometry = geometry(frame, partition, index, order);
-        piece.evaluator = std::make_shared<Evaluator>(box_sampler(sampling, false));
+        piece.evaluator = std::make_shared<Evaluator>(black_box_sampler(sampling, false));
         piece.inner = find_end(piece, sampling, 1, options);
         piece.outer = find_end(piece, sampling, -1, options);
         level =
@@ -175,7 +177,7 @@ BoxPieces pieces_of(const BlackBox& box, const Options& options) {
     }
     for (std::size_t index = 0; index < partition.size(); ++index) {
         Piece& piece = result.pieces[index];
-        BoxSampling& sampling = samplings[index];
+        BlackBoxSampling& sampling = samplings[index];
         sampling.peak = level / std::pow(piece.unit, options.dim);
         scan_between_ends(piece, sampling.peak, options);
         scan_beyond(piece, piece.inner, least_radius(piece), options);

@@ -9,11 +9,11 @@
 
 namespace dimreg {
 
-struct BoxPieces {
-    std::vector<Piece> pieces; ///< they refer to the box
+struct BlackBoxPieces {
+    std::vector<Piece> pieces; ///< they refer to the black box
     bool mirrored = false;     ///< whether it has a part odd in the fifth component
 };
 
-BoxPieces pieces_of(const BlackBox& box, const Options& options);
+BlackBoxPieces pieces_of(const BlackBox& black_box, const Options& options);
 
 } // namespace dimreg

@@ -11,8 +11,8 @@ namespace dimreg {
 /// rho^dim |f| against which a peak matters.
 void scan_between_ends(Piece& piece, double level, const Options& options);
 
-/// Throws InputError if the box changes its power so far beyond an end that the end's own check
-/// does not see it, and where that matters. It is not read below the radius `least`.
+/// Throws InputError if the black box changes its power so far beyond an end that the end's own
+/// check does not see it, and where that matters. It is not read below the radius `least`.
 void scan_beyond(const Piece& piece, const End& end, double least, const Options& options);
 
 } // namespace dimreg

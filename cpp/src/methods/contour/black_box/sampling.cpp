@@ -17,11 +17,11 @@ constexpr double worst_aliasing = 1e-10;
 constexpr std::size_t numbers_per_call = 1 << 15;
 constexpr double call_nanoseconds = 30;
 
-class BoxBatch final : public Batch {
+class BlackBoxBatch final : public Batch {
   public:
-    BoxBatch(const BoxSampling& sampling, bool complex_input)
+    BlackBoxBatch(const BlackBoxSampling& sampling, bool complex_input)
         : sampling_(&sampling), complex_(complex_input), variables_(sampling.embedding.rank() + 1),
-          outputs_(sampling.box->outputs), calls_(static_cast<std::size_t>(sampling.calls())),
+          outputs_(sampling.black_box->outputs), calls_(static_cast<std::size_t>(sampling.calls())),
           capacity_(std::max<std::size_t>(numbers_per_call / ((5 + outputs_) * calls_), 16)),
           columns_(2 * (variables_ + outputs_) * capacity_), points_(capacity_ * calls_),
           values_(points_.size() * outputs_), shares_(capacity_, 1), steps_(capacity_),
@@ -55,7 +55,7 @@ class BoxBatch final : public Batch {
                 }
             }
         }
-        sampling_->box->function(count * calls_, points_.data()->data(), values_.data());
+        sampling_->black_box->function(count * calls_, points_.data()->data(), values_.data());
         for (std::size_t i = 0; i < count; ++i) {
             combine(i);
         }
@@ -128,7 +128,7 @@ class BoxBatch final : public Batch {
         }
     }
 
-    const BoxSampling* sampling_;
+    const BlackBoxSampling* sampling_;
     bool complex_;
     std::size_t variables_;
     std::size_t outputs_;
@@ -143,21 +143,21 @@ class BoxBatch final : public Batch {
     std::unique_ptr<Batch> geometry_;
 };
 
-class BoxSampler final : public Sampler {
+class BlackBoxSampler final : public Sampler {
   public:
-    BoxSampler(BoxSampling sampling, bool complex_input)
+    BlackBoxSampler(BlackBoxSampling sampling, bool complex_input)
         : sampling_(std::move(sampling)), complex_(complex_input) {}
 
-    [[nodiscard]] std::size_t outputs() const override { return sampling_.box->outputs; }
+    [[nodiscard]] std::size_t outputs() const override { return sampling_.black_box->outputs; }
     [[nodiscard]] double parallel_cost() const override {
-        return sampling_.box->thread_safe ? call_nanoseconds * sampling_.calls() : 0;
+        return sampling_.black_box->thread_safe ? call_nanoseconds * sampling_.calls() : 0;
     }
     [[nodiscard]] std::unique_ptr<Batch> batch() const override {
-        return std::make_unique<BoxBatch>(sampling_, complex_);
+        return std::make_unique<BlackBoxBatch>(sampling_, complex_);
     }
 
   private:
-    BoxSampling sampling_;
+    BlackBoxSampling sampling_;
     bool complex_;
 };
 
@@ -195,10 +195,12 @@ FiveVector Embedding::operator()(std::span<const Complex> variables) const {
     return k;
 }
 
-int BoxSampling::calls() const { return (mirrored ? 2 : 1) * (derivative > 0 ? cauchy_nodes : 1); }
+int BlackBoxSampling::calls() const {
+    return (mirrored ? 2 : 1) * (derivative > 0 ? cauchy_nodes : 1);
+}
 
-std::shared_ptr<const Sampler> box_sampler(BoxSampling sampling, bool complex_input) {
-    return std::make_shared<BoxSampler>(std::move(sampling), complex_input);
+std::shared_ptr<const Sampler> black_box_sampler(BlackBoxSampling sampling, bool complex_input) {
+    return std::make_shared<BlackBoxSampler>(std::move(sampling), complex_input);
 }
 
 } // namespace dimreg

@@ -30,8 +30,8 @@ class Embedding {
     bool padded_; ///< whether the span is empty, and the one axis only nominal
 };
 
-struct BoxSampling {
-    const BlackBox* box;
+struct BlackBoxSampling {
+    const BlackBox* black_box;
     Embedding embedding;
     bool mirrored = false; ///< whether to average over the sign of the fifth component
     /// The complex sampler of the share, and then of each line.
@@ -45,6 +45,6 @@ struct BoxSampling {
     [[nodiscard]] int calls() const;
 };
 
-std::shared_ptr<const Sampler> box_sampler(BoxSampling sampling, bool complex_input);
+std::shared_ptr<const Sampler> black_box_sampler(BlackBoxSampling sampling, bool complex_input);
 
 } // namespace dimreg

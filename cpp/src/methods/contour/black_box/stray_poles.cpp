@@ -51,19 +51,19 @@ bool has_negative_powers(const Samples& values) {
 /// The loop momenta origin + t direction, with a Euclidean direction of no symmetry.
 class Ray {
   public:
-    Ray(const BlackBox& box, const Branches& branches, Context& context)
-        : box_(&box), runner_(&context.runner) {
+    Ray(const BlackBox& black_box, const Branches& branches, Context& context)
+        : black_box_(&black_box), runner_(&context.runner) {
         const bool minkowski = context.options.metric == Metric::minkowski;
         for (std::size_t loop = 0; loop < 2; ++loop) {
-            for (std::size_t mu = 0; mu < box_components; ++mu) {
-                const auto seed = static_cast<double>(1 + mu + box_components * loop);
+            for (std::size_t mu = 0; mu < black_box_components; ++mu) {
+                const auto seed = static_cast<double>(1 + mu + black_box_components * loop);
                 direction_.at(loop).at(mu) = 0.6 * std::sin(seed * seed);
             }
             direction_.at(loop)[0] *= minkowski ? Complex(0, 1) : 1.0;
             std::ranges::transform(branches.origin.at(loop), origin_.at(loop).begin(),
                                    &Wide::value);
         }
-        for (const BlackBox::Line& line : box.lines) {
+        for (const BlackBox::Line& line : black_box.lines) {
             lines_.push_back(restricted(line, minkowski));
         }
     }
@@ -83,10 +83,11 @@ class Ray {
             }
         }
         const std::vector<Complex> values = evaluate(ts);
-        for (std::size_t output = 0; output < box_->outputs && degree <= highest_degree; ++output) {
+        for (std::size_t output = 0; output < black_box_->outputs && degree <= highest_degree;
+             ++output) {
             Samples own = product;
             for (std::size_t i = 0; i < nodes; ++i) {
-                own.at(i) *= values[i * box_->outputs + output];
+                own.at(i) *= values[i * black_box_->outputs + output];
             }
             if (has_negative_powers(own)) {
                 return true;
@@ -109,25 +110,25 @@ class Ray {
     [[nodiscard]] std::vector<Complex> evaluate(const std::vector<Complex>& ts) const {
         std::vector<SixVector> points(2 * ts.size());
         for (std::size_t i = 0; i < points.size(); ++i) {
-            for (std::size_t mu = 0; mu < box_components; ++mu) {
+            for (std::size_t mu = 0; mu < black_box_components; ++mu) {
                 points[i].at(mu) =
                     origin_.at(i % 2).at(mu) + ts[i / 2] * direction_.at(i % 2).at(mu);
             }
         }
-        std::vector<Complex> values(ts.size() * box_->outputs);
-        box_->function(ts.size(), points.data()->data(), values.data());
+        std::vector<Complex> values(ts.size() * black_box_->outputs);
+        black_box_->function(ts.size(), points.data()->data(), values.data());
         runner_->tick(ts.size());
         return values;
     }
 
-    /// A massive line need not declare its power: the growth of the box at its zero shows it.
+    /// A massive line need not declare its power: the growth of the black box at its zero shows it.
     [[nodiscard]] Quadratic restricted(const BlackBox::Line& line, bool minkowski) const {
         Quadratic own{0, 0, line.mass2, line.power};
         const auto routed = [&](const std::array<SixVector, 2>& loops, std::size_t mu) {
             return 1.0 * line.routing[0] * loops[0].at(mu) +
                    1.0 * line.routing[1] * loops[1].at(mu);
         };
-        for (std::size_t mu = 0; mu < box_components; ++mu) {
+        for (std::size_t mu = 0; mu < black_box_components; ++mu) {
             const double sign = mu == 0 && minkowski ? -1 : 1;
             const Complex slope = routed(direction_, mu);
             const Complex offset =
@@ -143,8 +144,9 @@ class Ray {
             (std::sqrt(own.b * own.b - 4.0 * own.a * own.c) - own.b) / (2.0 * own.a);
         const std::vector<Complex> near =
             evaluate({zero * (1 + approach), zero * (1 + approach / 10)});
-        for (std::size_t output = 0; output < box_->outputs; ++output) {
-            const double growth = std::log10(std::abs(near[box_->outputs + output] / near[output]));
+        for (std::size_t output = 0; output < black_box_->outputs; ++output) {
+            const double growth =
+                std::log10(std::abs(near[black_box_->outputs + output] / near[output]));
             if (!std::isnan(growth)) {
                 const double seen = std::clamp(std::ceil(growth - 0.01), 0.0, 1.0 * highest_degree);
                 own.power = std::max(own.power, static_cast<int>(seen));
@@ -153,7 +155,7 @@ class Ray {
         return own;
     }
 
-    const BlackBox* box_;
+    const BlackBox* black_box_;
     Runner* runner_;
     std::array<SixVector, 2> origin_{};
     std::array<SixVector, 2> direction_{};
@@ -162,12 +164,12 @@ class Ray {
 
 } // namespace
 
-void refuse_stray_poles(const BlackBox& box, const BoxLines& lines, Context& context) {
+void refuse_stray_poles(const BlackBox& black_box, const BlackBoxLines& lines, Context& context) {
     const std::vector<Piece> pieces = partition(lines.branches, lines.placement);
     const double least = std::ranges::min(pieces, {}, &Piece::smallest).smallest / margin;
     const double most = std::ranges::max(pieces, {}, &Piece::largest).largest * margin;
     const auto count = static_cast<int>(std::ceil(std::log(most / least) / std::log(step)));
-    const Ray ray(box, lines.branches, context);
+    const Ray ray(black_box, lines.branches, context);
     for (int i = 0; i <= count; ++i) {
         if (const double radius = least * std::pow(step, i); ray.has_stray_pole(radius)) {
             refuse("a two-loop black box must be a polynomial over the lines that it names, but ",

@@ -20,9 +20,9 @@ Momentum from_components(const FourVector& vector, double divisor = 1) {
     return combined(Momentum(vector.size()), Wide(1) / divisor, {vector.begin(), vector.end()});
 }
 
-std::vector<Propagator> propagators(const BlackBox& box) {
+std::vector<Propagator> propagators(const BlackBox& black_box) {
     std::vector<Propagator> all;
-    for (const BlackBox::Line& line : box.lines) {
+    for (const BlackBox::Line& line : black_box.lines) {
         const Wide lead = line.routing[0] != 0 ? line.routing[0] : line.routing[1];
         const Line own{{Wide(line.routing[0]) / lead, Wide(line.routing[1]) / lead},
                        from_components(line.shift, lead.re.hi),
@@ -36,12 +36,12 @@ std::vector<Propagator> propagators(const BlackBox& box) {
     return all;
 }
 
-/// Compares a box at points and at their mirror images in planes that contain the frame.
+/// Compares a black box at points and at their mirror images in planes that contain the frame.
 class MirrorTest {
   public:
-    MirrorTest(const BlackBox& box, const Branches& branches, const Placement& placement,
+    MirrorTest(const BlackBox& black_box, const Branches& branches, const Placement& placement,
                Metric metric)
-        : box_(&box), branches_(&branches), frame_(&placement.frame),
+        : black_box_(&black_box), branches_(&branches), frame_(&placement.frame),
           energy_sign_(metric == Metric::minkowski ? -1 : 1) {
         for (const Piece& piece : partition(branches, placement)) {
             scale_ = std::max(scale_, piece.largest);
@@ -57,8 +57,8 @@ class MirrorTest {
                 const SixVector q = random_point(1, radius * scale_);
                 points.insert(points.end(), {k, q, mirrored(k, normal), mirrored(q, normal)});
             }
-            std::vector<Complex> values(2 * trial_points * box_->outputs);
-            box_->function(2 * trial_points, points.data()->data(), values.data());
+            std::vector<Complex> values(2 * trial_points * black_box_->outputs);
+            black_box_->function(2 * trial_points, points.data()->data(), values.data());
             runner.tick(2 * trial_points);
             return agree(values);
         });
@@ -99,18 +99,18 @@ class MirrorTest {
 
     [[nodiscard]] SixVector mirrored(SixVector point, const SixVector& normal) const {
         Complex square = energy_sign_ * normal[0] * normal[0];
-        for (std::size_t mu = 1; mu < box_components; ++mu) {
+        for (std::size_t mu = 1; mu < black_box_components; ++mu) {
             square += normal.at(mu) * normal.at(mu);
         }
         const Complex step = 2.0 * (point[4] * normal[4] + point[5] * normal[5]) / square;
-        for (std::size_t mu = 0; mu < box_components; ++mu) {
+        for (std::size_t mu = 0; mu < black_box_components; ++mu) {
             point.at(mu) -= step * normal.at(mu);
         }
         return point;
     }
 
     [[nodiscard]] bool agree(const std::vector<Complex>& values) const {
-        const std::size_t outputs = box_->outputs;
+        const std::size_t outputs = black_box_->outputs;
         for (std::size_t output = 0; output < outputs; ++output) {
             double size = 0;
             double gap = 0;
@@ -125,7 +125,7 @@ class MirrorTest {
         return true;
     }
 
-    const BlackBox* box_;
+    const BlackBox* black_box_;
     const Branches* branches_;
     const Frame* frame_;
     double energy_sign_;
@@ -135,15 +135,16 @@ class MirrorTest {
 
 } // namespace
 
-BoxLines place_lines(const BlackBox& box, Context& context) {
+BlackBoxLines place_lines(const BlackBox& black_box, Context& context) {
     const Options& options = context.options;
     const Externals externals = unit_vectors(options.metric);
-    const Branches branches = find_branches(propagators(box));
+    const Branches branches = find_branches(propagators(black_box));
     std::vector<Momentum> vectors;
-    for (const FourVector& vector : box.vectors.value_or(std::vector<FourVector>())) {
+    for (const FourVector& vector : black_box.vectors.value_or(std::vector<FourVector>())) {
         vectors.push_back(from_components(vector));
     }
-    // The span grows until it explains the box: by the shifts, the axes of `dim`, and all four.
+    // The span grows until it explains the black box: by the shifts, the axes of `dim`, and all
+    // four.
     std::vector<std::vector<Momentum>> additions = {
         {}, {branches.origin[0], branches.origin[1]}, {}, {}};
     for (std::size_t mu = 0; mu < external_components; ++mu) {
@@ -154,7 +155,7 @@ BoxLines place_lines(const BlackBox& box, Context& context) {
     for (const std::vector<Momentum>& more : additions) {
         vectors.insert(vectors.end(), more.begin(), more.end());
         Placement placement = place_contour(branches, externals, vectors);
-        if (MirrorTest(box, branches, placement, options.metric).passes(context.runner)) {
+        if (MirrorTest(black_box, branches, placement, options.metric).passes(context.runner)) {
             return {branches, std::move(placement), is_scaleless(branches, externals)};
         }
     }

@@ -7,17 +7,18 @@
 
 namespace dimreg::two_loops {
 
-/// The components of a loop momentum that a box receives, and those that external vectors have.
-inline constexpr std::size_t box_components = std::tuple_size_v<SixVector>;
+/// The components of a loop momentum that a black box receives, and those that external vectors
+/// have.
+inline constexpr std::size_t black_box_components = std::tuple_size_v<SixVector>;
 inline constexpr std::size_t external_components = std::tuple_size_v<FourVector>;
 
 /// The externals are the four unit vectors, so that a momentum is its own components.
-struct BoxLines {
+struct BlackBoxLines {
     Branches branches;
     Placement placement;
     bool scaleless = false;
 };
 
-BoxLines place_lines(const BlackBox& box, Context& context);
+BlackBoxLines place_lines(const BlackBox& black_box, Context& context);
 
 } // namespace dimreg::two_loops

@@ -1,5 +1,5 @@
-// A black box at two loops. A tape turns the variables of a wedge into the box's components and
-// the weight of the piece.
+// A black box at two loops. A tape turns the variables of a wedge into the black box's components
+// and the weight of the piece.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -17,7 +17,7 @@ namespace dimreg {
 namespace two_loops {
 namespace {
 
-constexpr std::size_t point_size = 2 * box_components;
+constexpr std::size_t point_size = 2 * black_box_components;
 // Empirical: long batches spread the cost of calling an interpreter, short ones stay in the cache.
 constexpr std::size_t longest_batch = 1024;
 constexpr std::size_t shortest_batch = 16;
@@ -26,13 +26,14 @@ constexpr double call_nanoseconds = 50;
 constexpr double probe_cost = 3000; ///< evaluations per wedge, at most
 
 /// The outputs of `geometry` are the components of k and q, and then the weight.
-class BoxBatch final : public Batch {
+class BlackBoxBatch final : public Batch {
   public:
-    BoxBatch(const BlackBox& box, const Sampler& geometry, std::size_t variables)
-        : box_(&box), geometry_(geometry.batch()), variables_(variables),
-          capacity_(std::clamp(batch_values / box.outputs, shortest_batch, longest_batch)),
-          columns_(2 * (variables + box.outputs) * capacity_), points_(capacity_ * point_size),
-          weights_(capacity_), values_(capacity_ * box.outputs) {}
+    BlackBoxBatch(const BlackBox& black_box, const Sampler& geometry, std::size_t variables)
+        : black_box_(&black_box), geometry_(geometry.batch()), variables_(variables),
+          capacity_(std::clamp(batch_values / black_box.outputs, shortest_batch, longest_batch)),
+          columns_(2 * (variables + black_box.outputs) * capacity_),
+          points_(capacity_ * point_size), weights_(capacity_),
+          values_(capacity_ * black_box.outputs) {}
 
     [[nodiscard]] std::size_t capacity() const override { return capacity_; }
     Column input(std::size_t variable) override {
@@ -46,11 +47,11 @@ class BoxBatch final : public Batch {
         for (std::size_t first = 0; first < count; first += geometry_->capacity()) {
             locate(first, std::min(geometry_->capacity(), count - first));
         }
-        box_->function(count, points_.data(), values_.data());
-        for (std::size_t index = 0; index < box_->outputs; ++index) {
+        black_box_->function(count, points_.data(), values_.data());
+        for (std::size_t index = 0; index < black_box_->outputs; ++index) {
             const Column to = output(index);
             for (std::size_t i = 0; i < count; ++i) {
-                const Complex value = values_[i * box_->outputs + index] * weights_[i];
+                const Complex value = values_[i * black_box_->outputs + index] * weights_[i];
                 to.re[i] = value.real();
                 to.im[i] = value.imag();
             }
@@ -80,7 +81,7 @@ class BoxBatch final : public Batch {
         }
     }
 
-    const BlackBox* box_;
+    const BlackBox* black_box_;
     std::unique_ptr<Batch> geometry_;
     std::size_t variables_;
     std::size_t capacity_;
@@ -90,33 +91,34 @@ class BoxBatch final : public Batch {
     std::vector<Complex> values_;
 };
 
-class WeightedBox final : public Sampler {
+class WeightedBlackBox final : public Sampler {
   public:
-    WeightedBox(const BlackBox& box, std::shared_ptr<const Sampler> geometry, std::size_t variables)
-        : box_(&box), geometry_(std::move(geometry)), variables_(variables) {}
+    WeightedBlackBox(const BlackBox& black_box, std::shared_ptr<const Sampler> geometry,
+                     std::size_t variables)
+        : black_box_(&black_box), geometry_(std::move(geometry)), variables_(variables) {}
 
-    [[nodiscard]] std::size_t outputs() const override { return box_->outputs; }
+    [[nodiscard]] std::size_t outputs() const override { return black_box_->outputs; }
     [[nodiscard]] double parallel_cost() const override {
-        return box_->thread_safe ? call_nanoseconds : 0;
+        return black_box_->thread_safe ? call_nanoseconds : 0;
     }
     [[nodiscard]] std::unique_ptr<Batch> batch() const override {
-        return std::make_unique<BoxBatch>(*box_, *geometry_, variables_);
+        return std::make_unique<BlackBoxBatch>(*black_box_, *geometry_, variables_);
     }
 
   private:
-    const BlackBox* box_;
+    const BlackBox* black_box_;
     std::shared_ptr<const Sampler> geometry_;
     std::size_t variables_;
 };
 
 /// The user's components of both loop momenta.
-std::vector<Term> user_components(WedgeGraph& target, const BoxLines& lines) {
+std::vector<Term> user_components(WedgeGraph& target, const BlackBoxLines& lines) {
     const Frame& frame = lines.placement.frame;
     const std::size_t components = frame.rank() + transverse;
     std::vector<Term> all;
     for (std::size_t l = 0; l < 2; ++l) {
         const WedgeVector loop = target.loop(l);
-        for (std::size_t mu = 0; mu < box_components; ++mu) {
+        for (std::size_t mu = 0; mu < black_box_components; ++mu) {
             Affine form{std::vector<Wide>(products + 2 * components), {}, {}};
             const auto add = [&](std::size_t c, const Wide& share) {
                 form.slope[products + c] = loop.short_share * share;
@@ -146,18 +148,19 @@ Term declared(WedgeGraph& target, const Branches& branches, const Term& weight) 
     return target.graph().product(factors);
 }
 
-Wedge box_wedge(WedgeGraph& target, const BlackBox& box, const BoxLines& lines, Runner& runner) {
+Wedge black_box_wedge(WedgeGraph& target, const BlackBox& black_box, const BlackBoxLines& lines,
+                      Runner& runner) {
     Wedge wedge = target.blank();
     std::vector<Term> roots = user_components(target, lines);
     const Term weight = roots.emplace_back(target.weight());
     const std::size_t variables = products + 2 * wedge.components;
     const auto sampler = [&](bool complex_input) {
-        return std::make_shared<WeightedBox>(
-            box, compile(target.graph(), roots, {variables, complex_input}), variables);
+        return std::make_shared<WeightedBlackBox>(
+            black_box, compile(target.graph(), roots, {variables, complex_input}), variables);
     };
     wedge.real = sampler(false);
     wedge.complex.fill({sampler(true)});
-    for (std::size_t output = 0; output < box.outputs; ++output) {
+    for (std::size_t output = 0; output < black_box.outputs; ++output) {
         wedge.slots.push_back({output, 0});
     }
     const Term model = declared(target, lines.branches, weight);
@@ -183,7 +186,7 @@ Wedge box_wedge(WedgeGraph& target, const BlackBox& box, const BoxLines& lines, 
 
 std::vector<Result> two_loop(const BlackBox& integrand, Context& context) {
     using namespace two_loops; // NOLINT(google-build-using-namespace)
-    const BoxLines lines = place_lines(integrand, context);
+    const BlackBoxLines lines = place_lines(integrand, context);
     const std::size_t wedges = branch_count * partition(lines.branches, lines.placement).size();
     if (probe_cost * static_cast<double>(wedges) >
         static_cast<double>(context.options.max_evaluations)) {
@@ -192,7 +195,9 @@ std::vector<Result> two_loop(const BlackBox& integrand, Context& context) {
     refuse_stray_poles(integrand, lines, context);
     Cells cells;
     cover(cells, lines.branches, lines.placement, transverse, integrand.outputs, context.options,
-          [&](WedgeGraph& graph) { return box_wedge(graph, integrand, lines, context.runner); });
+          [&](WedgeGraph& graph) {
+              return black_box_wedge(graph, integrand, lines, context.runner);
+          });
     if (lines.scaleless) {
         return {integrand.outputs, context.zero(Method::b, scaleless_reason)};
     }

@@ -246,22 +246,22 @@ class Integration {
 };
 
 /// A black box and its pieces. What the analysis evaluates is counted here, the rest by the rule.
-class AnalysedBox {
+class AnalysedBlackBox {
   public:
-    AnalysedBox(const BlackBox& box, Context& context) : box_(box) {
-        box_.function = [&](std::size_t count, const Complex* points, Complex* values) {
+    AnalysedBlackBox(const BlackBox& black_box, Context& context) : black_box_(black_box) {
+        black_box_.function = [&](std::size_t count, const Complex* points, Complex* values) {
             context.runner.tick(count);
-            box.function(count, points, values);
+            black_box.function(count, points, values);
         };
-        found_ = pieces_of(box_, context.options);
-        box_.function = std::cref(box.function);
+        found_ = pieces_of(black_box_, context.options);
+        black_box_.function = std::cref(black_box.function);
     }
 
-    [[nodiscard]] BoxPieces& found() { return found_; }
+    [[nodiscard]] BlackBoxPieces& found() { return found_; }
 
   private:
-    BlackBox box_; ///< the pieces point to it
-    BoxPieces found_;
+    BlackBox black_box_; ///< the pieces point to it
+    BlackBoxPieces found_;
 };
 
 } // namespace
@@ -277,13 +277,14 @@ Result one_loop(Bound& integrand, Context& context) {
 }
 
 std::vector<Result> one_loop(const BlackBox& integrand, Context& context) {
-    AnalysedBox box(integrand, context);
-    return Integration(std::move(box.found().pieces), integrand.outputs, true, context).results();
+    AnalysedBlackBox black_box(integrand, context);
+    return Integration(std::move(black_box.found().pieces), integrand.outputs, true, context)
+        .results();
 }
 
 QuadratureRule one_loop_rule(const BlackBox& model, Context& context) {
-    AnalysedBox box(model, context);
-    BoxPieces& found = box.found();
+    AnalysedBlackBox black_box(model, context);
+    BlackBoxPieces& found = black_box.found();
     return Integration(std::move(found.pieces), model.outputs, true, context).rule(found.mirrored);
 }
 

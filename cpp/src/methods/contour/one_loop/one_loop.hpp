@@ -13,7 +13,7 @@ namespace dimreg {
 Result one_loop(Bound& integrand, Context& context);
 std::vector<Result> one_loop(const BlackBox& integrand, Context& context);
 
-/// The points and weights with which Method B meets the tolerance for this box.
+/// The points and weights with which Method B meets the tolerance for this black box.
 QuadratureRule one_loop_rule(const BlackBox& model, Context& context);
 
 } // namespace dimreg
