@@ -64,7 +64,7 @@ BlackBoxFrame frame_for(const BlackBox& black_box, const Externals& externals,
         frame.peaks.push_back(line_peak(frame.offsets.back(), frame.masses.back(), line.power));
     }
     const bool scaleless =
-        !black_box.radii && !Partition(frame.peaks, frame.placement.rank(), false).has_scale();
+        !black_box.radii && !Partition(frame.peaks, frame.placement.span_dim(), false).has_scale();
     if (black_box.radii ||
         scaleless) { // the black box may still hold a scale that its lines do not show
         Radii reach = black_box.radii.value_or(Radii{1, 1});
@@ -114,7 +114,7 @@ bool agree(const BlackBox& black_box, const std::vector<FiveVector>& a,
 /// outside the span is turned from the fifth axis into a general direction.
 bool test_symmetries(const BlackBox& black_box, const Externals& externals, Metric metric,
                      BlackBoxFrame& frame) {
-    const Partition partition(frame.peaks, frame.placement.rank(), false);
+    const Partition partition(frame.peaks, frame.placement.span_dim(), false);
     const Piece outline = partition.outline(0);
     const Embedding embedding(frame.placement, partition.chart(0));
     std::vector<FiveVector> plain;
@@ -136,7 +136,7 @@ bool test_symmetries(const BlackBox& black_box, const Externals& externals, Metr
             }
             const double fifth = random();
             std::vector<Complex> variables = {externals.dot(aside, aside).value() + fifth * fifth};
-            for (std::size_t c = 0; c < frame.placement.rank(); ++c) {
+            for (std::size_t c = 0; c < frame.placement.span_dim(); ++c) {
                 variables.emplace_back(c < along.size() ? rho * random() : 0);
             }
             variables[0] *= rho * rho;
@@ -158,7 +158,7 @@ bool test_symmetries(const BlackBox& black_box, const Externals& externals, Metr
 
 /// Raises the power of each narrow line to what the black box shows near it.
 void measure_powers(const BlackBox& black_box, BlackBoxFrame& frame) {
-    const std::vector<Point> rays = probe_directions(frame.placement.rank());
+    const std::vector<Point> rays = probe_directions(frame.placement.span_dim());
     for (Peak& peak : frame.peaks) {
         double next = HUGE_VAL; // the nearest scale that is well above the width
         for (const Peak& other : frame.peaks) {
@@ -188,7 +188,7 @@ void measure_powers(const BlackBox& black_box, BlackBoxFrame& frame) {
 /// Whether the black box times its lines is smooth across a massive peak, so that a share removes
 /// it.
 bool is_rational_at(const BlackBox& black_box, const BlackBoxFrame& frame, const Peak& peak) {
-    const Point ray = probe_directions(frame.placement.rank())[0];
+    const Point ray = probe_directions(frame.placement.span_dim())[0];
     const BlackBoxSampling sampling = {
         &black_box, {frame.placement, Chart(peak.position, peak.width)}, frame.mirrored};
     Evaluator evaluator(black_box_sampler(sampling, false));

@@ -29,7 +29,7 @@ double sight(const Piece& piece, Evaluator* whole, int sign, const Options& opti
     // NOLINTNEXTLINE(bugprone-float-loop-counter): the number of steps does not matter
     for (; whole != nullptr && factor > 30; factor /= 3) {
         const double rho = first_radius(piece, sign, options) / std::pow(factor, sign);
-        const double size = largest(evaluate_around(*whole, probe_directions(piece.rank), rho));
+        const double size = largest(evaluate_around(*whole, probe_directions(piece.span_dim), rho));
         if (!(size > odd_excess * size_at(piece, rho))) {
             return factor;
         }
@@ -104,7 +104,7 @@ End find_end(const Piece& piece, BlackBoxSampling sampling, int sign, const Opti
 
 /// Below this radius, the rounding of the centre's components shows.
 double least_radius(const Piece& piece) {
-    return 1e-13 * largest(piece.momentum(std::vector<Complex>(piece.rank + 1))) / piece.unit;
+    return 1e-13 * largest(piece.momentum(std::vector<Complex>(piece.span_dim + 1))) / piece.unit;
 }
 
 /// The share of a piece, then the lines.
@@ -117,7 +117,7 @@ std::shared_ptr<const Sampler> geometry(const BlackBoxFrame& frame, const Partit
         roots.push_back(
             {1, graph.affine(chart.line(frame.offsets[line], frame.masses[line])).node});
     }
-    return compile(graph, roots, {chart.rank() + 1, true});
+    return compile(graph, roots, {chart.span_dim() + 1, true});
 }
 
 /// The largest rho^dim |f| between the ends.
@@ -148,7 +148,7 @@ void differentiate(Piece& piece, BlackBoxSampling sampling, int order) {
 
 BlackBoxPieces pieces_of(const BlackBox& black_box, const Options& options) {
     const BlackBoxFrame frame = place_black_box(black_box, options);
-    const Partition partition(frame.peaks, frame.placement.rank(), options.radii.has_value());
+    const Partition partition(frame.peaks, frame.placement.span_dim(), options.radii.has_value());
     BlackBoxPieces result = {{}, frame.mirrored};
     std::vector<BlackBoxSampling> samplings;
     double level = 0; // of all pieces, in the user's units
@@ -163,8 +163,8 @@ BlackBoxPieces pieces_of(const BlackBox& black_box, const Options& options) {
         if (options.method == Method::a && index == 0) {
             piece.evaluator = std::make_shared<Evaluator>(black_box_sampler(sampling, false));
             const double growth = slope(piece, -1, frame.mirrored ? 1e3 : farthest, options);
-            order = derivative_order(std::isfinite(growth) ? growth + 0.1 : -steepest, piece.rank,
-                                     options.dim);
+            order = derivative_order(std::isfinite(growth) ? growth + 0.1 : -steepest,
+                                     piece.span_dim, options.dim);
         }
         piece.share = sampling.geometry = geometry(frame, partition, index, order);
         piece.evaluator = std::make_shared<Evaluator>(black_box_sampler(sampling, false));

@@ -208,7 +208,7 @@ bool jumps(const std::vector<Complex>& values, double level) {
 
 /// A sheet through the centre crosses no ray, but every great circle.
 void scan_circles(Piece& piece, double level, const Options& options) {
-    const std::vector<Point> rays = probe_directions(piece.rank);
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
     Point towards = rays[1];
     const double along = std::inner_product(towards.begin(), towards.end(), rays[0].begin(), 0.0);
     std::ranges::transform(towards, rays[0], towards.begin(), [&](double x, double e) {
@@ -238,7 +238,7 @@ void scan_circles(Piece& piece, double level, const Options& options) {
 
 /// The even part along a general ray, times rho^dim. Infinite once the odd part drowns it.
 double level_at(const Piece& piece, double rho, int dim) {
-    const std::vector<Point> rays = probe_directions(piece.rank);
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
     std::vector<Complex> values = evaluate_around(*piece.evaluator, {rays[0]}, rho);
     const std::size_t outputs = values.size() / 2;
     const double whole = largest(values);
@@ -252,11 +252,11 @@ double level_at(const Piece& piece, double rho, int dim) {
 } // namespace
 
 void scan_between_ends(Piece& piece, double level, const Options& options) {
-    std::vector<Point> rays = probe_directions(piece.rank);
+    std::vector<Point> rays = probe_directions(piece.span_dim);
     rays.erase(rays.begin() + scanned_general_rays,
-               rays.end() - static_cast<std::ptrdiff_t>(piece.rank + 1));
-    for (std::size_t c = 0; c < piece.rank; ++c) {
-        rays.emplace_back(piece.rank + 1)[c] = -1;
+               rays.end() - static_cast<std::ptrdiff_t>(piece.span_dim + 1));
+    for (std::size_t c = 0; c < piece.span_dim; ++c) {
+        rays.emplace_back(piece.span_dim + 1)[c] = -1;
     }
     const double length = std::log(overhang * overhang * piece.outer.radius / piece.inner.radius);
     if (4 * length / spacing * static_cast<double>(rays.size()) >

@@ -20,8 +20,9 @@ constexpr double call_nanoseconds = 30;
 class BlackBoxBatch final : public Batch {
   public:
     BlackBoxBatch(const BlackBoxSampling& sampling, bool complex_input)
-        : sampling_(&sampling), complex_(complex_input), variables_(sampling.embedding.rank() + 1),
-          outputs_(sampling.black_box->outputs), calls_(static_cast<std::size_t>(sampling.calls())),
+        : sampling_(&sampling), complex_(complex_input),
+          variables_(sampling.embedding.span_dim() + 1), outputs_(sampling.black_box->outputs),
+          calls_(static_cast<std::size_t>(sampling.calls())),
           capacity_(std::max<std::size_t>(numbers_per_call / ((5 + outputs_) * calls_), 16)),
           columns_(2 * (variables_ + outputs_) * capacity_), points_(capacity_ * calls_),
           values_(points_.size() * outputs_), shares_(capacity_, 1), steps_(capacity_),
@@ -40,7 +41,7 @@ class BlackBoxBatch final : public Batch {
     void run(std::size_t count) override {
         measure(count);
         FiveVector* point = points_.data();
-        std::array<Complex, most_rank + 1> variables;
+        std::array<Complex, most_span_dim + 1> variables;
         for (std::size_t i = 0; i < count; ++i) {
             for (std::size_t v = 0; v < variables_; ++v) {
                 variables.at(v) = input(v)[i];
@@ -164,7 +165,7 @@ class BlackBoxSampler final : public Sampler {
 } // namespace
 
 Embedding::Embedding(const Placement& placement, const Chart& chart)
-    : axes_(chart.rank()), unit_(chart.unit()), padded_(placement.frame().rank() == 0) {
+    : axes_(chart.span_dim()), unit_(chart.unit()), padded_(placement.frame().rank() == 0) {
     const Momentum origin = placement.origin();
     for (std::size_t mu = 0; mu < origin_.size(); ++mu) {
         Wide centre = origin[mu];

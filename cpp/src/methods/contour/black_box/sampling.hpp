@@ -17,7 +17,7 @@ class Embedding {
   public:
     Embedding(const Placement& placement, const Chart& chart);
 
-    [[nodiscard]] std::size_t rank() const { return axes_.size(); }
+    [[nodiscard]] std::size_t span_dim() const { return axes_.size(); }
     /// The part of l outside the span lies along the fifth axis.
     FiveVector operator()(std::span<const Complex> variables) const;
 

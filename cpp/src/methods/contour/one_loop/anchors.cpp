@@ -120,10 +120,10 @@ double imaginary_length(const std::vector<Wide>& components) {
 
 Placement::Placement(const Externals& externals, const Placing& placing)
     : reference_(reference_of(externals, placing)),
-      frame_(frame_of(externals, placing, reference_)), drift_(rank()) {
-    if (rank() > most_rank) {
-        decline("the external vectors span ", rank(), " dimensions, and methods A and B take ",
-                most_rank, ": give dependent products to full precision, or give components");
+      frame_(frame_of(externals, placing, reference_)), drift_(span_dim()) {
+    if (span_dim() > most_span_dim) {
+        decline("the external vectors span ", span_dim(), " dimensions, and methods A and B take ",
+                most_span_dim, ": give dependent products to full precision, or give components");
     }
     if (std::ranges::any_of(placing.anchors, [&](const Anchor& anchor) {
             return imaginary_length(offset(anchor.shift)) > 0;
@@ -145,7 +145,7 @@ Momentum Placement::origin() const {
 
 std::vector<Wide> Placement::direction(const Momentum& vector) const {
     std::vector<Wide> components = frame_.coordinates(vector);
-    components.resize(rank());
+    components.resize(span_dim());
     const double size = std::ranges::max(components, {}, &Wide::size).size();
     for (Wide& component : components) {
         if (std::abs(component.im.hi) <= component_rounding * size) {
@@ -168,7 +168,7 @@ void Placement::optimise(const Placing& placing) {
     const std::vector<Anchor>& anchors = placing.anchors;
     const Anchor* pinned = first_pinned(anchors);
     Strain strain;
-    std::vector<bool> imaginary(rank());
+    std::vector<bool> imaginary(span_dim());
     for (const Anchor& anchor : anchors) {
         std::vector<Complex>& x = strain.offsets.emplace_back();
         for (const Wide& component : offset(anchor.shift)) {
@@ -184,8 +184,8 @@ void Placement::optimise(const Placing& placing) {
     if (pinned != nullptr) {
         strain.pinned = &strain.offsets[static_cast<std::size_t>(pinned - anchors.data())];
     }
-    for (std::size_t time = 0; time < rank(); ++time) {
-        for (std::size_t space = frame_.pinned_rank(); space < rank(); ++space) {
+    for (std::size_t time = 0; time < span_dim(); ++time) {
+        for (std::size_t space = frame_.pinned_rank(); space < span_dim(); ++space) {
             if (frame_.is_timelike(time) && !frame_.is_timelike(space) &&
                 time >= frame_.pinned_rank()) {
                 strain.boosts.emplace_back(space, time);
@@ -213,7 +213,7 @@ void Placement::optimise(const Placing& placing) {
     }
     if (pinned != nullptr) {
         const std::vector<Wide> components = offset(pinned->shift);
-        for (std::size_t c = 0; c < rank(); ++c) {
+        for (std::size_t c = 0; c < span_dim(); ++c) {
             drift_[c].im = components[c].im;
         }
     }

@@ -38,7 +38,7 @@ class Placement {
     Placement(const Externals& externals, const Placing& placing);
 
     /// The dimension of the span, but at least 1.
-    [[nodiscard]] std::size_t rank() const { return std::max<std::size_t>(frame_.rank(), 1); }
+    [[nodiscard]] std::size_t span_dim() const { return std::max<std::size_t>(frame_.rank(), 1); }
     [[nodiscard]] const Frame& frame() const { return frame_; }
     [[nodiscard]] Momentum origin() const;
     /// The components of a vector in the span.

@@ -125,7 +125,7 @@ Chart::Chart(Position centre, double unit, std::span<const Peak> peaks)
             candidates.emplace_back(-1 / pinch_, peak.normal);
         }
         std::vector<double> towards;
-        for (std::size_t c = 0; c < rank() && away > 0; ++c) {
+        for (std::size_t c = 0; c < span_dim() && away > 0; ++c) {
             towards.push_back((peak.position[c] - centre_[c]).re.hi / away);
         }
         if (away > 0) {
@@ -133,8 +133,8 @@ Chart::Chart(Position centre, double unit, std::span<const Peak> peaks)
         }
     }
     std::ranges::stable_sort(candidates, {}, [](const auto& entry) { return entry.first; });
-    for (std::size_t c = 0; c < rank(); ++c) {
-        candidates.emplace_back(0, std::vector<double>(rank())).second[c] = 1;
+    for (std::size_t c = 0; c < span_dim(); ++c) {
+        candidates.emplace_back(0, std::vector<double>(span_dim())).second[c] = 1;
     }
     for (auto& [strain, v] : candidates) {
         for (std::size_t pass = 0; pass < 2 * axes_.size(); ++pass) {
@@ -144,7 +144,7 @@ Chart::Chart(Position centre, double unit, std::span<const Peak> peaks)
                                    [&](double x, double e) { return x - along * e; });
         }
         const double length = std::sqrt(std::inner_product(v.begin(), v.end(), v.begin(), 0.0));
-        if (length > 1e-6 && axes_.size() < rank()) {
+        if (length > 1e-6 && axes_.size() < span_dim()) {
             std::ranges::transform(v, v.begin(), [&](double x) { return x / length; });
             axes_.push_back(v);
         }
@@ -156,7 +156,7 @@ std::vector<Wide> Chart::slopes(const std::vector<Wide>& vector, double factor) 
     for (const std::vector<double>& axis : axes_) {
         Complex total = 0;
         double size = 0;
-        for (std::size_t c = 0; c < rank(); ++c) {
+        for (std::size_t c = 0; c < span_dim(); ++c) {
             total += axis[c] * vector[c].value();
             size += vector[c].size();
         }
@@ -177,19 +177,19 @@ Affine Chart::line(const std::vector<Wide>& offset, const Wide& mass2) const {
 
 Affine Chart::linear(const std::vector<Wide>& direction, const Wide& constant) const {
     Wide total = constant;
-    for (std::size_t c = 0; c < rank(); ++c) {
+    for (std::size_t c = 0; c < span_dim(); ++c) {
         total -= direction[c] * centre_[c];
     }
     return {slopes(direction, unit_), {}, snapped(total, input_rounding * constant.size())};
 }
 
-Partition::Partition(std::vector<Peak> peaks, std::size_t rank, bool prefer_origin)
+Partition::Partition(std::vector<Peak> peaks, std::size_t span_dim, bool prefer_origin)
     : peaks_(std::move(peaks)), home_(peaks_.size()) {
     std::ranges::stable_sort(peaks_, {}, &Peak::width);
     const auto covers_all = [&](const Position& centre) {
         return std::ranges::all_of(peaks_, [&](const Peak& peak) { return covers(centre, peak); });
     };
-    const Position origin(rank);
+    const Position origin(span_dim);
     if (peaks_.empty() || (prefer_origin && covers_all(origin))) {
         centres_ = {origin};
         return;
@@ -237,7 +237,7 @@ Chart Partition::chart(std::size_t index) const {
 
 Piece Partition::outline(std::size_t index) const {
     Piece piece;
-    piece.rank = centres_[index].size();
+    piece.span_dim = centres_[index].size();
     const Chart local = chart(index);
     piece.unit = local.unit();
     piece.pinch = local.pinch();

@@ -52,7 +52,7 @@ class Chart {
 
     [[nodiscard]] const Position& centre() const { return centre_; }
     [[nodiscard]] double unit() const { return unit_; }
-    [[nodiscard]] std::size_t rank() const { return centre_.size(); }
+    [[nodiscard]] std::size_t span_dim() const { return centre_.size(); }
     /// See Piece::pinch.
     [[nodiscard]] double pinch() const { return pinch_; }
     /// Axis `index` in the components of the placement.
@@ -74,7 +74,7 @@ class Chart {
 class Partition {
   public:
     /// With `prefer_origin`, l = 0 is the centre if it will do.
-    Partition(std::vector<Peak> peaks, std::size_t rank, bool prefer_origin);
+    Partition(std::vector<Peak> peaks, std::size_t span_dim, bool prefer_origin);
 
     [[nodiscard]] std::size_t size() const { return centres_.size(); }
     /// Whether there is any scale. If not, the integral is zero.

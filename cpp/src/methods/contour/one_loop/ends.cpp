@@ -119,7 +119,7 @@ double first_radius(const Piece& piece, int sign, const Options& options, double
 }
 
 double defect(const End& end, const Piece& piece, double deepest) {
-    const std::vector<Point> rays = probe_directions(piece.rank);
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
     const std::vector<Site> nodes = nodes_of(end);
     std::vector<Site> tests = {{0.71, 0, 0}};
     while (tests.back().size > deepest) {

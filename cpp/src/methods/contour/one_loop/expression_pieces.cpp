@@ -25,7 +25,7 @@ class PieceBuilder {
   public:
     PieceBuilder(Piece& piece, Graph& graph, Term root, bool uniform, const Options& options)
         : piece_(&piece), graph_(&graph), root_(root), uniform_(uniform), options_(&options),
-          rays_(probe_directions(piece.rank)) {
+          rays_(probe_directions(piece.span_dim)) {
         const Asymptotics inner(graph, root, rays_[0], 1);
         const Asymptotics outer(graph, root, rays_[0], -1);
         // A real base that is negative at one end is negative throughout.
@@ -42,7 +42,7 @@ class PieceBuilder {
     [[nodiscard]] std::shared_ptr<Evaluator>
     evaluator(const Term& root, bool complex, std::unordered_map<NodeId, Winding> windings) const {
         return std::make_shared<Evaluator>(
-            compile(*graph_, {&root, 1}, {piece_->rank + 1, complex, std::move(windings)}));
+            compile(*graph_, {&root, 1}, {piece_->span_dim + 1, complex, std::move(windings)}));
     }
 
     End cut(int sign, const char* cause) const {
@@ -131,8 +131,8 @@ class PieceBuilder {
 };
 
 /// The power of rho at infinity, or a very low one if there is none.
-double growth(const Graph& graph, const Term& root, std::size_t rank) {
-    const Behaviour far = Asymptotics(graph, root, probe_directions(rank)[0], -1)[root.node];
+double growth(const Graph& graph, const Term& root, std::size_t span_dim) {
+    const Behaviour far = Asymptotics(graph, root, probe_directions(span_dim)[0], -1)[root.node];
     return far.kind == Kind::power ? -far.first : -1e3;
 }
 
@@ -145,16 +145,17 @@ void add_pieces(const Bound& bound, const Term& term, int eps_power, const Optio
                 "jumps, and method A cannot differentiate it: use method B, or take the root of "
                 "each factor");
     }
-    const std::size_t rank = located.placement().rank();
-    const Partition partition(found.peaks, rank, options.radii.has_value());
+    const std::size_t span_dim = located.placement().span_dim();
+    const Partition partition(found.peaks, span_dim, options.radii.has_value());
     int order = 0; // of Method A's derivative, the same for all pieces of the term
     for (std::size_t index = 0; index < partition.size() && partition.has_scale(); ++index) {
         Piece piece = partition.outline(index);
         Graph graph;
         Term root = located.localise(term, partition.chart(index), graph);
         if (options.method == Method::a) {
-            order =
-                index == 0 ? derivative_order(growth(graph, root, rank), rank, options.dim) : order;
+            order = index == 0
+                        ? derivative_order(growth(graph, root, span_dim), span_dim, options.dim)
+                        : order;
             root = derivative(graph, root, order);
         }
         if (root.is_zero()) {

@@ -16,8 +16,8 @@ constexpr double thinnest_pinch = 0.02; ///< p^2 within 0.04% of a threshold
 
 } // namespace
 
-int derivative_order(double growth, std::size_t rank, int dim) {
-    const auto r = static_cast<double>(rank);
+int derivative_order(double growth, std::size_t span_dim, int dim) {
+    const auto r = static_cast<double>(span_dim);
     const double order =
         std::max({1.0, std::floor((r + growth) / 2 + 1e-6) + 1, std::floor((r - dim) / 2) + 1});
     if (order > most_derivatives) {
@@ -42,13 +42,13 @@ std::vector<Shape> method_a_shapes(Piece& piece, int dim, int terms) {
     }
     piece.ridges.clear();
     piece.inner.radius /= std::numbers::sqrt2;
-    const double half_rank = static_cast<double>(piece.rank) / 2;
-    const double s = piece.derivative + dim / 2.0 - half_rank;
+    const double half_span = static_cast<double>(piece.span_dim) / 2;
+    const double s = piece.derivative + dim / 2.0 - half_span;
     const double sign = piece.derivative % 2 == 0 ? 1 : -1;
-    const Series common = Series::polynomial({2 * sign / std::tgamma(half_rank)}, terms - 1) /
+    const Series common = Series::polynomial({2 * sign / std::tgamma(half_span)}, terms - 1) /
                           gamma_series(s, -1, terms);
     return {
-        {.s = {half_rank, 0}, .in_span = {0, 1}, .growth = 1, .factor = common * (1 / half_rank)},
+        {.s = {half_span, 0}, .in_span = {0, 1}, .growth = 1, .factor = common * (1 / half_span)},
         {.s = {s, -1},
          .in_span = {1, 0},
          .growth = 1,

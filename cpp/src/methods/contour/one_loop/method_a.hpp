@@ -17,7 +17,7 @@
 namespace dimreg {
 
 /// The smallest k >= 1 for which the integral over x converges, if f grows like |l|^growth.
-int derivative_order(double growth, std::size_t rank, int dim);
+int derivative_order(double growth, std::size_t span_dim, int dim);
 
 /// The two regions. Narrows the piece's inner end: a point at radius rho has |l| < sqrt(2) rho.
 std::vector<Shape> method_a_shapes(Piece& piece, int dim, int terms);

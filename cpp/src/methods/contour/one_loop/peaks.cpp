@@ -190,7 +190,7 @@ Landscape lowest_landscape(const Located& located, const Feature& feature) {
         }
     }
     if (centres.empty()) {
-        centres.emplace_back(located.placement().rank());
+        centres.emplace_back(located.placement().span_dim());
     }
     std::vector<Landscape> landscapes;
     landscapes.reserve(centres.size());

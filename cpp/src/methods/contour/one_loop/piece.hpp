@@ -1,8 +1,8 @@
 // What Methods A and B integrate: the share of the integrand that belongs to one centre.
 //
 // The loop momentum is l, measured from the centre in units of `unit`. The integrand is a
-// function of the variables (l.l, x_1, ..., x_rank), where x are the components of l in the span
-// of the external vectors. Along a ray, rho is the length of l.
+// function of the variables (l.l, x_1, ..., x_span_dim), where x are the components of l in the
+// span of the external vectors. Along a ray, rho is the length of l.
 #pragma once
 
 #include <array>
@@ -19,7 +19,7 @@
 
 namespace dimreg {
 
-inline constexpr std::size_t most_rank = 6;
+inline constexpr std::size_t most_span_dim = 6;
 /// A peak without tails that is narrower than this is refused. Empirical.
 inline constexpr double finest_angle = 0.01;
 
@@ -80,7 +80,7 @@ struct Sheet {
 };
 
 struct Piece {
-    std::size_t rank = 1; ///< at least 1
+    std::size_t span_dim = 1; ///< at least 1
     double unit = 1;
     int eps_power = 0;  ///< the piece is multiplied by eps to this power
     int derivative = 0; ///< Method A: how often the integrand is differentiated by l.l

@@ -23,19 +23,20 @@ double length(const Point& x) {
     return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
 }
 
-std::vector<Point> probe_directions(std::size_t rank) {
+std::vector<Point> probe_directions(std::size_t span_dim) {
     std::vector<Point> directions;
     for (std::size_t n = 0; n < general_directions; ++n) {
-        Point& v = directions.emplace_back(rank + 1);
-        for (std::size_t c = 0; c <= rank; ++c) { // irrational, so that no special plane holds it
+        Point& v = directions.emplace_back(span_dim + 1);
+        for (std::size_t c = 0; c <= span_dim;
+             ++c) { // irrational, so that no special plane holds it
             const double x = std::sin(static_cast<double>((c + 2) * (c + 3 + 7 * n)));
             v[c] = x + std::copysign(0.3, x);
         }
         const double norm = length(v);
         std::ranges::transform(v, v.begin(), [&](double x) { return x / norm; });
     }
-    for (std::size_t c = 0; c <= rank; ++c) {
-        directions.emplace_back(rank + 1)[c] = 1;
+    for (std::size_t c = 0; c <= span_dim; ++c) {
+        directions.emplace_back(span_dim + 1)[c] = 1;
     }
     return directions;
 }
@@ -82,7 +83,7 @@ std::vector<Complex> evaluate_around(Evaluator& evaluator, const std::vector<Poi
 double noise_of(const Piece& piece, int dim) {
     constexpr std::array<double, 5> difference = {1, -4, 6, -4, 1};
     constexpr std::size_t places = 24; // in close pairs, since one of a pair may meet a kink
-    const std::vector<Point> rays = probe_directions(piece.rank);
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
     std::vector<Probe> probes;
     for (std::size_t i = 0; i < places; ++i) {
         const double way = (static_cast<double>(i - i % 2) + (i % 2 == 0 ? 1.41 : 1.53)) / places;
@@ -117,7 +118,7 @@ double noise_of(const Piece& piece, int dim) {
 }
 
 double size_at(const Piece& piece, double rho) {
-    return largest(evaluate_around(*piece.evaluator, probe_directions(piece.rank), rho));
+    return largest(evaluate_around(*piece.evaluator, probe_directions(piece.span_dim), rho));
 }
 
 double largest(std::span<const Complex> values) {

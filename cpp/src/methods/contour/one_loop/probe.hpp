@@ -18,7 +18,7 @@ using Point = std::vector<double>;
 double length(const Point& x);
 
 /// Unit vectors: a few in general position, then the axes.
-std::vector<Point> probe_directions(std::size_t rank);
+std::vector<Point> probe_directions(std::size_t span_dim);
 
 /// The loop momentum radius * exp(i angle) * point.
 struct Probe {

@@ -64,11 +64,11 @@ kernels::WeightedSum weighted(const Run& run, const double* weights, const doubl
 } // namespace
 
 std::vector<Complex> variables_at(const Ring& ring, const Sphere& sphere, std::size_t point,
-                                  std::size_t rank) {
+                                  std::size_t span_dim) {
     std::vector<Complex> variables = {ring.square};
     variables.insert(variables.end(), ring.head.begin(),
                      ring.head.begin() +
-                         static_cast<std::ptrdiff_t>(rank - sphere.coordinates.size()));
+                         static_cast<std::ptrdiff_t>(span_dim - sphere.coordinates.size()));
     for (const std::vector<double>& coordinate : sphere.coordinates) {
         variables.push_back(ring.radius * coordinate[point]);
     }
@@ -124,11 +124,11 @@ void RingSums::flush() {
 
 void RingSums::evaluate(std::size_t first, std::size_t last, Batch& batch) {
     const Writer write;
-    const std::size_t rank = piece_->rank;
-    const std::size_t head = rank - sphere_->coordinates.size();
+    const std::size_t span_dim = piece_->span_dim;
+    const std::size_t head = span_dim - sphere_->coordinates.size();
     const std::size_t capacity = batch.capacity();
-    std::array<Column, most_rank + 1> in;
-    for (std::size_t v = 0; v <= rank; ++v) {
+    std::array<Column, most_span_dim + 1> in;
+    for (std::size_t v = 0; v <= span_dim; ++v) {
         in.at(v) = batch.input(v);
     }
     const Column angles = {batch.angle()};
@@ -142,7 +142,7 @@ void RingSums::evaluate(std::size_t first, std::size_t last, Batch& batch) {
                 Run{ring, point, count, std::min(sphere_->size() - point, capacity - count)});
             const Ring& own = rings_[ring];
             write(in[0], run, own.square, nullptr);
-            for (std::size_t c = 0; c < rank; ++c) {
+            for (std::size_t c = 0; c < span_dim; ++c) {
                 write(in[c + 1], run, c < head ? own.head[c] : own.radius,
                       c < head ? nullptr : sphere_->coordinates[c - head].data() + point);
             }
@@ -186,7 +186,7 @@ void RingSums::check(std::size_t ring, std::size_t point, Complex value) const {
     if (piece_->momentum) {
         place.clear();
         for (const Complex component :
-             piece_->momentum(variables_at(rings_[ring], *sphere_, point, piece_->rank))) {
+             piece_->momentum(variables_at(rings_[ring], *sphere_, point, piece_->span_dim))) {
             place += (place.empty() ? "k = (" : ", ") + number_text(component);
         }
         place += ')';

@@ -15,7 +15,7 @@ namespace dimreg {
 /// `radius` times those of a sphere.
 struct Ring {
     Complex square;
-    std::array<Complex, most_rank> head;
+    std::array<Complex, most_span_dim> head;
     Complex radius;
     double angle;  ///< of rho in the complex plane
     double weight; ///< with which its average is added to
@@ -54,6 +54,6 @@ class RingSums {
 
 /// The variables (l.l, x_1, ...) of one point of a ring.
 std::vector<Complex> variables_at(const Ring& ring, const Sphere& sphere, std::size_t point,
-                                  std::size_t rank);
+                                  std::size_t span_dim);
 
 } // namespace dimreg

@@ -90,7 +90,7 @@ Sheet sheet_on(Evaluator& term, const Profile& profile, double rho, const Piece&
     if (std::abs(floor.point.back()) < norm * sheet.angle &&
         height(aside(rays.back(), 2)) > floor.value + 2) {
         sheet.weight *=
-            std::pow(2 * sheet.angle, std::max(dim - static_cast<int>(piece.rank) - 1, 0));
+            std::pow(2 * sheet.angle, std::max(dim - static_cast<int>(piece.span_dim) - 1, 0));
     }
     return sheet;
 }
@@ -98,11 +98,11 @@ Sheet sheet_on(Evaluator& term, const Profile& profile, double rho, const Piece&
 } // namespace
 
 void find_sheets(const Graph& graph, const Term& root, const Options& options, Piece& piece) {
-    const std::vector<Point> rays = probe_directions(piece.rank);
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
     std::vector<std::pair<Sheet, bool>> found; // with whether an exponential makes it
     double total = 0;
     for (const Profile& profile : profiles_of(graph, root)) {
-        Evaluator term(compile(graph, {&profile.term, 1}, {piece.rank + 1}));
+        Evaluator term(compile(graph, {&profile.term, 1}, {piece.span_dim + 1}));
         const auto look = [&](double rho) {
             const double volume = std::pow(rho, piece.dimension(options.dim));
             Sheet sheet = sheet_on(term, profile, rho, piece, options.dim, rays);

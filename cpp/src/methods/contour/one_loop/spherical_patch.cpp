@@ -12,7 +12,7 @@
 namespace dimreg {
 namespace {
 
-constexpr std::size_t inner_rank = 3;       ///< a stored sphere has no more components than this
+constexpr std::size_t inner_span_dim = 3;   ///< a stored sphere has no more components than this
 constexpr std::size_t points_at_once = 512; ///< of cubature's
 constexpr std::size_t most_terms = limits::order + 2;
 
@@ -69,7 +69,7 @@ std::vector<Axis> SphericalPatch::axes() const {
     if (turning() > 0) {
         axes.push_back({.first = 2, .last = 128, .continuous = shape_.s.a > -1 && !pinched()});
     }
-    axes.resize(piece_->rank + 1, {.first = 3, .last = 256, .continuous = true});
+    axes.resize(piece_->span_dim + 1, {.first = 3, .last = 256, .continuous = true});
     double angle = piece_->angle;
     for (const Sheet& sheet : piece_->sheets) {
         if (sheet.resolved && sheet.radius > section_.low / 2 && sheet.radius < 2 * section_.high) {
@@ -121,7 +121,8 @@ void SphericalPatch::pinch(std::span<const int> sizes, Grid& grid) const {
 
 Sphere SphericalPatch::inner_sphere(std::span<const int> sizes) const {
     std::size_t angles = 0;
-    while (angles + 1 < std::min(turning(), inner_rank) && sizes[sizes.size() - 1 - angles] > 0) {
+    while (angles + 1 < std::min(turning(), inner_span_dim) &&
+           sizes[sizes.size() - 1 - angles] > 0) {
         ++angles;
     }
     return {angles == 0 && turning() != 1 ? 0 : angles + 1, sizes.last(angles)};
@@ -168,7 +169,7 @@ void SphericalPatch::each_ring(const Grid& grid, std::size_t first_target, Add a
         const double x = grid.shape->nodes[j].real();
         const double cosine = pinched() ? grid.cosines[j] : 0;
         for (std::size_t heading = 0; heading < headings; ++heading) {
-            std::array<double, most_rank + 1> head = {cosine};
+            std::array<double, most_span_dim + 1> head = {cosine};
             double radius =
                 std::sqrt((1 - cosine * cosine) * (shape_.in_span[0] + shape_.in_span[1] * x));
             double weight = 1;
@@ -285,7 +286,7 @@ void SphericalPatch::each_point(std::span<const int> sizes, const Visitor& visit
             for (std::size_t k = 0; k < width_; ++k) {
                 weights[k] = table[ring.target * width_ + k] * (ring.weight * inner.weights[point]);
             }
-            visit(variables_at(ring, inner, point, piece_->rank), weights);
+            visit(variables_at(ring, inner, point, piece_->span_dim), weights);
         }
     });
 }

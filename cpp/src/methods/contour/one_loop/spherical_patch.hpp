@@ -63,7 +63,7 @@ class SphericalPatch final : public Patch {
 
     [[nodiscard]] bool pinched() const { return shape_.pinch > 0; }
     /// The components that the sphere covers.
-    [[nodiscard]] std::size_t turning() const { return piece_->rank - (pinched() ? 1 : 0); }
+    [[nodiscard]] std::size_t turning() const { return piece_->span_dim - (pinched() ? 1 : 0); }
     /// Sets the shape to the product of the rules for c and for x.
     void pinch(std::span<const int> sizes, Grid& grid) const;
     [[nodiscard]] Sphere inner_sphere(std::span<const int> sizes) const;

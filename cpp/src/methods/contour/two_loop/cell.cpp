@@ -80,7 +80,7 @@ bool Cell::shares_rule(const Cell& other) const {
         return a.kind == b.kind && a.scaling.a == b.scaling.a && a.scaling.b == b.scaling.b &&
                a.lead == b.lead && std::abs(a.high - b.high) <= sum_rounding * a.high;
     };
-    return extent_.rank == other.extent_.rank &&
+    return extent_.span_dim == other.extent_.span_dim &&
            std::ranges::equal(segments_, other.segments_, alike);
 }
 
@@ -96,7 +96,7 @@ double Cell::cost(std::span<const int> sizes) const {
 }
 
 bool Cell::is_dear(std::span<const int> sizes) const {
-    return extent_.rank > 2 && cost(sizes) > dear_cost;
+    return extent_.span_dim > 2 && cost(sizes) > dear_cost;
 }
 
 Sums Cell::sum(std::span<const int> sizes, Runner& runner) {

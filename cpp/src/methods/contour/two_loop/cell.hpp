@@ -23,7 +23,7 @@ namespace dimreg::two_loops {
 
 /// What all cells of one integral have in common.
 struct Extent {
-    std::size_t rank = 0;
+    std::size_t span_dim = 0;
     int dim = 4;
     int order = 0;
     std::size_t outputs = 1;
@@ -42,7 +42,7 @@ class Cell final : public Patch {
     [[nodiscard]] bool is_dear(std::span<const int> sizes) const override;
     Sums sum(std::span<const int> sizes, Runner& runner) override;
 
-    [[nodiscard]] std::size_t rank() const { return extent_.rank; }
+    [[nodiscard]] std::size_t span_dim() const { return extent_.span_dim; }
     /// How far its circles amplify rounding.
     [[nodiscard]] double amplification() const;
     /// Whether the two have the same nodes, but for rounding.
@@ -53,7 +53,9 @@ class Cell final : public Patch {
   private:
     /// The terms in eps that each weight needs.
     [[nodiscard]] int terms() const;
-    [[nodiscard]] Orientation orientation() const { return {extent_.rank, extent_.dim, terms()}; }
+    [[nodiscard]] Orientation orientation() const {
+        return {extent_.span_dim, extent_.dim, terms()};
+    }
 
     std::shared_ptr<const Wedge> wedge_;
     Tile segments_;

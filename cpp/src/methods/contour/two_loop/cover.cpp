@@ -13,17 +13,17 @@ void cover(Cells& cells, const Branches& branches, const Placement& placement, s
         decline("the integrator ", name(options.integrator), " serves one loop and products of ",
                 "one-loop integrals, but this integrand couples two loops: use auto or gauss");
     }
-    const std::size_t rank = placement.frame.rank();
-    const std::size_t most = std::min(static_cast<std::size_t>(options.dim), highest_rank);
-    if (rank > most) {
-        decline("the integrand depends on ", rank, " independent external directions, but two ",
+    const std::size_t span_dim = placement.frame.rank();
+    const std::size_t most = std::min(static_cast<std::size_t>(options.dim), highest_span_dim);
+    if (span_dim > most) {
+        decline("the integrand depends on ", span_dim, " independent external directions, but two ",
                 "loops at dim = ", options.dim, " can have at most ", most);
     }
     for (const Piece& piece : partition(branches, placement)) {
         for (std::size_t shortest = 0; shortest < branch_count; ++shortest) {
-            WedgeGraph graph(branches, placement, piece, shortest, rank + spare);
+            WedgeGraph graph(branches, placement, piece, shortest, span_dim + spare);
             add_cells(cells, make(graph),
-                      {rank, options.dim, options.order, outputs, options.rtol, options.mu});
+                      {span_dim, options.dim, options.order, outputs, options.rtol, options.mu});
         }
     }
 }

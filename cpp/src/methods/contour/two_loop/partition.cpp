@@ -55,7 +55,7 @@ struct Outline {
 class Partitioner {
   public:
     Partitioner(const Branches& branches, const Placement& placement)
-        : branches_(&branches), poles_(placement.poles), rank_(placement.frame.rank()),
+        : branches_(&branches), poles_(placement.poles), span_dim_(placement.frame.rank()),
           light_(poles_.size()) {
         for (std::size_t l = 0; l < poles_.size(); ++l) {
             light_[l] = poles_[l].is_massless();
@@ -94,7 +94,8 @@ class Partitioner {
             const Pole& pole = poles_[l];
             const auto is_far = [&](const Piece& piece) {
                 const double offset = distance(pole.point, piece.centre.at(pole.branch));
-                return effective_mass(l) < (rank_ < 2 ? light_ratio : wide_light_ratio) * offset;
+                return effective_mass(l) <
+                       (span_dim_ < 2 ? light_ratio : wide_light_ratio) * offset;
             };
             if (!light_[l] && pole.mass2.real() >= inner(pole.lift, pole.lift) &&
                 std::ranges::any_of(pieces, is_far) &&
@@ -203,7 +204,7 @@ class Partitioner {
                 pulls.push_back({poles_[l].branch, poles_[l].point, weight});
             }
         }
-        const Centre centre = equilibrium(pulls, rank_);
+        const Centre centre = equilibrium(pulls, span_dim_);
         auto piece = std::ranges::find_if(pieces, [&](const Piece& known) {
             return distance(known.centre[0], centre[0]) + distance(known.centre[1], centre[1]) == 0;
         });
@@ -258,7 +259,7 @@ class Partitioner {
 
     const Branches* branches_;
     std::vector<Pole> poles_;
-    std::size_t rank_;
+    std::size_t span_dim_;
     std::vector<bool> light_;
 };
 

@@ -118,7 +118,7 @@ struct Passage {
 };
 
 /// Minimises the load by Lawson's iteration: least squares, with weights that grow with the load.
-Passage widest_passage(const std::vector<Pole>& poles, std::size_t rank, int iterations) {
+Passage widest_passage(const std::vector<Pole>& poles, std::size_t span_dim, int iterations) {
     std::vector<Pull> pulls;
     pulls.reserve(poles.size());
     for (const Pole& pole : poles) {
@@ -127,7 +127,7 @@ Passage widest_passage(const std::vector<Pole>& poles, std::size_t rank, int ite
     Passage best;
     std::vector<double> loads(poles.size());
     for (int iteration = 0; iteration < iterations && best.load > 0; ++iteration) {
-        const Centre centre = equilibrium(pulls, rank);
+        const Centre centre = equilibrium(pulls, span_dim);
         for (std::size_t l = 0; l < poles.size(); ++l) {
             const Pole& pole = poles[l];
             loads[l] =
@@ -212,8 +212,8 @@ double length(const Point& a) { return std::sqrt(inner(a, a)); }
 
 double distance(const Point& a, const Point& b) { return length(moved(a, -1, b)); }
 
-Centre equilibrium(const std::vector<Pull>& pulls, std::size_t rank) {
-    Centre centre = {Point(rank), Point(rank), Point(rank)};
+Centre equilibrium(const std::vector<Pull>& pulls, std::size_t span_dim) {
+    Centre centre = {Point(span_dim), Point(span_dim), Point(span_dim)};
     std::array<double, branch_count> stiffness{};
     for (const auto& [branch, point, weight] : pulls) {
         Point& mean = centre.at(branch);
@@ -235,7 +235,7 @@ Centre equilibrium(const std::vector<Pull>& pulls, std::size_t rank) {
     }
     const std::array others = {(softest + 1) % branch_count, (softest + 2) % branch_count};
     const double slack = 1 + least / stiffness.at(others[0]) + least / stiffness.at(others[1]);
-    centre.at(softest) = Point(rank);
+    centre.at(softest) = Point(span_dim);
     for (const std::size_t i : others) {
         centre.at(i) = moved(centre.at(i), -least / stiffness.at(i) / slack, excess);
         centre.at(softest) = moved(centre.at(softest), -1, centre.at(i));

@@ -50,7 +50,7 @@ struct Pull {
     double weight = 0;
 };
 /// The centre with the least weighted sum of squared distances.
-Centre equilibrium(const std::vector<Pull>& pulls, std::size_t rank);
+Centre equilibrium(const std::vector<Pull>& pulls, std::size_t span_dim);
 
 /// a + factor b.
 Point moved(Point a, DoubleDouble factor, const Point& b);

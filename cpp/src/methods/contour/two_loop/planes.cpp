@@ -1,5 +1,5 @@
-// Up to rank 2, the projection of the plane on the external directions has the singular
-// values s_1 and s_2, its tilt. The turns rotate the pair in its plane and, at rank 2, the
+// Up to two external directions, the projection of the plane on the external directions has the
+// singular values s_1 and s_2, its tilt. The turns rotate the pair in its plane and, with two, the
 // external directions in theirs.
 #include "methods/contour/two_loop/planes.hpp"
 
@@ -88,10 +88,11 @@ Tilts double_tilts(int size, int dim, int terms) {
     return tilts;
 }
 
-std::shared_ptr<const Tilts> tilt_rule(std::size_t rank, int size, int dim, int terms) {
+std::shared_ptr<const Tilts> tilt_rule(std::size_t span_dim, int size, int dim, int terms) {
     static Memo<Tilts, 4> memo;
-    return memo.get({static_cast<double>(rank), 1.0 * size, 1.0 * dim, 1.0 * terms}, [&] {
-        Tilts tilts = rank == 1 ? single_tilts(size, dim, terms) : double_tilts(size, dim, terms);
+    return memo.get({static_cast<double>(span_dim), 1.0 * size, 1.0 * dim, 1.0 * terms}, [&] {
+        Tilts tilts =
+            span_dim == 1 ? single_tilts(size, dim, terms) : double_tilts(size, dim, terms);
         std::erase_if(tilts, [](const Tilt& tilt) {
             return std::ranges::all_of(tilt.weight, [](double weight) { return weight == 0; });
         });
@@ -100,24 +101,24 @@ std::shared_ptr<const Tilts> tilt_rule(std::size_t rank, int size, int dim, int 
 }
 
 /// The pair turned by `own` in its plane, with the external directions turned by `external`.
-Plane turned(std::size_t rank, const Tilt& tilt, Complex own, Complex external) {
+Plane turned(std::size_t span_dim, const Tilt& tilt, Complex own, Complex external) {
     Plane base;
     base.first = {tilt.inside[0] * external.real(), tilt.inside[0] * external.imag()};
     base.second = {-tilt.inside[1] * external.imag(), tilt.inside[1] * external.real()};
-    base.first.at(rank) = tilt.outside[0];
-    base.second.at(rank + 1) = tilt.outside[1];
+    base.first.at(span_dim) = tilt.outside[0];
+    base.second.at(span_dim + 1) = tilt.outside[1];
     Plane plane;
-    for (std::size_t c = 0; c < rank + 2; ++c) {
+    for (std::size_t c = 0; c < span_dim + 2; ++c) {
         plane.first.at(c) = base.first.at(c) * own.real() + base.second.at(c) * own.imag();
         plane.second.at(c) = base.second.at(c) * own.real() - base.first.at(c) * own.imag();
     }
     return plane;
 }
 
-Planes tilted_planes(std::size_t rank, int dim, std::span<const int> sizes, int terms) {
+Planes tilted_planes(std::size_t span_dim, int dim, std::span<const int> sizes, int terms) {
     Planes out;
     out.terms = static_cast<std::size_t>(terms);
-    if (rank == 0) {
+    if (span_dim == 0) {
         out.planes = {turned(0, {}, 1, 1)};
         out.weights.resize(out.terms);
         out.weights[0] = 1;
@@ -129,15 +130,15 @@ Planes tilted_planes(std::size_t rank, int dim, std::span<const int> sizes, int 
         turns.push_back(std::polar(1.0, std::numbers::pi * (2 * i + 1) / sizes[1]));
     }
     const std::vector<Complex> externals =
-        rank == 1 ? std::vector<Complex>{1}
-                  : std::vector<Complex>(turns.begin(), turns.begin() + sizes[1] / 2);
+        span_dim == 1 ? std::vector<Complex>{1}
+                      : std::vector<Complex>(turns.begin(), turns.begin() + sizes[1] / 2);
     out.group = turns.size() * externals.size();
-    const std::shared_ptr<const Tilts> tilts = tilt_rule(rank, sizes[0], dim, terms);
+    const std::shared_ptr<const Tilts> tilts = tilt_rule(span_dim, sizes[0], dim, terms);
     out.planes.reserve(tilts->size() * out.group);
     for (const Tilt& tilt : *tilts) {
         for (const Complex external : externals) {
             for (const Complex own : turns) {
-                out.planes.push_back(turned(rank, tilt, own, external));
+                out.planes.push_back(turned(span_dim, tilt, own, external));
             }
         }
         for (const double weight : tilt.weight) {
@@ -150,7 +151,7 @@ Planes tilted_planes(std::size_t rank, int dim, std::span<const int> sizes, int 
 } // namespace
 
 std::vector<Axis> plane_axes(const Orientation& space) {
-    switch (space.rank) {
+    switch (space.span_dim) {
     case 0:
         return {};
     case 1:
@@ -163,7 +164,7 @@ std::vector<Axis> plane_axes(const Orientation& space) {
 }
 
 double plane_count(const Orientation& space, std::span<const int> sizes) {
-    switch (space.rank) {
+    switch (space.span_dim) {
     case 0:
         return 1;
     case 1:
@@ -176,10 +177,10 @@ double plane_count(const Orientation& space, std::span<const int> sizes) {
 }
 
 void visit_planes(const Orientation& space, std::span<const int> sizes, const PlaneVisitor& visit) {
-    if (space.rank > 2) {
+    if (space.span_dim > 2) {
         visit_nested_planes(space, sizes, visit);
     } else {
-        visit(tilted_planes(space.rank, space.dim, sizes, space.terms));
+        visit(tilted_planes(space.span_dim, space.dim, sizes, space.terms));
     }
 }
 

@@ -1,5 +1,5 @@
 // The average over the orientation of the plane that the two loop momenta span, in d dimensions.
-// The external vectors fill the first `rank` components; two more carry the rest.
+// The external vectors fill the first `span_dim` components; two more carry the rest.
 #pragma once
 
 #include <array>
@@ -14,7 +14,7 @@
 namespace dimreg::two_loops {
 
 inline constexpr std::size_t most_components = 6;
-inline constexpr std::size_t highest_rank = 4;
+inline constexpr std::size_t highest_span_dim = 4;
 
 /// An orthonormal pair of vectors.
 struct Plane {
@@ -42,7 +42,7 @@ inline Axis gentle_axis(int first, int last, int stride = 1) {
 
 /// What a rule for the planes depends on, besides its sizes.
 struct Orientation {
-    std::size_t rank = 0; ///< at most `dim`, or 2
+    std::size_t span_dim = 0; ///< at most `dim`, or 2
     int dim = 4;
     int terms = 1;
 };

@@ -125,7 +125,7 @@ std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary,
     }
     cells = without_twins(std::move(cells), context.runner);
     const bool is_wide =
-        std::ranges::any_of(cells, [](const auto& cell) { return cell->rank() > 2; });
+        std::ranges::any_of(cells, [](const auto& cell) { return cell->span_dim() > 2; });
     const bool is_blind = std::ranges::any_of(
         cells, [](const auto& cell) { return cell->amplification() > blinding; });
     const Patches patches(std::move_iterator(cells.begin()), std::move_iterator(cells.end()));
