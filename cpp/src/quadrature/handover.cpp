@@ -66,7 +66,7 @@ Handed hand_over(Patch& patch, const std::array<Sizes, 2>& sizes, const Errors& 
                                      most_numbers / static_cast<double>(outputs)});
 
     Handed handed = {{{}, Errors(allowed.size())}};
-    Estimate& best = handed.estimate;
+    Approximation& best = handed.best;
     for (std::size_t run = 0; run < warps.size(); ++run) {
         const Warped integrand(patch, sizes.at(run), units, conversion, context.runner,
                                warps.at(run));

@@ -8,13 +8,13 @@
 
 namespace dimreg {
 
-struct Estimate {
+struct Approximation {
     std::vector<Complex> values;
     Errors errors;
 };
 
 struct Handed {
-    Estimate estimate;
+    Approximation best;
     bool satisfied = true; ///< whether cubature's own errors are within what was allowed
 };
 

@@ -13,7 +13,7 @@ constexpr double noise_ceiling = 1e-12;
 
 constexpr double below_margin = 1.5; ///< on errors that no finer rule confirms
 
-struct Rung {
+struct Trial {
     int size = 0;
     Errors errors;
     double excess = 0;
@@ -34,23 +34,23 @@ Errors axis_errors(PatchSums& sums, std::size_t axis, int size, int look_ahead) 
 }
 
 /// The first size that meets `allowed`, or else the last that can be checked.
-Rung climb(PatchSums& sums, std::size_t index, const Errors& allowed, int look_ahead) {
+Trial climb(PatchSums& sums, std::size_t index, const Errors& allowed, int look_ahead) {
     const Axis& axis = sums.axes()[index];
     const Sums& base = sums.at(first_sizes(sums.axes()));
     Errors noise = base.magnitudes;
     for (double& magnitude : noise) {
         magnitude *= noise_ceiling;
     }
-    std::vector<Rung> rungs;
+    std::vector<Trial> trials;
     for (int size = axis.first;; size = finer(size, axis)) {
-        Rung rung{size, axis_errors(sums, index, size, look_ahead)};
-        rung.excess = excess(rung.errors, allowed);
-        const bool flat = !rungs.empty() && rung.excess > rungs.back().excess / 2;
-        if (rung.excess <= 1 || (flat && excess(rung.errors, noise) <= 1)) {
-            rung.settled = true;
-            return rung;
+        Trial trial{size, axis_errors(sums, index, size, look_ahead)};
+        trial.excess = excess(trial.errors, allowed);
+        const bool flat = !trials.empty() && trial.excess > trials.back().excess / 2;
+        if (trial.excess <= 1 || (flat && excess(trial.errors, noise) <= 1)) {
+            trial.settled = true;
+            return trial;
         }
-        rungs.push_back(rung);
+        trials.push_back(trial);
         int ahead = size;
         for (int step = 0; step < look_ahead; ++step) {
             ahead = finer(ahead, axis);
@@ -60,7 +60,7 @@ Rung climb(PatchSums& sums, std::size_t index, const Errors& allowed, int look_a
         }
     }
     // Only the last sizes say how large the error is: early ones may all have missed a feature.
-    return rungs.back();
+    return trials.back();
 }
 
 } // namespace
@@ -76,9 +76,9 @@ Sizes first_sizes(const std::vector<Axis>& axes) {
     return sizes;
 }
 
-bool Plan::has_stalled() const { return std::ranges::find(stalled, true) != stalled.end(); }
+bool Sizing::has_stalled() const { return std::ranges::find(stalled, true) != stalled.end(); }
 
-double Plan::stalled_excess(const Errors& allowed) const {
+double Sizing::stalled_excess(const Errors& allowed) const {
     double worst = 0;
     for (std::size_t axis = 0; axis < errors.size(); ++axis) {
         worst = std::max(worst, stalled[axis] ? excess(errors[axis], allowed) : 0);
@@ -86,41 +86,42 @@ double Plan::stalled_excess(const Errors& allowed) const {
     return worst;
 }
 
-Plan pilot(PatchSums& sums, const Errors& allowed, int look_ahead, const std::vector<bool>& skip) {
+Sizing pilot(PatchSums& sums, const Errors& allowed, int look_ahead,
+             const std::vector<bool>& skip) {
     const std::vector<Axis>& axes = sums.axes();
-    Plan plan{first_sizes(axes), first_sizes(axes),
-              std::vector<Errors>(axes.size(), Errors(allowed.size())),
-              std::vector<bool>(axes.size())};
+    Sizing sizing{first_sizes(axes), first_sizes(axes),
+                  std::vector<Errors>(axes.size(), Errors(allowed.size())),
+                  std::vector<bool>(axes.size())};
     Errors share = allowed;
-    const Sums& base = sums.at(plan.coarse);
+    const Sums& base = sums.at(sizing.coarse);
     for (std::size_t i = 0; i < share.size(); ++i) {
         share[i] = std::max(allowed[i] / static_cast<double>(axes.size()),
                             sum_rounding * base.magnitudes[i]);
     }
     for (std::size_t axis = 0; axis < axes.size(); ++axis) {
         if (!skip[axis]) {
-            const Rung rung = climb(sums, axis, share, look_ahead);
-            plan.coarse[axis] = rung.size;
-            plan.fine[axis] = finer(rung.size, axes[axis]);
-            plan.errors[axis] = rung.errors;
-            plan.stalled[axis] = !rung.settled;
+            const Trial trial = climb(sums, axis, share, look_ahead);
+            sizing.coarse[axis] = trial.size;
+            sizing.fine[axis] = finer(trial.size, axes[axis]);
+            sizing.errors[axis] = trial.errors;
+            sizing.stalled[axis] = !trial.settled;
         }
     }
-    return plan;
+    return sizing;
 }
 
-Errors check_from_below(PatchSums& sums, const Plan& plan) {
-    const Sums& full = sums.at(plan.coarse);
+Errors check_from_below(PatchSums& sums, const Sizing& sizing) {
+    const Sums& full = sums.at(sizing.coarse);
     Sizes below = first_sizes(sums.axes());
     Errors errors(full.values.size());
     Errors predicted(errors.size());
     for (std::size_t axis = 0; axis < below.size(); ++axis) {
-        while (finer(below[axis], sums.axes()[axis]) < plan.coarse[axis]) {
+        while (finer(below[axis], sums.axes()[axis]) < sizing.coarse[axis]) {
             below[axis] = finer(below[axis], sums.axes()[axis]);
         }
         const Errors step = axis_errors(sums, axis, below[axis], 1);
         for (std::size_t i = 0; i < errors.size(); ++i) {
-            errors[i] += below_margin * plan.errors[axis][i];
+            errors[i] += below_margin * sizing.errors[axis][i];
             predicted[i] += step[i];
         }
     }

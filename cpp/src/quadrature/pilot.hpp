@@ -10,7 +10,7 @@ namespace dimreg {
 /// The size that follows `size` on an axis; the same at its last.
 int finer(int size, const Axis& axis);
 
-struct Plan {
+struct Sizing {
     Sizes coarse;               ///< these meet the tolerance, as far as the pilot can tell
     Sizes fine;                 ///< one size more on each axis
     std::vector<Errors> errors; ///< of each axis at its coarse size
@@ -21,13 +21,13 @@ struct Plan {
     [[nodiscard]] double stalled_excess(const Errors& allowed) const;
 };
 
-/// Plans for an error of `allowed` from all axes together. `look_ahead` further sizes must agree
+/// Sizes for an error of `allowed` from all axes together. `look_ahead` further sizes must agree
 /// with the one chosen. The axes with `skip` set are left at their first size.
-Plan pilot(PatchSums& sums, const Errors& allowed, int look_ahead, const std::vector<bool>& skip);
+Sizing pilot(PatchSums& sums, const Errors& allowed, int look_ahead, const std::vector<bool>& skip);
 
-/// The errors of `plan.coarse` without a finer rule. The pilot's errors are scaled up by as much as
-/// it underestimates the distance to the full rule that is one size coarser on every axis.
-Errors check_from_below(PatchSums& sums, const Plan& plan);
+/// The errors of `sizing.coarse` without a finer rule. The pilot's errors are scaled up by as much
+/// as it underestimates the distance to the full rule that is one size coarser on every axis.
+Errors check_from_below(PatchSums& sums, const Sizing& sizing);
 
 /// The least number of evaluations that `pilot` takes.
 double least_pilot_cost(const PatchSums& sums, int look_ahead);

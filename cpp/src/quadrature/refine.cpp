@@ -12,8 +12,8 @@ namespace {
 
 // All empirical.
 constexpr int most_rounds = 6;
-constexpr double no_digits = 0.05;  ///< of the terms: a larger stalled error bounds nothing
-constexpr double shared_part = 0.8; ///< of the tolerance; the rest is left for rounding
+constexpr double no_digits = 0.05;      ///< of the terms: a larger stalled error bounds nothing
+constexpr double shared_fraction = 0.8; ///< of the tolerance; the rest is left for rounding
 
 class Refinement {
   public:
@@ -26,17 +26,17 @@ class Refinement {
             const Sums first = sums.at(sizes);
             Errors unknown = first.magnitudes;
             add_to(unknown, first.magnitudes);
-            parts_.push_back({std::move(sums), sizes, {first.values, unknown}, first.magnitudes});
+            states_.push_back({std::move(sums), sizes, {first.values, unknown}, first.magnitudes});
         }
     }
 
     void run() {
         for (int round = 0; round < most_rounds && !rules_.out_of_budget(); ++round) {
             const Errors allowed = attainable(share());
-            std::vector<Part*> open;
-            for (Part& part : parts_) {
-                if (!part.checked || (!part.stalled && falls_short(part, allowed))) {
-                    open.push_back(&part);
+            std::vector<PatchState*> open;
+            for (PatchState& state : states_) {
+                if (!state.checked || (!state.stalled && falls_short(state, allowed))) {
+                    open.push_back(&state);
                 }
             }
             if (open.empty() || (round > 0 && all_converged())) {
@@ -46,7 +46,7 @@ class Refinement {
         }
     }
 
-    [[nodiscard]] Refined outcome(Method method) const {
+    [[nodiscard]] Refined refined(Method method) const {
         Refined out;
         for (std::size_t output = 0; output < outputs_; ++output) {
             Result& result = out.results.emplace_back(context_->result(method, total(output)));
@@ -55,12 +55,12 @@ class Refinement {
                 result.series = {conversion_.lowest(), result.series.values(),
                                  Errors(conversion_.terms(), HUGE_VAL)};
             }
-            if (std::ranges::any_of(parts_, &Part::by_cubature)) {
+            if (std::ranges::any_of(states_, &PatchState::by_cubature)) {
                 result.integrator = rules_.cubature_kind();
             }
         }
-        for (const Part& part : parts_) {
-            out.sizes.push_back(part.sizes);
+        for (const PatchState& state : states_) {
+            out.sizes.push_back(state.sizes);
         }
         return out;
     }
@@ -70,11 +70,11 @@ class Refinement {
         const std::size_t terms = conversion_.terms();
         std::vector<Complex> values(terms);
         Errors errors(terms);
-        for (const Part& part : parts_) {
+        for (const PatchState& state : states_) {
             for (std::size_t k = 0; k < terms; ++k) {
                 const std::size_t i = output * terms + k;
-                values[k] += part.estimate.values[i];
-                errors[k] += part.estimate.errors[i] + sum_rounding * part.magnitudes[i];
+                values[k] += state.best.values[i];
+                errors[k] += state.best.errors[i] + sum_rounding * state.magnitudes[i];
             }
         }
         return {conversion_.lowest(), values, errors};
@@ -84,8 +84,8 @@ class Refinement {
     /// the rounding of another one is measured against that one.
     [[nodiscard]] double magnitude(std::size_t output) const {
         Errors sum(width_);
-        for (const Part& part : parts_) {
-            add_to(sum, part.magnitudes);
+        for (const PatchState& state : states_) {
+            add_to(sum, state.magnitudes);
         }
         const std::size_t terms = conversion_.terms();
         const double own = std::ranges::max(std::span(sum).subspan(output * terms, terms));
@@ -95,7 +95,7 @@ class Refinement {
 
     /// Whether the rule has stalled before it resolved the integrand at all.
     [[nodiscard]] bool is_lost(std::size_t output, const Series& sum) const {
-        return std::ranges::any_of(parts_, &Part::stalled) &&
+        return std::ranges::any_of(states_, &PatchState::stalled) &&
                sum.largest_error() > no_digits * magnitude(output);
     }
 
@@ -103,10 +103,10 @@ class Refinement {
     [[nodiscard]] Errors share() const {
         Errors allowed;
         for (std::size_t output = 0; output < outputs_; ++output) {
-            const double tolerance = std::max(shared_part * context_->tolerance(total(output)),
+            const double tolerance = std::max(shared_fraction * context_->tolerance(total(output)),
                                               sum_rounding * magnitude(output));
             allowed.insert(allowed.end(), conversion_.terms(),
-                           tolerance / static_cast<double>(parts_.size()));
+                           tolerance / static_cast<double>(states_.size()));
         }
         return allowed;
     }
@@ -115,7 +115,7 @@ class Refinement {
         const Series sum = total(output);
         const double error = sum.largest_error();
         const double noise = zero_level * magnitude(output);
-        if (std::ranges::all_of(parts_, &Part::checked) && std::isfinite(error)) {
+        if (std::ranges::all_of(states_, &PatchState::checked) && std::isfinite(error)) {
             if (error <= context_->tolerance(sum)) {
                 return Cause::met;
             }
@@ -138,53 +138,53 @@ class Refinement {
         return true;
     }
 
-    /// `allowed`, or a share of the error that the stalled parts leave in any case.
+    /// `allowed`, or a share of the error that the stalled patches leave in any case.
     [[nodiscard]] Errors attainable(Errors allowed) const {
         Errors left(width_);
-        for (const Part& part : parts_) {
-            add_to(left, part.estimate.errors, part.stalled ? 1 : 0);
+        for (const PatchState& state : states_) {
+            add_to(left, state.best.errors, state.stalled ? 1 : 0);
         }
-        const auto count = static_cast<double>(parts_.size());
+        const auto count = static_cast<double>(states_.size());
         const std::size_t terms = conversion_.terms();
         for (std::size_t i = 0; i < width_; ++i) {
             const double worst = std::ranges::max(std::span(left).subspan(i - i % terms, terms));
-            const bool lost = worst * shared_part > count * allowed[i] && std::isfinite(worst);
+            const bool lost = worst * shared_fraction > count * allowed[i] && std::isfinite(worst);
             allowed[i] = lost ? worst / count : allowed[i];
         }
         return allowed;
     }
 
-    void improve(const std::vector<Part*>& open, const Errors& allowed) {
-        std::vector<std::pair<Part*, Plan>> plans;
+    void improve(const std::vector<PatchState*>& open, const Errors& allowed) {
+        std::vector<std::pair<PatchState*, Sizing>> sizings;
         double expected = 0;
-        for (Part* part : open) {
-            if (!rules_.can_plan(*part)) {
+        for (PatchState* state : open) {
+            if (!rules_.can_size(*state)) {
                 rules_.give_up();
                 return;
             }
-            expected +=
-                cost(*part, plans.emplace_back(part, rules_.plan_for(*part, allowed)).second);
+            expected += cost(
+                *state, sizings.emplace_back(state, rules_.sizing_for(*state, allowed)).second);
         }
-        // The worst stall comes first: if it stays, the other parts need not be much better.
-        std::ranges::stable_sort(plans, std::greater(), [&](const auto& entry) {
+        // The worst stall comes first: if it stays, the other patches need not be much better.
+        std::ranges::stable_sort(sizings, std::greater(), [&](const auto& entry) {
             return entry.second.stalled_excess(allowed);
         });
         Errors target = allowed;
-        for (auto& [part, plan] : plans) {
+        for (auto& [state, sizing] : sizings) {
             const double affordable =
                 std::clamp(rules_.budget() / std::max(expected, 1.0), 0.0, 1.0);
             context_->runner.expect(static_cast<std::uint64_t>(expected * affordable));
-            const double planned = cost(*part, plan);
-            expected -= planned;
+            const double foreseen = cost(*state, sizing);
+            expected -= foreseen;
             if (target != allowed) {
-                plan = rules_.plan_for(*part, target);
+                sizing = rules_.sizing_for(*state, target);
             }
-            if (affordable < 1 && cost(*part, plan) > affordable * planned) {
+            if (affordable < 1 && cost(*state, sizing) > affordable * foreseen) {
                 rules_.give_up();
-                plan = rules_.plan_within(*part, target, affordable * planned);
+                sizing = rules_.sizing_within(*state, target, affordable * foreseen);
             }
-            rules_.execute(*part, plan, target);
-            if (part->stalled) {
+            rules_.execute(*state, sizing, target);
+            if (state->stalled) {
                 target = attainable(allowed);
             }
         }
@@ -194,8 +194,8 @@ class Refinement {
     Conversion conversion_;
     std::size_t outputs_;
     std::size_t width_;
-    PartRunner rules_;
-    std::vector<Part> parts_;
+    PatchRunner rules_;
+    std::vector<PatchState> states_;
 };
 
 } // namespace
@@ -204,7 +204,7 @@ Refined refine(const Patches& patches, std::size_t outputs, Method method, bool 
                Context& context) {
     Refinement refinement(patches, outputs, wary, context);
     refinement.run();
-    return refinement.outcome(method);
+    return refinement.refined(method);
 }
 
 } // namespace dimreg

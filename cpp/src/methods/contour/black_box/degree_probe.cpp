@@ -161,16 +161,16 @@ Values on_circle(const Wedge& wedge, const std::vector<double>& units, Scaling o
 
 } // namespace
 
-std::optional<double> probe_lead(const Wedge& wedge, const std::array<Scaling, 2>& sector,
+std::optional<double> probe_lead(const Wedge& wedge, const std::array<Scaling, 2>& regime,
                                  std::size_t axis, Runner& runner) {
-    const Scaling scaling = sector.at(axis);
+    const Scaling scaling = regime.at(axis);
     std::optional<double> lead;
     for (const double seed : {1.3, 2.9}) {
         const std::vector<double> units = generic_direction(wedge.components, seed);
         std::vector<std::vector<Spectrum>> spectra(wedge.complex[0].sampler->outputs());
         double radius = first_radius * std::sqrt(safe_radius(scaling, wedge.knee));
         for (int circle = 0; circle < circles; ++circle) {
-            const Values values = on_circle(wedge, units, scaling, sector.at(1 - axis), radius);
+            const Values values = on_circle(wedge, units, scaling, regime.at(1 - axis), radius);
             for (std::size_t output = 0; output < values.size(); ++output) {
                 spectra[output].emplace_back(values[output]);
             }

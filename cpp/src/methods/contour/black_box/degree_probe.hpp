@@ -13,9 +13,9 @@
 
 namespace dimreg::two_loops {
 
-/// The lowest power of one variable of a sector in any output of `wedge.complex`; it may be
+/// The lowest power of one variable of a regime in any output of `wedge.complex`; it may be
 /// half-integer. None if all outputs vanish.
-std::optional<double> probe_lead(const Wedge& wedge, const std::array<Scaling, 2>& sector,
+std::optional<double> probe_lead(const Wedge& wedge, const std::array<Scaling, 2>& regime,
                                  std::size_t axis, Runner& runner);
 
 } // namespace dimreg::two_loops

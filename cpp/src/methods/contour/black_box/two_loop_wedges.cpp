@@ -164,18 +164,18 @@ Wedge black_box_wedge(WedgeGraph& target, const BlackBox& black_box, const Black
         wedge.slots.push_back({output, 0});
     }
     const Term model = declared(target, lines.branches, weight);
-    for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
+    for (std::size_t regime = 0; regime < regimes.size(); ++regime) {
         for (std::size_t axis = 0; axis < 2; ++axis) {
-            const Scaling scaling = sectors.at(sector).at(axis);
+            const Scaling scaling = regimes.at(regime).at(axis);
             const double expected = target.lead(model, scaling);
             const double seen =
-                probe_lead(wedge, sectors.at(sector), axis, runner).value_or(expected);
+                probe_lead(wedge, regimes.at(regime), axis, runner).value_or(expected);
             // The weights cancel a line only as often as it is declared.
             if (scaling.loops() > 0 && seen < expected && !weight.is_constant()) {
                 refuse("the black box is more singular at one of its massless lines than they ",
                        "say: give each line its highest power");
             }
-            wedge.leads.at(sector).at(axis) = std::ceil(std::min(seen, expected));
+            wedge.leads.at(regime).at(axis) = std::ceil(std::min(seen, expected));
         }
     }
     return wedge;

@@ -179,15 +179,15 @@ class Integration {
 
     /// A panel between the user's radius and a circle further out counts as that circle. So does
     /// an end that diverges, even where the user asked for no circle.
-    [[nodiscard]] Path path_of(const Section& section, const Piece& piece) const {
+    [[nodiscard]] Path path_of(const Interval& interval, const Piece& piece) const {
         const Radii radii = joints(piece);
         const bool diverges =
-            section.end != nullptr && section.end->exponent(section.dimension) <= 0;
-        if (section.high <= radii.infrared * (1 + 1e-9) || (diverges && section.low == 0)) {
+            interval.end != nullptr && interval.end->exponent(interval.dimension) <= 0;
+        if (interval.high <= radii.infrared * (1 + 1e-9) || (diverges && interval.low == 0)) {
             return Path::inner;
         }
-        return section.low >= radii.ultraviolet * (1 - 1e-9) || diverges ? Path::outer
-                                                                         : Path::segment;
+        return interval.low >= radii.ultraviolet * (1 - 1e-9) || diverges ? Path::outer
+                                                                          : Path::segment;
     }
 
     /// All patches, or those of one path with the angular average frozen.
@@ -196,13 +196,13 @@ class Integration {
         for (std::size_t i = 0; i < pieces_.size(); ++i) {
             const Piece& piece = pieces_[i];
             const Radii radii = joints(piece);
-            for (const Section& section :
-                 sections_of(piece, options_->dim, {radii.infrared, radii.ultraviolet})) {
+            for (const Interval& interval :
+                 intervals_of(piece, options_->dim, {radii.infrared, radii.ultraviolet})) {
                 for (Shape shape : shapes_[i]) {
                     shape.frozen = path.has_value();
                     auto patch =
-                        std::make_unique<SphericalPatch>(piece, section, shape, *options_, wary_);
-                    if (patch->contributes() && (!path || path == path_of(section, piece))) {
+                        std::make_unique<SphericalPatch>(piece, interval, shape, *options_, wary_);
+                    if (patch->contributes() && (!path || path == path_of(interval, piece))) {
                         all.push_back(std::move(patch));
                     }
                 }
@@ -225,7 +225,7 @@ class Integration {
             for (std::size_t i = 0; i < patches_.size(); ++i) {
                 if (&patch(i).piece() == &piece) {
                     for (const Complex node :
-                         patch(i).section().rule(refined_.sizes[i][0], 1).nodes) {
+                         patch(i).interval().rule(refined_.sizes[i][0], 1).nodes) {
                         contour.nodes.push_back(node * unit);
                     }
                 }

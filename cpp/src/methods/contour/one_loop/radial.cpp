@@ -22,7 +22,7 @@ void add_ridge(const Ridge& ridge, std::vector<double>& breaks) {
 
 } // namespace
 
-Axis Section::axis() const {
+Axis Interval::axis() const {
     if (end == nullptr) {
         return {.first = 4 + static_cast<int>(std::log(high / low)), .continuous = true};
     }
@@ -35,11 +35,11 @@ Axis Section::axis() const {
     return {.first = 2 + fineness, .last = 80};
 }
 
-int Section::lowest() const {
+int Interval::lowest() const {
     return end == nullptr ? 0 : lowest_power({end->exponent(dimension)});
 }
 
-Rule Section::rule(int n, int terms) const {
+Rule Interval::rule(int n, int terms) const {
     if (end == nullptr) {
         return panel_rule(n, low, high, {dimension, -2}, terms);
     }
@@ -62,11 +62,11 @@ Rule Section::rule(int n, int terms) const {
     return rule;
 }
 
-Rule Section::density(double u, int terms) const {
+Rule Interval::density(double u, int terms) const {
     return panel_density(u, low, high, {dimension, -2}, terms);
 }
 
-std::vector<Section> sections_of(const Piece& piece, int dim, std::vector<double> breaks) {
+std::vector<Interval> intervals_of(const Piece& piece, int dim, std::vector<double> breaks) {
     const double dimension = piece.dimension(dim);
     const double low = piece.inner.radius;
     const double high = piece.outer.radius;
@@ -87,9 +87,9 @@ std::vector<Section> sections_of(const Piece& piece, int dim, std::vector<double
     breaks.push_back(high);
     std::ranges::sort(breaks);
 
-    std::vector<Section> sections;
+    std::vector<Interval> intervals;
     if (piece.inner.kind != End::Kind::cut) {
-        sections.push_back({0, low, &piece.inner, dimension});
+        intervals.push_back({0, low, &piece.inner, dimension});
     }
     double start = low;
     for (const double stop : breaks) {
@@ -100,14 +100,14 @@ std::vector<Section> sections_of(const Piece& piece, int dim, std::vector<double
             static_cast<int>(std::ceil(far ? std::min(length, 1.0) : length / panel_length));
         for (int i = 1; i <= count; ++i) {
             const double next = i == count ? stop : start * std::exp(length / count);
-            sections.push_back({start, next, nullptr, dimension});
+            intervals.push_back({start, next, nullptr, dimension});
             start = next;
         }
     }
     if (piece.outer.kind != End::Kind::cut) {
-        sections.push_back({high, HUGE_VAL, &piece.outer, dimension});
+        intervals.push_back({high, HUGE_VAL, &piece.outer, dimension});
     }
-    return sections;
+    return intervals;
 }
 
 } // namespace dimreg

@@ -11,7 +11,7 @@
 namespace dimreg {
 
 /// A panel from `low` to `high`, or else all that lies beyond an end.
-struct Section {
+struct Interval {
     double low = 0;
     double high = 0;
     const End* end = nullptr;
@@ -25,8 +25,8 @@ struct Section {
     [[nodiscard]] Rule density(double u, int terms) const;
 };
 
-/// The sections of a piece, from rho = 0 outwards. Panels also end at the radii in `breaks`.
+/// The intervals of a piece, from rho = 0 outwards. Panels also end at the radii in `breaks`.
 /// They refer to the piece.
-std::vector<Section> sections_of(const Piece& piece, int dim, std::vector<double> breaks);
+std::vector<Interval> intervals_of(const Piece& piece, int dim, std::vector<double> breaks);
 
 } // namespace dimreg

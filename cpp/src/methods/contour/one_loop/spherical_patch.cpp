@@ -43,11 +43,11 @@ struct Tally {
 
 } // namespace
 
-SphericalPatch::SphericalPatch(const Piece& piece, Section section, Shape shape,
+SphericalPatch::SphericalPatch(const Piece& piece, Interval interval, Shape shape,
                                const Options& options, bool wary)
-    : piece_(&piece), section_(section), shape_(std::move(shape)),
+    : piece_(&piece), interval_(interval), shape_(std::move(shape)),
       width_(static_cast<std::size_t>(options.order) + 2),
-      terms_(options.order - piece.eps_power - section.lowest() + 1), dim_(options.dim),
+      terms_(options.order - piece.eps_power - interval.lowest() + 1), dim_(options.dim),
       wary_(wary) {
     if (!contributes()) {
         return;
@@ -61,8 +61,8 @@ SphericalPatch::SphericalPatch(const Piece& piece, Section section, Shape shape,
 }
 
 std::vector<Axis> SphericalPatch::axes() const {
-    std::vector<Axis> axes = {section_.axis()};
-    axes[0].first += wary_ && section_.end == nullptr ? 6 : 0;
+    std::vector<Axis> axes = {interval_.axis()};
+    axes[0].first += wary_ && interval_.end == nullptr ? 6 : 0;
     if (pinched()) {
         axes.push_back({.first = 10, .last = 256});
     }
@@ -72,12 +72,13 @@ std::vector<Axis> SphericalPatch::axes() const {
     axes.resize(piece_->span_dim + 1, {.first = 3, .last = 256, .continuous = true});
     double angle = piece_->angle;
     for (const Sheet& sheet : piece_->sheets) {
-        if (sheet.resolved && sheet.radius > section_.low / 2 && sheet.radius < 2 * section_.high) {
+        if (sheet.resolved && sheet.radius > interval_.low / 2 &&
+            sheet.radius < 2 * interval_.high) {
             angle = std::min(angle, sheet.angle);
         }
     }
     const double least = std::min(0.5 / angle, 50.0);
-    for (Axis& axis : std::span(axes).subspan(section_.end == nullptr ? 0 : 1)) {
+    for (Axis& axis : std::span(axes).subspan(interval_.end == nullptr ? 0 : 1)) {
         axis.first = std::max(axis.first, static_cast<int>(least));
     }
     axes.back().periodic = turning() > 1;
@@ -96,7 +97,7 @@ double SphericalPatch::cost(std::span<const int> sizes) const {
 }
 
 Evaluator& SphericalPatch::evaluator() const {
-    return section_.end != nullptr ? *section_.end->evaluator : *piece_->evaluator;
+    return interval_.end != nullptr ? *interval_.end->evaluator : *piece_->evaluator;
 }
 
 void SphericalPatch::pinch(std::span<const int> sizes, Grid& grid) const {
@@ -132,7 +133,7 @@ SphericalPatch::Grid SphericalPatch::grid(std::span<const int> sizes, const Sphe
                                           const double* point) const {
     Grid grid;
     grid.radial =
-        sizes[0] > 0 ? section_.rule(sizes[0], terms_) : section_.density(*point++, terms_);
+        sizes[0] > 0 ? interval_.rule(sizes[0], terms_) : interval_.density(*point++, terms_);
     if (pinched()) {
         pinch(sizes, grid);
     } else {
@@ -201,7 +202,7 @@ void SphericalPatch::contract(const Grid& grid, const Average* averages, std::si
                               Complex* values, double* magnitudes) const {
     const auto terms = static_cast<std::size_t>(terms_);
     const double noise = std::max({sum_rounding, piece_->noise,
-                                   section_.end != nullptr ? section_.end->defect : 0}) /
+                                   interval_.end != nullptr ? interval_.end->defect : 0}) /
                          sum_rounding;
     Tally row;
     Tally total;

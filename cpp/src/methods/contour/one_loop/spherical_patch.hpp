@@ -1,4 +1,4 @@
-// The product rule that both methods use: a radial section, one shape variable, and the sphere
+// The product rule that both methods use: a radial interval, one shape variable, and the sphere
 // of the external span.
 #pragma once
 
@@ -32,13 +32,13 @@ struct Shape {
 class SphericalPatch final : public Patch {
   public:
     /// The piece must outlive the patch. With `wary`, the coarsest rule is finer.
-    SphericalPatch(const Piece& piece, Section section, Shape shape, const Options& options,
+    SphericalPatch(const Piece& piece, Interval interval, Shape shape, const Options& options,
                    bool wary);
 
     /// Whether any order up to the one asked for gets a share of this patch.
     [[nodiscard]] bool contributes() const { return terms_ > 0; }
     [[nodiscard]] const Piece& piece() const { return *piece_; }
-    [[nodiscard]] const Section& section() const { return section_; }
+    [[nodiscard]] const Interval& interval() const { return interval_; }
 
     [[nodiscard]] std::vector<Axis> axes() const override;
     [[nodiscard]] double cost(std::span<const int> sizes) const override;
@@ -77,7 +77,7 @@ class SphericalPatch final : public Patch {
     [[nodiscard]] Evaluator& evaluator() const;
 
     const Piece* piece_;
-    Section section_;
+    Interval interval_;
     Shape shape_;
     std::size_t width_; ///< terms of the result
     int terms_;         ///< of the weights: the last so many of the result

@@ -53,40 +53,40 @@ void fold(Rule& circle) {
 
 } // namespace
 
-Cell::Cell(std::shared_ptr<const Wedge> wedge, std::size_t sector, const Tile& tile,
+Cell::Cell(std::shared_ptr<const Wedge> wedge, std::size_t regime, const IntervalPair& pair,
            const Extent& extent)
-    : wedge_(std::move(wedge)), segments_(tile), extent_(extent), sampler_(wedge_->real.get()) {
-    if (tile[0].kind == Segment::Kind::circle || tile[1].kind == Segment::Kind::circle) {
-        const auto& [sampler, withheld] = wedge_->complex.at(sector);
+    : wedge_(std::move(wedge)), intervals_(pair), extent_(extent), sampler_(wedge_->real.get()) {
+    if (pair[0].kind == Interval::Kind::circle || pair[1].kind == Interval::Kind::circle) {
+        const auto& [sampler, withheld] = wedge_->complex.at(regime);
         sampler_ = sampler.get();
         withheld_ = withheld[1];
         folded_ = wedge_->is_real;
-        for (Segment& segment : segments_) {
-            segment.withheld = withheld[0] * segment.scaling.a + withheld[1] * segment.scaling.b;
+        for (Interval& interval : intervals_) {
+            interval.withheld = withheld[0] * interval.scaling.a + withheld[1] * interval.scaling.b;
         }
     }
 }
 
 int Cell::terms() const {
-    return extent_.order + 1 - segments_[0].lowest() - segments_[1].lowest();
+    return extent_.order + 1 - intervals_[0].lowest() - intervals_[1].lowest();
 }
 
 double Cell::amplification() const {
-    return segments_[0].amplification(wedge_->knee) * segments_[1].amplification(wedge_->knee);
+    return intervals_[0].amplification(wedge_->knee) * intervals_[1].amplification(wedge_->knee);
 }
 
 bool Cell::shares_rule(const Cell& other) const {
-    const auto alike = [](const Segment& a, const Segment& b) {
+    const auto alike = [](const Interval& a, const Interval& b) {
         return a.kind == b.kind && a.scaling.a == b.scaling.a && a.scaling.b == b.scaling.b &&
                a.lead == b.lead && std::abs(a.high - b.high) <= sum_rounding * a.high;
     };
     return extent_.span_dim == other.extent_.span_dim &&
-           std::ranges::equal(segments_, other.segments_, alike);
+           std::ranges::equal(intervals_, other.intervals_, alike);
 }
 
 std::vector<Axis> Cell::axes() const {
     std::vector<Axis> all = plane_axes(orientation());
-    all.insert(all.begin(), {segments_[0].axis(), segments_[1].axis(), gentle_axis(3, 80)});
+    all.insert(all.begin(), {intervals_[0].axis(), intervals_[1].axis(), gentle_axis(3, 80)});
     return all;
 }
 
@@ -100,11 +100,11 @@ bool Cell::is_dear(std::span<const int> sizes) const {
 }
 
 Sums Cell::sum(std::span<const int> sizes, Runner& runner) {
-    Grid grid{{segments_[0].rule(sizes[0], terms()), segments_[1].rule(sizes[1], terms())},
-              {segments_[0].scaling, segments_[1].scaling},
+    Grid grid{{intervals_[0].rule(sizes[0], terms()), intervals_[1].rule(sizes[1], terms())},
+              {intervals_[0].scaling, intervals_[1].scaling},
               shape_rule(sizes[2], extent_, wedge_->measure, withheld_, terms())};
     if (folded_) {
-        fold(grid.radial.at(segments_[0].kind == Segment::Kind::circle ? 0 : 1));
+        fold(grid.radial.at(intervals_[0].kind == Interval::Kind::circle ? 0 : 1));
     }
     const auto own = static_cast<std::size_t>(terms());
     Sums raw = zero_sums(wedge_->slots.size() * own);
@@ -129,11 +129,12 @@ Sums Cell::sum(std::span<const int> sizes, Runner& runner) {
 
 void add_cells(Cells& cells, Wedge wedge, const Extent& extent) {
     const auto shared = std::make_shared<const Wedge>(std::move(wedge));
-    for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
-        const bool circles = shared->complex.at(sector).sampler != nullptr;
-        for (const Tile& tile : tiles(sector, {extent.dim, shared->leads.at(sector), shared->knee,
-                                               circles, extent.rtol})) {
-            cells.push_back(std::make_unique<Cell>(shared, sector, tile, extent));
+    for (std::size_t regime = 0; regime < regimes.size(); ++regime) {
+        const bool circles = shared->complex.at(regime).sampler != nullptr;
+        for (const IntervalPair& pair :
+             interval_pairs(regime, {extent.dim, shared->leads.at(regime), shared->knee, circles,
+                                     extent.rtol})) {
+            cells.push_back(std::make_unique<Cell>(shared, regime, pair, extent));
         }
     }
 }

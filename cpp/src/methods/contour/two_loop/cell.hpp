@@ -1,4 +1,4 @@
-// One product rule: a segment of x, a segment of y, the angle between v and Q, and their plane.
+// One product rule: an interval of x, an interval of y, the angle between v and Q, and their plane.
 //
 // With an orthonormal pair e_1, e_2 and h = (c + sqrt(c^2 + 3)) / 2, write
 //     v = +-a (c e_1 + sqrt(1 - c^2) e_2),  Q = b h e_1.
@@ -34,7 +34,7 @@ struct Extent {
 /// The axes are x, y, c and then those of the planes.
 class Cell final : public Patch {
   public:
-    Cell(std::shared_ptr<const Wedge> wedge, std::size_t sector, const Tile& tile,
+    Cell(std::shared_ptr<const Wedge> wedge, std::size_t regime, const IntervalPair& pair,
          const Extent& extent);
 
     [[nodiscard]] std::vector<Axis> axes() const override;
@@ -58,7 +58,7 @@ class Cell final : public Patch {
     }
 
     std::shared_ptr<const Wedge> wedge_;
-    Tile segments_;
+    IntervalPair intervals_;
     Extent extent_;
     const Sampler* sampler_;
     double withheld_ = 0; ///< the power of Q.Q that the sampler leaves out

@@ -16,53 +16,53 @@ constexpr double highest_power = 4; ///< a steeper weight would leave small x wi
 constexpr double panel_length = 7;  ///< in log x
 constexpr int most_panels = 5;
 constexpr double base_rounding = 3e-11; ///< relative, before circles amplify it
-/// Some 0.6 of the distance to the nearest singularity, by sector and axis.
-constexpr std::array<std::array<double, 2>, sectors.size()> widest_circles = {
+/// Some 0.6 of the distance to the nearest singularity, by regime and axis.
+constexpr std::array<std::array<double, 2>, regimes.size()> widest_circles = {
     {{0.14, 0.4}, {0.4, 0.22}, {0.5, 0.22}}};
 
-Exponent measure(const Segment& segment) {
-    const int loops = segment.scaling.loops();
-    return {loops * segment.dim / 2.0, -1.0 * loops};
+Exponent measure(const Interval& interval) {
+    const int loops = interval.scaling.loops();
+    return {loops * interval.dim / 2.0, -1.0 * loops};
 }
 
-Exponent exponent(const Segment& segment) {
-    return {measure(segment).a + segment.lead, measure(segment).b};
+Exponent exponent(const Interval& interval) {
+    return {measure(interval).a + interval.lead, measure(interval).b};
 }
 
 /// Adds the panels that cover the rest of [0, 1].
-std::vector<Segment> with_panels(const Segment& head) {
-    std::vector<Segment> all = {head};
+std::vector<Interval> with_panels(const Interval& head) {
+    std::vector<Interval> all = {head};
     const double length = -std::log(head.high);
     const int panels = std::min(static_cast<int>(std::ceil(length / panel_length)), most_panels);
     for (int left = panels - 1; left >= 0; --left) {
-        all.push_back({Segment::Kind::panel, head.scaling, head.dim, head.lead, all.back().high,
+        all.push_back({Interval::Kind::panel, head.scaling, head.dim, head.lead, all.back().high,
                        std::exp(-length * left / panels)});
     }
     return all;
 }
 
-Segment head_of(Scaling scaling, double lead, const Tiling& tiling) {
-    Segment head{Segment::Kind::head, scaling, tiling.dim, lead};
+Interval head_of(Scaling scaling, double lead, const Division& division) {
+    Interval head{Interval::Kind::head, scaling, division.dim, lead};
     head.lead -= std::max(std::ceil(exponent(head).a - highest_power), 0.0);
-    if (tiling.circles && exponent(head).a < 0) { // real nodes would amplify rounding
-        head.kind = Segment::Kind::circle;
-        head.high = safe_radius(scaling, tiling.knee);
-    } else if (scaling.loops() > 0 && tiling.knee < single_head) {
-        head.high = tiling.knee;
+    if (division.circles && exponent(head).a < 0) { // real nodes would amplify rounding
+        head.kind = Interval::Kind::circle;
+        head.high = safe_radius(scaling, division.knee);
+    } else if (scaling.loops() > 0 && division.knee < single_head) {
+        head.high = division.knee;
     }
     return head;
 }
 
 /// A circle of radius r cancels against its panel to r^-s. A wider one needs more nodes, so the
 /// circles grow only as far as the tolerance demands.
-void widen_circles(Tile& heads, std::size_t sector, double rtol) {
+void widen_circles(IntervalPair& heads, std::size_t regime, double rtol) {
     std::array<double, 2> room{}; // all in logarithms
     double loss = 0;
     double relief = 0;
     for (std::size_t axis = 0; axis < 2; ++axis) {
-        if (const Segment& head = heads.at(axis); head.kind == Segment::Kind::circle) {
+        if (const Interval& head = heads.at(axis); head.kind == Interval::Kind::circle) {
             const double narrowest = safe_radius(head.scaling, 1);
-            room.at(axis) = std::log(widest_circles.at(sector).at(axis) / narrowest);
+            room.at(axis) = std::log(widest_circles.at(regime).at(axis) / narrowest);
             loss += exponent(head).a * std::log(narrowest);
             relief -= exponent(head).a * room.at(axis);
         }
@@ -75,7 +75,7 @@ void widen_circles(Tile& heads, std::size_t sector, double rtol) {
 
 } // namespace
 
-Axis Segment::axis() const {
+Axis Interval::axis() const {
     const int divergence = static_cast<int>(std::ceil(std::max(-exponent(*this).a, 0.0)));
     if (kind == Kind::panel) {
         const int first = 3 + static_cast<int>(std::log(high / low) / 2);
@@ -88,14 +88,14 @@ Axis Segment::axis() const {
     return gentle_axis(4 + divergence, 64 + divergence);
 }
 
-double Segment::amplification(double knee) const {
+double Interval::amplification(double knee) const {
     const double radius = high / (scaling.loops() > 0 ? knee : 1);
     return kind == Kind::circle ? std::pow(radius, exponent(*this).a) : 1;
 }
 
-int Segment::lowest() const { return kind == Kind::panel ? 0 : lowest_power(exponent(*this)); }
+int Interval::lowest() const { return kind == Kind::panel ? 0 : lowest_power(exponent(*this)); }
 
-Rule Segment::rule(int size, int terms) const {
+Rule Interval::rule(int size, int terms) const {
     const Exponent mu = measure(*this);
     if (kind == Kind::panel) {
         return panel_rule(size, low, high, {mu.a + withheld, mu.b}, terms);
@@ -121,13 +121,13 @@ double safe_radius(Scaling scaling, double knee) {
     return (scaling.loops() == 2 ? 0.03 : 0.12) * (scaling.loops() > 0 ? knee : 1);
 }
 
-std::vector<Tile> tiles(std::size_t sector, const Tiling& tiling) {
-    Tile heads = {head_of(sectors.at(sector)[0], tiling.leads[0], tiling),
-                  head_of(sectors.at(sector)[1], tiling.leads[1], tiling)};
-    widen_circles(heads, sector, tiling.rtol);
-    std::vector<Tile> all;
-    for (const Segment& x : with_panels(heads[0])) {
-        for (const Segment& y : with_panels(heads[1])) {
+std::vector<IntervalPair> interval_pairs(std::size_t regime, const Division& division) {
+    IntervalPair heads = {head_of(regimes.at(regime)[0], division.leads[0], division),
+                          head_of(regimes.at(regime)[1], division.leads[1], division)};
+    widen_circles(heads, regime, division.rtol);
+    std::vector<IntervalPair> all;
+    for (const Interval& x : with_panels(heads[0])) {
+        for (const Interval& y : with_panels(heads[1])) {
             all.push_back({x, y});
         }
     }

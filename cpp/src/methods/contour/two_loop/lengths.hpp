@@ -21,11 +21,12 @@ struct Scaling {
 };
 
 /// The scalings of x and y for a < b < 1, for a < 1 < b and for 1 < a < b.
-inline constexpr std::array<std::array<Scaling, 2>, 3> sectors = {
+inline constexpr std::array<std::array<Scaling, 2>, 3> regimes = {
     {{{{1, 1}, {1, 0}}}, {{{1, 0}, {0, -1}}}, {{{-1, -1}, {0, -1}}}}};
+inline constexpr const auto& sectors = regimes;
 
-/// A part of the integral of x^(loops d / 2 - 1) F(x) over [0, 1].
-struct Segment {
+/// One stretch of the integral of x^(loops d / 2 - 1) F(x) over [0, 1].
+struct Interval {
     enum class Kind : std::uint8_t {
         head,   ///< [0, high] with real nodes
         circle, ///< [0, high] from the Taylor coefficients on |x| = high
@@ -52,11 +53,11 @@ struct Segment {
 /// square of the smallest scale, in units of the largest.
 double safe_radius(Scaling scaling, double knee);
 
-/// A segment of x and one of y.
-using Tile = std::array<Segment, 2>;
+/// An interval of x and one of y.
+using IntervalPair = std::array<Interval, 2>;
 
-/// What decides how a sector is tiled.
-struct Tiling {
+/// What decides how a regime is divided.
+struct Division {
     int dim = 4;
     std::array<double, 2> leads{};
     double knee = 1;
@@ -64,7 +65,7 @@ struct Tiling {
     double rtol = 0;     ///< circles grow until their rounding allows it
 };
 
-/// Covers the unit square of a sector.
-std::vector<Tile> tiles(std::size_t sector, const Tiling& tiling);
+/// Covers the unit square of a regime.
+std::vector<IntervalPair> interval_pairs(std::size_t regime, const Division& division);
 
 } // namespace dimreg::two_loops

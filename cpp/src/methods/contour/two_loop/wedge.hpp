@@ -39,7 +39,7 @@ struct Wedge {
     };
 
     std::shared_ptr<const Sampler> real; ///< for real variables
-    std::array<Continuation, sectors.size()> complex;
+    std::array<Continuation, regimes.size()> complex;
     std::vector<Slot> slots;
     std::size_t components = 0; ///< per vector, among the variables
     bool is_real = false;       ///< whether real variables give real values
@@ -47,8 +47,8 @@ struct Wedge {
     double knee = 1;            ///< (smallest / largest scale)^2
     /// How much of the terms' sizes counts as the gauge of rounding.
     double rounding = 1;
-    /// The power of each sector's x and y that the integrand starts with, or a lower one.
-    std::array<std::array<double, 2>, sectors.size()> leads{};
+    /// The power of each regime's x and y that the integrand starts with, or a lower one.
+    std::array<std::array<double, 2>, regimes.size()> leads{};
 };
 
 /// short_share v + long_share Q + offset, with the offset in the coordinates of the frame.
