@@ -43,7 +43,7 @@ def test_text(hostile, method):
         judge(hostile, result, must_work)
 
 
-def integrate_box(function, **options):
+def integrate_black_box(function, **options):
     """`function` takes k^2 and k.p. It declares radii that hold for 1/(k^2 + 1) alone."""
     box = dimreg.BlackBox(
         lambda k: function((k * k).sum(axis=1), k[:, 0]), radii=(0.5, 2), vectors=[[1, 0, 0, 0]]
@@ -100,18 +100,18 @@ REFUSED = {
 @pytest.mark.parametrize("name", RIGHT)
 def test_black_box_is_right(name):
     function, exact = RIGHT[name]
-    judge(Hostile(name, exact), integrate_box(function), must_work=True)
+    judge(Hostile(name, exact), integrate_black_box(function), must_work=True)
 
 
 @pytest.mark.parametrize("name", REFUSED)
 def test_black_box_is_refused(name):
     function, cause = REFUSED[name]
     with pytest.raises(dimreg.InputError, match=cause):
-        integrate_box(function)
+        integrate_black_box(function)
 
 
 def test_black_box_with_a_faint_logarithm_is_flagged():
-    result = integrate_box(lambda t, x: (1 + 1e-9 * np.log(t + 2)) / (t + 2) ** 2)
+    result = integrate_black_box(lambda t, x: (1 + 1e-9 * np.log(t + 2)) / (t + 2) ** 2)
     assert not result.converged
     assert "logarithm" in result.reason
 
@@ -175,8 +175,8 @@ def test_black_box_in_single_precision():
     def rounded(t, x):
         return np.exp(-t).astype(np.complex64)
 
-    assert "noisy" in integrate_box(rounded, rtol=1e-10).reason
-    result = integrate_box(rounded, rtol=1e-5)
+    assert "noisy" in integrate_black_box(rounded, rtol=1e-10).reason
+    result = integrate_black_box(rounded, rtol=1e-5)
     assert result.converged
     assert abs(result[0] - 1) < result.error[0]
 

@@ -153,8 +153,8 @@ def _run(
         if isinstance(integrand, BlackBox):
             if entries:
                 raise InputError("a black box takes no kinematics: its function holds the numbers")
-            box, several = integrand.to_core()
-            results = [from_core(fields) for fields in _core.integrate_box(box, options, reporter)]
+            core, several = integrand.to_core()
+            results = [from_core(fields) for fields in _core.integrate_box(core, options, reporter)]
         else:
             expr = expression(integrand, options, settings.get("loops") is not None)
             refuse_misplaced_options(expr, entries, options, settings)

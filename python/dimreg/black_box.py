@@ -78,14 +78,14 @@ class BlackBox:
         return 2 if any(line.routing[1] for line in self.lines) else 1
 
     def to_core(self) -> tuple[_core.BlackBox, bool]:
-        """The core's box, and whether it gives a list of results rather than one."""
-        box = _core.BlackBox(self.loops, self.lines, self.radii, self.vectors)
+        """The core's black box, and whether it gives a list of results rather than one."""
+        core = _core.BlackBox(self.loops, self.lines, self.radii, self.vectors)
         if (address := _address(self.fn)) is not None:
-            box.set_compiled_function(address, self.outputs or 1, self.thread_safe)
-            return box, self.outputs is not None
+            core.set_compiled_function(address, self.outputs or 1, self.thread_safe)
+            return core, self.outputs is not None
         batches = _Batches(self.fn, self.loops, self.outputs)
-        box.set_python_function(batches, batches.outputs or 1)
-        return box, batches.outputs is not None
+        core.set_python_function(batches, batches.outputs or 1)
+        return core, batches.outputs is not None
 
 
 def _four_vector(value: object, what: str) -> tuple[float, ...]:

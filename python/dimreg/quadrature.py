@@ -96,23 +96,23 @@ def _model(
         scalar = np.prod((denominators / scale**2) ** -powers, axis=1)
         return np.asarray(numerators * scalar[:, None])
 
-    box = BlackBox(outputs, lines, vectors=np.eye(4) if vectors is None else vectors, loops=1)
-    if not box.lines:
+    model = BlackBox(outputs, lines, vectors=np.eye(4) if vectors is None else vectors, loops=1)
+    if not model.lines:
         raise InputError("a rule needs at least one line, or a black box as its model")
     signs = np.array([-1 if minkowski else 1, 1, 1, 1, 1])
-    shifts = np.array([(*line.shift, 0) for line in box.lines])
-    masses = np.array([line.mass2 for line in box.lines])
-    powers = np.array([line.power for line in box.lines])
-    routings = np.array([line.routing[0] for line in box.lines])
+    shifts = np.array([(*line.shift, 0) for line in model.lines])
+    masses = np.array([line.mass2 for line in model.lines])
+    powers = np.array([line.power for line in model.lines])
+    routings = np.array([line.routing[0] for line in model.lines])
     scale = max(abs(shifts).max(), abs(masses).max() ** 0.5) or 1.0
     degree = (
         max(int(powers.sum()), 2)
         if rank is None
         else _checks.integer(rank, "rank", 0, _HIGHEST_RANK)
     )
-    span = np.array([*shifts, *((*v, 0) for v in box.vectors or [])])
+    span = np.array([*shifts, *((*v, 0) for v in model.vectors or [])])
     span /= np.maximum(abs(span).max(axis=1, keepdims=True), 1e-300)
     directions = (
         np.cos(np.outer([1, 2.3], 1 + np.arange(len(span))) ** 2) @ span
     )  # two generic ones
-    return box
+    return model

@@ -51,7 +51,7 @@ class PatchRunner {
     [[nodiscard]] std::vector<bool> chosen_for_cubature(const PatchState& state) const;
     /// Runs the chosen rules. While they disagree by more than is allowed, all axes grow.
     void apply(PatchState& state, Sizing sizing, const Errors& allowed);
-    /// Cubature over the `chosen` axes. The others start at the chosen sizes, and grow while the
+    /// Cubature over the `chosen` axes. The others start at the pilot's sizes, and grow while the
     /// two runs disagree: the pilot has not seen them beside cubature's points.
     Approximation cubature(PatchState& state, const Sizing& sizing, const std::vector<bool>& chosen,
                            const Errors& allowed, double& points);
