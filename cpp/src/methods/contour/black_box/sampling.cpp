@@ -20,12 +20,12 @@ constexpr double call_nanoseconds = 30;
 class BlackBoxBatch final : public Batch {
   public:
     BlackBoxBatch(const BlackBoxSampling& sampling, bool complex_input)
-        : sampling_(&sampling), complex_(complex_input),
-          variables_(sampling.embedding.span_dim() + 1), outputs_(sampling.black_box->outputs),
+        : sampling_(&sampling), complex_(complex_input), variables_(sampling.variables),
+          width_(sampling.width()), outputs_(sampling.black_box->outputs),
           calls_(static_cast<std::size_t>(sampling.calls())),
-          capacity_(std::max<std::size_t>(numbers_per_call / ((5 + outputs_) * calls_), 16)),
-          columns_(2 * (variables_ + outputs_) * capacity_), points_(capacity_ * calls_),
-          values_(points_.size() * outputs_), shares_(capacity_, 1), steps_(capacity_),
+          capacity_(std::max<std::size_t>(numbers_per_call / ((width_ + outputs_) * calls_), 16)),
+          columns_(2 * (variables_ + outputs_) * capacity_), points_(capacity_ * calls_ * width_),
+          values_(capacity_ * calls_ * outputs_), shares_(capacity_, 1), steps_(capacity_),
           geometry_(sampling.geometry ? sampling.geometry->batch() : nullptr) {
         const int nodes = sampling.derivative > 0 ? cauchy_nodes : 1;
         for (int j = 0; j < nodes; ++j) {
@@ -40,7 +40,27 @@ class BlackBoxBatch final : public Batch {
 
     void run(std::size_t count) override {
         measure(count);
-        FiveVector* point = points_.data();
+        if (sampling_->black_box->loops == 1) {
+            embed(count);
+        }
+        sampling_->black_box->function(count * calls_, points_.data(), values_.data());
+        for (std::size_t i = 0; i < count && calls_ > 1; ++i) {
+            combine(i);
+        }
+        for (std::size_t index = 0; index < outputs_ && calls_ == 1; ++index) {
+            const Column to = output(index);
+            for (std::size_t i = 0; i < count; ++i) {
+                const Complex value = values_[i * outputs_ + index] * shares_[i];
+                to.re[i] = value.real();
+                to.im[i] = value.imag();
+            }
+        }
+    }
+
+  private:
+    /// Fills the points at one loop: each with its Cauchy circle and its mirror image.
+    void embed(std::size_t count) {
+        auto point = points_.begin();
         std::array<Complex, most_span_dim + 1> variables;
         for (std::size_t i = 0; i < count; ++i) {
             for (std::size_t v = 0; v < variables_; ++v) {
@@ -49,26 +69,22 @@ class BlackBoxBatch final : public Batch {
             const Complex square = variables[0];
             for (const Complex root : roots_) {
                 variables[0] = square + steps_[i] * root;
-                *point++ = sampling_->embedding(variables);
+                FiveVector k = sampling_->embedding(variables);
+                point = std::ranges::copy(k, point).out;
                 if (sampling_->mirrored) {
-                    *point = *(point - 1);
-                    (*point++)[4] *= -1;
+                    k[4] = -k[4];
+                    point = std::ranges::copy(k, point).out;
                 }
             }
         }
-        sampling_->black_box->function(count * calls_, points_.data()->data(), values_.data());
-        for (std::size_t i = 0; i < count; ++i) {
-            combine(i);
-        }
     }
 
-  private:
     Column column(std::size_t index, bool complex) {
         double* first = columns_.data() + 2 * index * capacity_;
         return {first, complex ? first + capacity_ : nullptr};
     }
 
-    /// The share of each point, and the radius of its Cauchy circle.
+    /// The share of each point, with the radius of its Cauchy circle or its two loop momenta.
     void measure(std::size_t count) {
         const double reach = sampling_->derivative > 0 ? cauchy_radius : 0;
         for (std::size_t i = 0; i < count && reach > 0; ++i) {
@@ -79,11 +95,18 @@ class BlackBoxBatch final : public Batch {
             for (std::size_t v = 0; v < variables_; ++v) {
                 const Column to = geometry_->input(v);
                 std::copy_n(input(v).re + first, size, to.re);
-                std::copy_n(column(v, true).im + first, size, to.im);
+                std::copy_n(column(v, true).im + first, to.im != nullptr ? size : 0, to.im);
             }
             geometry_->run(size);
+            for (std::size_t c = 0; c < width_ && sampling_->black_box->loops == 2; ++c) {
+                const Column from = geometry_->output(1 + c);
+                for (std::size_t i = 0; i < size; ++i) {
+                    points_[(first + i) * width_ + c] = from[i];
+                }
+            }
+            const Column shares = geometry_->output(0);
             for (std::size_t i = 0; i < size; ++i) {
-                shares_[first + i] = geometry_->output(0)[i];
+                shares_[first + i] = shares[i];
                 for (std::size_t line = 1; line < sampling_->geometry->outputs() && reach > 0;
                      ++line) {
                     const double away = std::abs(geometry_->output(line)[i]);
@@ -132,11 +155,12 @@ class BlackBoxBatch final : public Batch {
     const BlackBoxSampling* sampling_;
     bool complex_;
     std::size_t variables_;
+    std::size_t width_;
     std::size_t outputs_;
     std::size_t calls_;
     std::size_t capacity_;
     std::vector<double> columns_;
-    std::vector<FiveVector> points_;
+    std::vector<Complex> points_;
     std::vector<Complex> values_;
     std::vector<Complex> shares_;
     std::vector<double> steps_;
@@ -151,7 +175,9 @@ class BlackBoxSampler final : public Sampler {
 
     [[nodiscard]] std::size_t outputs() const override { return sampling_.black_box->outputs; }
     [[nodiscard]] double parallel_cost() const override {
-        return sampling_.black_box->thread_safe ? call_nanoseconds * sampling_.calls() : 0;
+        return sampling_.black_box->thread_safe
+                   ? call_nanoseconds * sampling_.calls() * sampling_.black_box->loops
+                   : 0;
     }
     [[nodiscard]] std::unique_ptr<Batch> batch() const override {
         return std::make_unique<BlackBoxBatch>(sampling_, complex_);

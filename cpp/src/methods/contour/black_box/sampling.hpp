@@ -1,4 +1,4 @@
-// A black box as a function of the variables of a piece.
+// A black box as a function of the variables of a piece or a wedge, times their share of it.
 #pragma once
 
 #include <memory>
@@ -15,6 +15,7 @@ namespace dimreg {
 /// must be the four unit vectors.
 class Embedding {
   public:
+    Embedding() = default;
     Embedding(const Placement& placement, const Chart& chart);
 
     [[nodiscard]] std::size_t span_dim() const { return axes_.size(); }
@@ -26,21 +27,24 @@ class Embedding {
 
     Components origin_{};
     std::vector<Components> axes_;
-    double unit_;
-    bool padded_; ///< whether the span is empty, and the one axis only nominal
+    double unit_ = 1;
+    bool padded_ = false; ///< whether the span is empty, and the one axis only nominal
 };
 
 struct BlackBoxSampling {
     const BlackBox* black_box;
-    Embedding embedding;
-    bool mirrored = false; ///< whether to average over the sign of the fifth component
-    /// The complex sampler of the share, and then of each line.
+    Embedding embedding = {}; ///< at one loop
+    bool mirrored = false;    ///< whether to average over the sign of the fifth component
+    /// Samples the share, and then each line at one loop, or the components of k and q at two.
     std::shared_ptr<const Sampler> geometry = nullptr;
     int derivative = 0; ///< by l.l, taken on a Cauchy circle
     /// With a derivative: the size of |l|^dim f that matters, against which analyticity is checked.
     double peak = 0;
     int dim = 4;
+    std::size_t variables = embedding.span_dim() + 1;
 
+    /// The components of all loop momenta.
+    [[nodiscard]] std::size_t width() const { return black_box->loops == 1 ? 5 : 12; }
     /// The calls of the black box per point.
     [[nodiscard]] int calls() const;
 };

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "methods/contour/black_box/degree_probe.hpp"
+#include "methods/contour/black_box/sampling.hpp"
 #include "methods/contour/black_box/stray_poles.hpp"
 #include "methods/contour/black_box/two_loop_frame.hpp"
 #include "methods/contour/two_loop/cover.hpp"
@@ -17,99 +18,7 @@ namespace dimreg {
 namespace two_loops {
 namespace {
 
-constexpr std::size_t point_size = 2 * black_box_components;
-// Empirical: long batches spread the cost of calling an interpreter, short ones stay in the cache.
-constexpr std::size_t longest_batch = 1024;
-constexpr std::size_t shortest_batch = 16;
-constexpr std::size_t batch_values = 65'536;
-constexpr double call_nanoseconds = 50;
 constexpr double probe_cost = 3000; ///< evaluations per wedge, at most
-
-/// The outputs of `geometry` are the components of k and q, and then the weight.
-class BlackBoxBatch final : public Batch {
-  public:
-    BlackBoxBatch(const BlackBox& black_box, const Sampler& geometry, std::size_t variables)
-        : black_box_(&black_box), geometry_(geometry.batch()), variables_(variables),
-          capacity_(std::clamp(batch_values / black_box.outputs, shortest_batch, longest_batch)),
-          columns_(2 * (variables + black_box.outputs) * capacity_),
-          points_(capacity_ * point_size), weights_(capacity_),
-          values_(capacity_ * black_box.outputs) {}
-
-    [[nodiscard]] std::size_t capacity() const override { return capacity_; }
-    Column input(std::size_t variable) override {
-        const Column own = column(variable);
-        return {own.re, geometry_->input(variable).im != nullptr ? own.im : nullptr};
-    }
-    double* angle() override { return nullptr; }
-    Column output(std::size_t index) override { return column(variables_ + index); }
-
-    void run(std::size_t count) override {
-        for (std::size_t first = 0; first < count; first += geometry_->capacity()) {
-            locate(first, std::min(geometry_->capacity(), count - first));
-        }
-        black_box_->function(count, points_.data(), values_.data());
-        for (std::size_t index = 0; index < black_box_->outputs; ++index) {
-            const Column to = output(index);
-            for (std::size_t i = 0; i < count; ++i) {
-                const Complex value = values_[i * black_box_->outputs + index] * weights_[i];
-                to.re[i] = value.real();
-                to.im[i] = value.imag();
-            }
-        }
-    }
-
-  private:
-    Column column(std::size_t index) {
-        return {&columns_[2 * index * capacity_], &columns_[(2 * index + 1) * capacity_]};
-    }
-
-    /// Fills the points and weights of a stretch of the batch.
-    void locate(std::size_t first, std::size_t count) {
-        for (std::size_t variable = 0; variable < variables_; ++variable) {
-            const Column to = geometry_->input(variable);
-            std::copy_n(column(variable).re + first, count, to.re);
-            std::copy_n(column(variable).im + first, to.im != nullptr ? count : 0, to.im);
-        }
-        geometry_->run(count);
-        for (std::size_t c = 0; c <= point_size; ++c) {
-            const Column from = geometry_->output(c);
-            for (std::size_t i = 0; i < count; ++i) {
-                Complex& to =
-                    c < point_size ? points_[(first + i) * point_size + c] : weights_[first + i];
-                to = from[i];
-            }
-        }
-    }
-
-    const BlackBox* black_box_;
-    std::unique_ptr<Batch> geometry_;
-    std::size_t variables_;
-    std::size_t capacity_;
-    std::vector<double> columns_; ///< the inputs, then the outputs
-    std::vector<Complex> points_;
-    std::vector<Complex> weights_;
-    std::vector<Complex> values_;
-};
-
-class WeightedBlackBox final : public Sampler {
-  public:
-    WeightedBlackBox(const BlackBox& black_box, std::shared_ptr<const Sampler> geometry,
-                     std::size_t variables)
-        : black_box_(&black_box), geometry_(std::move(geometry)), variables_(variables) {}
-
-    [[nodiscard]] std::size_t outputs() const override { return black_box_->outputs; }
-    [[nodiscard]] double parallel_cost() const override {
-        return black_box_->thread_safe ? call_nanoseconds : 0;
-    }
-    [[nodiscard]] std::unique_ptr<Batch> batch() const override {
-        return std::make_unique<BlackBoxBatch>(*black_box_, *geometry_, variables_);
-    }
-
-  private:
-    const BlackBox* black_box_;
-    std::shared_ptr<const Sampler> geometry_;
-    std::size_t variables_;
-};
 
 /// The user's components of both loop momenta.
 std::vector<Term> user_components(WedgeGraph& target, const BlackBoxLines& lines) {
@@ -152,11 +61,15 @@ Wedge black_box_wedge(WedgeGraph& target, const BlackBox& black_box, const Black
                       Runner& runner) {
     Wedge wedge = target.blank();
     std::vector<Term> roots = user_components(target, lines);
-    const Term weight = roots.emplace_back(target.weight());
+    const Term weight = target.weight();
+    roots.insert(roots.begin(), weight);
     const std::size_t variables = products + 2 * wedge.components;
     const auto sampler = [&](bool complex_input) {
-        return std::make_shared<WeightedBlackBox>(
-            black_box, compile(target.graph(), roots, {variables, complex_input}), variables);
+        return black_box_sampler(
+            {.black_box = &black_box,
+             .geometry = compile(target.graph(), roots, {variables, complex_input}),
+             .variables = variables},
+            complex_input);
     };
     wedge.real = sampler(false);
     wedge.complex.fill({sampler(true)});
