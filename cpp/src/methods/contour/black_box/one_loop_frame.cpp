@@ -5,31 +5,16 @@
 
 #include "kinematics/layout.hpp"
 #include "methods/contour/black_box/sampling.hpp"
+#include "methods/contour/black_box/symmetry.hpp"
 #include "methods/contour/one_loop/probe.hpp"
 #include "support/text.hpp"
 
 namespace dimreg {
 namespace {
 
-// All empirical.
-constexpr double same_value = 1e-12;
-constexpr std::size_t points_per_radius = 12;
-constexpr double clear_window =
-    100; ///< between a line's width and the next scale, to read its power
-
-Momentum momentum(const FourVector& vector, double divisor = 1) {
-    Momentum result;
-    for (const double component : vector) {
-        result.push_back(Wide(component) / divisor);
-    }
-    return result;
-}
-
-Momentum unit_vector(std::size_t mu) {
-    Momentum vector(4);
-    vector[mu] = 1;
-    return vector;
-}
+/// A line shows its power only between its width and the next scale. The power is read at their
+/// geometric mean, where either distorts it by 1 / this.
+constexpr double clear_window = 100;
 
 Wide mass2_of(const BlackBox::Line& line) {
     return Wide(line.mass2) / (line.routing[0] * line.routing[0]);
@@ -42,14 +27,14 @@ Placing requirements(const BlackBox& black_box, const Options& options) {
             refuse("the black box has a pole on the domain of integration: line ",
                    placing.anchors.size(), " has a negative mass squared");
         }
-        placing.anchors.push_back(
-            {momentum(line.shift, line.routing[0]), std::sqrt(mass2_of(line).value()).real()});
+        placing.anchors.push_back({from_components(line.shift, line.routing[0]),
+                                   std::sqrt(mass2_of(line).value()).real()});
     }
     if (black_box.radii) {
         placing.anchors.push_back({Momentum(4)});
     }
     for (const FourVector& vector : black_box.vectors.value_or(std::vector<FourVector>())) {
-        placing.directions.push_back(momentum(vector));
+        placing.directions.push_back(from_components(vector));
     }
     placing.describe = [](std::size_t index) { return text("line ", index, " of the black box"); };
     return placing;
@@ -59,7 +44,8 @@ BlackBoxFrame frame_for(const BlackBox& black_box, const Externals& externals,
                         const Placing& placing) {
     BlackBoxFrame frame = {Placement(externals, placing), {}, {}, {}};
     for (const BlackBox::Line& line : black_box.lines) {
-        frame.offsets.push_back(frame.placement.offset(momentum(line.shift, line.routing[0])));
+        frame.offsets.push_back(
+            frame.placement.offset(from_components(line.shift, line.routing[0])));
         frame.masses.push_back(mass2_of(line));
         frame.peaks.push_back(line_peak(frame.offsets.back(), frame.masses.back(), line.power));
     }
@@ -78,82 +64,21 @@ BlackBoxFrame frame_for(const BlackBox& black_box, const Externals& externals,
     return frame;
 }
 
-/// Whether the values at points that differ by a symmetry agree. Each radius is judged alone.
-bool agree(const BlackBox& black_box, const std::vector<FiveVector>& a,
-           const std::vector<FiveVector>& b, bool mirrored) {
-    const auto values = [&](std::vector<FiveVector> points) {
-        std::vector<Complex> total(points.size() * black_box.outputs);
-        std::vector<Complex> part(total.size());
-        for (int side = 0; side < (mirrored ? 2 : 1); ++side) {
-            black_box.function(points.size(), points.data()->data(), part.data());
-            std::ranges::transform(total, part, total.begin(), std::plus());
-            std::ranges::for_each(points, [](FiveVector& k) { k[4] = -k[4]; });
-        }
-        return total;
-    };
-    const std::vector<Complex> first = values(a);
-    const std::vector<Complex> second = values(b);
-    for (std::size_t start = 0; start < a.size(); start += points_per_radius) {
-        for (std::size_t output = 0; output < black_box.outputs; ++output) {
-            double size = 0;
-            double gap = 0;
-            for (std::size_t i = start; i < start + points_per_radius; ++i) {
-                const std::size_t at = i * black_box.outputs + output;
-                size = std::max(size, std::abs(first[at]));
-                gap = std::max(gap, std::abs(first[at] - second[at]));
-            }
-            if (gap > same_value * size) {
-                return false;
-            }
-        }
-    }
-    return true;
-}
-
-/// Sets `mirrored`, and tells whether the black box is unchanged when the part of the loop momentum
-/// outside the span is turned from the fifth axis into a general direction.
-bool test_symmetries(const BlackBox& black_box, const Externals& externals, Metric metric,
-                     BlackBoxFrame& frame) {
+/// Sets `mirrored`, and tells whether the black box depends on no direction outside the span.
+bool is_explained(const BlackBox& black_box, Metric metric, BlackBoxFrame& frame) {
     const Partition partition(frame.peaks, frame.placement.span_dim(), false);
     const Piece outline = partition.outline(0);
-    const Embedding embedding(frame.placement, partition.chart(0));
-    std::vector<FiveVector> plain;
-    std::vector<FiveVector> turned;
-    double seed = 0;
-    const auto random = [&] {
-        seed += 1;
-        return std::sin(seed * seed);
-    };
-    const double last = outline.singular.ultraviolet * 32;
-    // NOLINTNEXTLINE(bugprone-float-loop-counter): doubling is exact
-    for (double rho = outline.singular.infrared / 8; rho < last; rho *= 2) {
-        for (std::size_t i = 0; i < points_per_radius; ++i) {
-            Momentum aside = {Complex(metric == Metric::minkowski ? Complex(0, 1) : 1) * random(),
-                              random(), random(), random()};
-            const std::vector<Wide> along = frame.placement.frame().coordinates(aside);
-            for (std::size_t c = 0; c < along.size() * aside.size(); ++c) {
-                aside[c % 4] -= along[c / 4] * frame.placement.frame().axis(c / 4)[c % 4];
-            }
-            const double fifth = random();
-            std::vector<Complex> variables = {externals.dot(aside, aside).value() + fifth * fifth};
-            for (std::size_t c = 0; c < frame.placement.span_dim(); ++c) {
-                variables.emplace_back(c < along.size() ? rho * random() : 0);
-            }
-            variables[0] *= rho * rho;
-            for (std::size_t c = 1; c < variables.size(); ++c) {
-                variables[0] += variables[c] * variables[c];
-            }
-            FiveVector& k = turned.emplace_back(plain.emplace_back(embedding(variables)));
-            for (std::size_t mu = 0; mu < aside.size(); ++mu) {
-                k.at(mu) += rho * outline.unit * aside[mu].value();
-            }
-            k[4] = rho * outline.unit * fifth;
-        }
+    const FiveVector k =
+        Embedding(frame.placement, partition.chart(0))(std::vector<Complex>(outline.span_dim + 1));
+    const Momentum centre(k.begin(), k.end() - 1);
+    std::vector<double> radii = {outline.unit * outline.singular.infrared / 8};
+    while (radii.back() < outline.unit * outline.singular.ultraviolet * 16) {
+        radii.push_back(2 * radii.back());
     }
-    std::vector<FiveVector> flipped = turned;
-    std::ranges::for_each(flipped, [](FiveVector& k) { k[4] = -k[4]; });
-    frame.mirrored = !agree(black_box, turned, flipped, false);
-    return frame.placement.frame().rank() == 4 || agree(black_box, plain, turned, frame.mirrored);
+    const Symmetry found =
+        test_symmetry(black_box, frame.placement.frame(), metric, {&centre, 1}, radii);
+    frame.mirrored = found.odd;
+    return frame.placement.frame().rank() == 4 || found.explained;
 }
 
 /// Raises the power of each narrow line to what the black box shows near it.
@@ -228,20 +153,20 @@ BlackBoxFrame place_black_box(const BlackBox& black_box, const Options& options)
     const Externals externals = unit_vectors(options.metric);
     Placing placing = requirements(black_box, options);
     BlackBoxFrame frame = frame_for(black_box, externals, placing);
-    bool explained = test_symmetries(black_box, externals, options.metric, frame);
+    bool explained = is_explained(black_box, options.metric, frame);
     // If the declared vectors do not explain the black box, the origin may, or else the axes of
     // `dim`.
     if (!explained && !placing.keep_origin) {
         placing.directions.push_back(placing.anchors[0].shift);
         frame = frame_for(black_box, externals, placing);
-        explained = test_symmetries(black_box, externals, options.metric, frame);
+        explained = is_explained(black_box, options.metric, frame);
     }
     for (std::size_t mu = 0; !explained && mu < 4;) {
         do {
             placing.directions.push_back(unit_vector(mu++));
         } while (mu < static_cast<std::size_t>(std::min(options.dim, 4)));
         frame = frame_for(black_box, externals, placing);
-        explained = test_symmetries(black_box, externals, options.metric, frame);
+        explained = is_explained(black_box, options.metric, frame);
     }
     for (std::size_t axis = 0; axis < frame.placement.frame().rank(); ++axis) {
         if (black_box.lines.empty() && frame.placement.frame().is_timelike(axis)) {
