@@ -101,6 +101,13 @@ std::vector<Wide> Frame::coordinates(const Momentum& momentum) const {
     return result;
 }
 
+double Frame::misfit(const Externals& externals, const Momentum& between, double mass2) const {
+    const Wide square = externals.fine_dot(between, between);
+    const std::vector<Wide> x = coordinates(between);
+    const double miss = (contract(x, x) - square).size();
+    return miss == 0 ? 0 : miss / (square.size() + mass2);
+}
+
 void Frame::boost(std::size_t a, std::size_t b, double rapidity) {
     const DoubleDouble growth = std::exp(rapidity);
     const DoubleDouble decay = DoubleDouble(1) / growth;

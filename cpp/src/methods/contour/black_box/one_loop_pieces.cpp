@@ -160,6 +160,7 @@ BlackBoxPieces pieces_of(const BlackBox& black_box, const Options& options) {
         sampling.dim = options.dim;
         piece.momentum = sampling.embedding;
         piece.calls = sampling.calls();
+        piece.noise = frame.placement.misfit();
         if (options.method == Method::a && index == 0) {
             piece.evaluator = std::make_shared<Evaluator>(black_box_sampler(sampling, false));
             const double growth = slope(piece, -1, frame.mirrored ? 1e3 : farthest, options);
@@ -170,6 +171,8 @@ BlackBoxPieces pieces_of(const BlackBox& black_box, const Options& options) {
         piece.evaluator = std::make_shared<Evaluator>(black_box_sampler(sampling, false));
         piece.inner = find_end(piece, sampling, 1, options);
         piece.outer = find_end(piece, sampling, -1, options);
+        Evaluator share(piece.share);
+        check_range(piece, share, options.dim);
         level =
             std::max(level, usual_level(piece, options.dim) * std::pow(piece.unit, options.dim));
         result.pieces.push_back(std::move(piece));

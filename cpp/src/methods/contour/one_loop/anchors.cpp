@@ -4,6 +4,7 @@
 #include <cmath>
 #include <iterator>
 #include <numeric>
+#include <span>
 
 #include "methods/contour/one_loop/piece.hpp"
 #include "support/minimise.hpp"
@@ -131,6 +132,19 @@ Placement::Placement(const Externals& externals, const Placing& placing)
         optimise(placing);
     }
     check(placing);
+    for (std::size_t i = 0; i < placing.anchors.size(); ++i) {
+        const Anchor& a = placing.anchors[i];
+        for (const Anchor& b : std::span(placing.anchors).first(i)) {
+            misfit_ = std::max(misfit_, frame_.misfit(externals, difference(a.shift, b.shift),
+                                                      a.width * a.width + b.width * b.width));
+        }
+        if (misfit_ > worst_misfit) {
+            decline(
+                "the distance from ", placing.describe(i),
+                " to another light line is lost in the rounding of their momenta: give the two ",
+                "one momentum, or shift the loop momentum so that their difference stands alone");
+        }
+    }
 }
 
 Momentum Placement::origin() const {

@@ -40,6 +40,8 @@ class Placement {
     /// The dimension of the span, but at least 1.
     [[nodiscard]] std::size_t span_dim() const { return std::max<std::size_t>(frame_.rank(), 1); }
     [[nodiscard]] const Frame& frame() const { return frame_; }
+    /// The largest `Frame::misfit` between two anchors.
+    [[nodiscard]] double misfit() const { return misfit_; }
     [[nodiscard]] Momentum origin() const;
     /// The components of a vector in the span.
     [[nodiscard]] std::vector<Wide> direction(const Momentum& vector) const;
@@ -53,6 +55,7 @@ class Placement {
     Momentum reference_;
     Frame frame_;
     std::vector<Wide> drift_; ///< the imaginary shift, by component
+    double misfit_ = 0;
 };
 
 /// The length of the imaginary part of a vector.

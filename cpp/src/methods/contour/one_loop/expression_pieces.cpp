@@ -162,9 +162,11 @@ void add_pieces(const Bound& bound, const Term& term, int eps_power, const Optio
             return;
         }
         piece.eps_power = eps_power;
+        piece.noise = located.placement().misfit();
         piece.derivative = order;
         const Term shared = graph.multiply(root, partition.share(index, order, graph));
         const PieceBuilder builder(piece, graph, shared, found.uniform, options);
+        check_range(piece, *piece.evaluator, options.dim);
         find_sheets(graph, root, options, piece);
         pieces.push_back(std::move(piece));
     }

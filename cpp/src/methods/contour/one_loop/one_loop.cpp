@@ -32,7 +32,7 @@ class Integration {
           method_(options_->method == Method::a ? Method::a : Method::b) {
         const int terms = options_->order + 2;
         for (Piece& piece : pieces_) {
-            piece.noise = noise_of(piece, options_->dim);
+            piece.noise = std::max(piece.noise, noise_of(piece, options_->dim));
             shapes_.push_back(method_ == Method::a
                                   ? method_a_shapes(piece, options_->dim, terms)
                                   : std::vector{method_b_shape(piece, options_->dim, terms)});

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+
+#include "support/objection.hpp"
+#include <cfenv>
 #include <numeric>
 
 namespace dimreg {
@@ -115,6 +118,31 @@ double noise_of(const Piece& piece, int dim) {
         level = std::max(level, std::min(noise.at(i), noise.at(i + 1)) / (4 * size));
     }
     return std::isfinite(level) ? level : 0;
+}
+
+void check_range(const Piece& piece, Evaluator& tape, int dim) {
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
+    const auto overflows = [&](double rho) {
+        std::feclearexcept(FE_OVERFLOW);
+        evaluate_around(tape, rays, rho);
+        return std::fetestexcept(FE_OVERFLOW) != 0;
+    };
+    const double last =
+        4 * piece.outer.radius; // further out, finer rules reach further and disagree
+    if (!overflows(last)) {
+        return;
+    }
+    double level = 0;
+    double peak = 0;
+    for (double rho = piece.inner.radius; rho < last && !overflows(rho);) {
+        level = std::pow(rho, piece.dimension(dim)) * size_at(piece, rho);
+        peak = std::max(peak, level);
+        rho *= 1.1;
+    }
+    if (!(level < 0x1p-52 * peak)) {
+        decline("the integrand overflows a double within methods A and B: its scales lie too far ",
+                "apart for its powers. Set the smallest to zero, or use the flow");
+    }
 }
 
 double size_at(const Piece& piece, double rho) {

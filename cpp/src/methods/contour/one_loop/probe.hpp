@@ -38,6 +38,10 @@ std::vector<Complex> evaluate_around(Evaluator& evaluator, const std::vector<Poi
 /// fourth differences over a tiny step.
 double noise_of(const Piece& piece, int dim);
 
+/// Declines if `tape`, a factor of the piece's integrand, overflows before that has died out. An
+/// infinite denominator gives a smooth zero, on which all rules agree.
+void check_range(const Piece& piece, Evaluator& tape, int dim);
+
 /// The largest absolute value of the piece's integrand at one radius, over the probe directions.
 double size_at(const Piece& piece, double rho);
 

@@ -1,7 +1,9 @@
 #include "methods/contour/two_loop/cover.hpp"
 
 #include <algorithm>
+#include <utility>
 
+#include "quadrature/patch_sums.hpp"
 #include "support/objection.hpp"
 
 namespace dimreg::two_loops {
@@ -22,7 +24,9 @@ void cover(Cells& cells, const Branches& branches, const Placement& placement, s
     for (const Piece& piece : partition(branches, placement)) {
         for (std::size_t shortest = 0; shortest < branch_count; ++shortest) {
             WedgeGraph graph(branches, placement, piece, shortest, span_dim + spare);
-            add_cells(cells, make(graph),
+            Wedge wedge = make(graph);
+            wedge.rounding = std::max(wedge.rounding, placement.misfit / sum_rounding);
+            add_cells(cells, std::move(wedge),
                       {span_dim, options.dim, options.order, outputs, options.rtol, options.mu});
         }
     }

@@ -17,23 +17,22 @@ constexpr double highest_load = 1 - 1e-9;
 
 using Indices = std::vector<std::size_t>;
 
-/// The momentum that flows through the cut of some massless lines: two of one branch, or one of
-/// each branch.
+/// The momentum that flows through the cut of some lines: two of one branch, or one of each branch.
 struct Cut {
     Indices lines;
     Momentum flow;
 };
 
-std::vector<Cut> massless_cuts(const Branches& branches) {
+std::vector<Cut> cuts_of(const Branches& branches, bool only_massless) {
     const std::vector<BranchLine>& lines = branches.lines;
-    std::array<Indices, branch_count> massless;
+    std::array<Indices, branch_count> chosen;
     for (std::size_t l = 0; l < lines.size(); ++l) {
-        if (lines[l].mass2.is_zero()) {
-            massless.at(lines[l].branch).push_back(l);
+        if (!only_massless || lines[l].mass2.is_zero()) {
+            chosen.at(lines[l].branch).push_back(l);
         }
     }
     std::vector<Cut> cuts;
-    for (const Indices& branch : massless) {
+    for (const Indices& branch : chosen) {
         for (std::size_t i = 0; i < branch.size(); ++i) {
             for (std::size_t j = 0; j < i; ++j) {
                 cuts.push_back({{branch[j], branch[i]},
@@ -41,9 +40,9 @@ std::vector<Cut> massless_cuts(const Branches& branches) {
             }
         }
     }
-    for (const std::size_t a : massless[0]) {
-        for (const std::size_t b : massless[1]) {
-            for (const std::size_t c : massless[2]) {
+    for (const std::size_t a : chosen[0]) {
+        for (const std::size_t b : chosen[1]) {
+            for (const std::size_t c : chosen[2]) {
                 const Momentum two = combined(lines[a].point, 1, lines[b].point);
                 cuts.push_back({{a, b, c}, combined(two, 1, lines[c].point)});
             }
@@ -190,6 +189,27 @@ void join_poles(std::vector<Pole>& poles, const std::vector<Cut>& cuts,
     }
 }
 
+/// Over all cuts but those that `join_poles` takes for zero.
+double largest_misfit(const Frame& frame, const Branches& branches, const Externals& externals) {
+    double largest = 0;
+    for (const Cut& cut : cuts_of(branches, false)) {
+        double mass2 = 0;
+        for (const std::size_t l : cut.lines) {
+            mass2 += branches.lines[l].mass2.size();
+        }
+        if (mass2 > 0 ||
+            length(real_and_imaginary(frame, cut.flow).first) > noise_length(externals, cut.flow)) {
+            largest = std::max(largest, frame.misfit(externals, cut.flow, mass2));
+        }
+        if (largest > worst_misfit) {
+            decline("the momentum through the light line ", branches.lines[cut.lines[0]].name,
+                    " and its neighbours is lost in rounding: shift the loop momenta so that it "
+                    "stands alone");
+        }
+    }
+    return largest;
+}
+
 } // namespace
 
 Point moved(Point a, DoubleDouble factor, const Point& b) {
@@ -252,7 +272,7 @@ Placement place_contour(const Branches& branches, const Externals& externals,
         }
         vectors.push_back(line.point);
     }
-    const std::vector<Cut> cuts = massless_cuts(branches);
+    const std::vector<Cut> cuts = cuts_of(branches, true);
     std::vector<Momentum> pinned(cuts.size());
     std::ranges::transform(cuts, pinned.begin(), &Cut::flow);
     const Frame first(externals, vectors, pinned);
@@ -271,7 +291,7 @@ Placement place_contour(const Branches& branches, const Externals& externals,
                                        : moved(pole.lift, -1, passage.imaginary.at(pole.branch));
     }
     join_poles(poles, cuts, externals);
-    return {frame, passage.imaginary, std::move(poles)};
+    return {frame, passage.imaginary, std::move(poles), largest_misfit(frame, branches, externals)};
 }
 
 } // namespace dimreg::two_loops
