@@ -98,17 +98,6 @@ py::tuple uses_to_python(const Expr& integrand, const std::vector<std::string>& 
     return py::make_tuple(of_keys, uses.undefined);
 }
 
-/// The options that decide the numbers, each in its one spelling.
-py::dict describe(const Options& options) {
-    using namespace py::literals;
-    return py::dict("loops"_a = options.loops, "metric"_a = name(options.metric),
-                    "order"_a = options.order, "dim"_a = options.dim,
-                    "convention"_a = name(options.convention), "mu"_a = options.mu,
-                    "method"_a = name(options.method), "integrator"_a = name(options.integrator),
-                    "rtol"_a = options.rtol, "atol"_a = options.atol,
-                    "max_evaluations"_a = options.max_evaluations);
-}
-
 } // namespace
 
 void bind_prepared(py::module_& module) {
@@ -120,7 +109,6 @@ void bind_prepared(py::module_& module) {
         .def("many", &evaluate_points);
     module.def("find_uses", &uses_to_python);
     module.def("canonical_key", &canonical_key);
-    module.def("describe", &describe);
 }
 
 } // namespace dimreg::bindings

@@ -1,8 +1,8 @@
 """The options and the kinematics of a call, checked and in the core's form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, TypeAlias, TypedDict
+from typing import Annotated, Any, NamedTuple, TypeAlias, TypedDict, get_args
 
 from . import _checks, _core
 from ._core import InputError
@@ -12,66 +12,83 @@ Kinematics: TypeAlias = Mapping[str, Any]
 Entries: TypeAlias = list[tuple[str, complex | tuple[float, ...]]]
 
 
-class Settings(TypedDict, total=False):
+def _loop_names(loops: object, what: str) -> list[str]:
+    if isinstance(loops, str):
+        loops = loops.replace(",", " ").split()
+    names = _checks.items(loops, what, 'a list of names, such as ["k", "q"]')
+    return [_checks.text(name, "the name of a loop momentum") for name in names]
+
+
+class Option(NamedTuple):
+    """How an option is read. Its default and its range are the core's."""
+
+    check: Callable[[object, str], object]
+    kind: type | None = None
+    """Of its text on the command line and in a job; None if it is no single word."""
+    placeholder: str = ""
+    help: str = ""
+
+
+def _name(help: str) -> Option:
+    return Option(_checks.text, str, "NAME", help)
+
+
+def _real(help: str) -> Option:
+    return Option(_checks.real, float, "X", help)
+
+
+def _whole(help: str, *bounds: int, kind: type = int) -> Option:
+    return Option(lambda value, what: _checks.integer(value, what, *bounds), kind, "N", help)
+
+
+class Keywords(TypedDict, total=False):
+    """The options of `integrate` that the one-loop functions take too."""
+
+    order: Annotated[int, _whole("the highest power of eps (default: 0)")]
+    convention: Annotated[
+        str, _name("msbar (default), standard, rgamma, caravaglios-a, caravaglios-b")
+    ]
+    mu: Annotated[float, _real("each loop is multiplied by mu^(dim - d) (default: 1)")]
+    dim: Annotated[int, _whole("d = dim - 2 eps (default: 4)")]
+    rtol: Annotated[
+        float, _real("the tolerance, relative to the largest coefficient (default: 1e-8)")
+    ]
+    atol: Annotated[float, _real("the absolute tolerance (default: 0)")]
+    max_evaluations: Annotated[
+        int | None,
+        _whole("give up after so many evaluations (default: 4e9)", 1, 10**19, kind=float),
+    ]
+
+
+class Settings(Keywords, total=False):
     """The options of `integrate`, but for the method."""
 
-    loops: Sequence[str] | None
-    metric: str
-    order: int
-    dim: int
-    convention: str
-    mu: float
-    integrator: str
-    rtol: float
-    atol: float
-    max_evaluations: int | None
-    threads: int | None
-    radii: tuple[float, float] | None
-    pieces: bool
+    loops: Annotated[
+        Sequence[str] | None,
+        Option(_loop_names, str, "NAMES", "the loop momenta, such as k,q (default: k)"),
+    ]
+    metric: Annotated[str, _name("euclidean (default), or minkowski: (+,-,-,-) with +i0")]
+    integrator: Annotated[str, _name("auto (default), gauss, cubature-h or cubature-p")]
+    threads: Annotated[int | None, _whole("how many threads to use (default: all cores)", 0)]
+    radii: Annotated[tuple[float, float] | None, Option(lambda value, _: _checks.radii(value))]
+    pieces: Annotated[bool, Option(_checks.flag)]
 
 
-_OPTIONS = frozenset(Settings.__annotations__)
+_HINTS = {name: get_args(hint) for name, hint in Settings.__annotations__.items()}
+_TAKE_NONE = {name for name, (hint, _) in _HINTS.items() if type(None) in get_args(hint)}
+OPTIONS: dict[str, Option] = {name: option for name, (_, option) in _HINTS.items()}
+OPTIONS["method"] = _name("auto (default), A, B or flow")
 
 
-def make_options(
-    *,
-    loops: object = None,
-    metric: object = "euclidean",
-    order: object = 0,
-    dim: object = 4,
-    convention: object = "msbar",
-    mu: object = 1.0,
-    method: object = "auto",
-    integrator: object = "auto",
-    rtol: object = 1e-8,
-    atol: object = 0.0,
-    max_evaluations: object = None,
-    threads: object = None,
-    radii: object = None,
-    pieces: object = False,
-    **unknown: object,
-) -> _core.Options:
+def make_options(**given: object) -> _core.Options:
     """Checks the types. The core checks the ranges when it integrates."""
-    if unknown:
-        raise InputError(_unknown_option(next(iter(unknown))))
-    if max_evaluations is not None:
-        max_evaluations = _checks.integer(max_evaluations, "max_evaluations", 1, 10**19)
-    return _core.Options(
-        ("k",) if loops is None else _loop_names(loops),
-        _checks.text(metric, "metric"),
-        _checks.integer(order, "order"),
-        _checks.integer(dim, "dim"),
-        _checks.text(convention, "convention"),
-        _checks.real(mu, "mu"),
-        _checks.text(method, "method"),
-        _checks.text(integrator, "integrator"),
-        _checks.real(rtol, "rtol"),
-        _checks.real(atol, "atol"),
-        max_evaluations,
-        0 if threads is None else _checks.integer(threads, "threads", 0),
-        _checks.radii(radii),
-        _checks.flag(pieces, "pieces"),
-    )
+    checked = {}
+    for name, value in given.items():
+        if name not in OPTIONS:
+            raise InputError(_unknown_option(name))
+        if value is not None or name not in _TAKE_NONE:
+            checked[name] = OPTIONS[name].check(value, name)
+    return _core.Options(checked)
 
 
 _remembered_options = lru_cache(maxsize=64, typed=True)(make_options)
@@ -88,17 +105,10 @@ def shared_options(method: str, settings: Settings) -> _core.Options:
 def _unknown_option(name: str) -> str:
     import difflib
 
-    known = sorted([*Settings.__annotations__, "kinematics", "method", "progress"])
+    known = sorted([*OPTIONS, "kinematics", "progress"])
     if close := difflib.get_close_matches(name.lower(), known, 1, 0.7):
         return f"unknown option {name!r}: did you mean {close[0]!r}?"
     return f"unknown option {name!r}: values belong in kinematics; options are {', '.join(known)}"
-
-
-def _loop_names(loops: object) -> list[str]:
-    if isinstance(loops, str):
-        loops = loops.replace(",", " ").split()
-    names = _checks.items(loops, "loops", 'a list of names, such as ["k", "q"]')
-    return [_checks.text(name, "the name of a loop momentum") for name in names]
 
 
 def make_kinematics(kinematics: object) -> Entries:
@@ -115,7 +125,7 @@ def refuse_misplaced_options(
 ) -> None:
     """Such an entry would be ignored, and the value be that of another integral."""
     for key, _ in entries:
-        if key in _OPTIONS and key not in settings:
+        if key in _HINTS and key not in settings:
             uses, _names = _core.find_uses(expr, options.loops, [key], [True])
             if uses == ["unused"]:
                 raise InputError(

@@ -48,24 +48,7 @@ class Expr:
 
 class Options:
     loops: list[str]
-    def __init__(
-        self,
-        loops: Sequence[str],
-        metric: str,
-        order: int,
-        dim: int,
-        convention: str,
-        mu: float,
-        method: str,
-        integrator: str,
-        rtol: float,
-        atol: float,
-        max_evaluations: int | None,
-        threads: int,
-        radii: tuple[float, float] | None,
-        pieces: bool,
-        /,
-    ) -> None: ...
+    def __init__(self, given: dict[str, Any], /) -> None: ...
     @property
     def order(self) -> int: ...
     @property

@@ -6,25 +6,13 @@ series; `convention="rgamma"` normalises it as LoopTools and QCDLoop do.
 """
 
 from collections.abc import Sequence
-from typing import TypedDict, Unpack
+from typing import Unpack
 
 from . import _checks, _core
-from ._arguments import make_options
+from ._arguments import Keywords, make_options
 from ._core import InputError
 from .api import warn_if_missed
 from .result import Result, from_core
-
-
-class Keywords(TypedDict, total=False):
-    """They mean what they mean for `integrate`."""
-
-    order: int
-    convention: str
-    mu: float
-    dim: int
-    rtol: float
-    atol: float
-    max_evaluations: int | None
 
 
 def _run(ids: Sequence[str], arguments: Sequence[object], keywords: Keywords) -> list[Result]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .. import _checks
+from .._arguments import OPTIONS
 from .._core import InputError
 from ..result import Result
 
@@ -13,21 +14,7 @@ BAD_INPUT = 2
 NOT_CONVERGED = 3
 INTERRUPTED = 130
 
-# name: type, placeholder, help
-_OPTIONS: dict[str, tuple[type, str, str]] = {
-    "order": (int, "N", "the highest power of eps (default: 0)"),
-    "loops": (str, "NAMES", "the loop momenta, such as k,q (default: k)"),
-    "metric": (str, "NAME", "euclidean (default), or minkowski: (+,-,-,-) with +i0"),
-    "dim": (int, "N", "d = dim - 2 eps (default: 4)"),
-    "convention": (str, "NAME", "msbar (default), standard, rgamma, caravaglios-a, caravaglios-b"),
-    "mu": (float, "X", "each loop is multiplied by mu^(dim - d) (default: 1)"),
-    "method": (str, "NAME", "auto (default), A, B or flow"),
-    "integrator": (str, "NAME", "auto (default), gauss, cubature-h or cubature-p"),
-    "rtol": (float, "X", "the tolerance, relative to the largest coefficient (default: 1e-8)"),
-    "atol": (float, "X", "the absolute tolerance (default: 0)"),
-    "max_evaluations": (float, "N", "give up after so many evaluations (default: 4e9)"),
-    "threads": (int, "N", "how many threads to use (default: all cores)"),
-}
+_OPTIONS = {name: option for name, option in OPTIONS.items() if option.kind}
 
 
 def shield(argv: list[str]) -> list[str]:
@@ -41,9 +28,9 @@ def shield(argv: list[str]) -> list[str]:
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    for name, (kind, placeholder, text) in _OPTIONS.items():
+    for name, (_, kind, placeholder, text) in _OPTIONS.items():
         parser.add_argument(
-            f"--{name.replace('_', '-')}", type=kind, metavar=placeholder, help=text
+            f"--{name.replace('_', '-')}", type=kind or str, metavar=placeholder, help=text
         )
 
 
@@ -70,7 +57,7 @@ def read_kinematics(words: Iterable[str]) -> dict[str, complex | list[complex]]:
                 f"{word.strip()!r} is not KEY=VALUE, such as p.p=1: "
                 "put the integrand in quotes, and no spaces around ="
             )
-        if key in _OPTIONS and _OPTIONS[key][0] is str and value[0].isalpha():
+        if key in _OPTIONS and _OPTIONS[key].kind is str and value[0].isalpha():
             raise InputError(f"{key!r} is an option: write --{key} {value}")
         if key in kinematics:
             raise InputError(f"{key!r} is given twice")

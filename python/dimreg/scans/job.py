@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from .. import _checks
-from .._arguments import Settings, make_kinematics
+from .._arguments import OPTIONS, make_kinematics
 from .._core import InputError
 from .._files import encoding_of
 from .._json import without_repeats
 from ..prepared import Prepared, prepare, replaced
 
 VERSION = 1
-NUMERIC_OPTIONS = ("order", "dim", "mu", "rtol", "atol", "max_evaluations", "threads")
+NUMERIC_OPTIONS = [name for name, option in OPTIONS.items() if option.kind in (int, float)]
 RANGE_FIELDS = ("start", "stop", "count", "spacing")
 
-_FIELDS = (*Settings.__annotations__, "method", "integrand", "points", "version")
+_FIELDS = (*OPTIONS, "integrand", "points", "version")
 _LARGEST_FILE = 64 * 2**20  # bytes
 _TOKEN = re.compile(
     r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{0,3}|"(?:[^"\\\n]++|\\.)*+"?'''
