@@ -1,19 +1,21 @@
-"""Results to and from JSON. docs/results.md describes the format."""
+"""The fields of a result to and from JSON. docs/results.md describes the format.
+
+They are the tuple that the core returns: the series, `FIELDS`, the pieces and the contours.
+"""
 
 import json
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from . import _checks, _core
 from ._core import InputError, Series
 from ._files import decode
-from .result import Contour, Pieces, Result
 
 FORMAT = "dimreg-result"
 VERSION = 1
+_PIECES = ("segment", "outer", "inner", "transverse")
 
 
 def _written(x: float) -> float | str:
@@ -21,29 +23,32 @@ def _written(x: float) -> float | str:
     return x if math.isfinite(x) else str(x)
 
 
-def _coefficients(result: Result) -> list[dict[str, Any]]:
+def _coefficients(series: Series) -> list[dict[str, Any]]:
     return [
         {"power": k, "real": _written(z.real), "imag": _written(z.imag), "error": _written(error)}
-        for (k, z), error in zip(result.coefficients.items(), result.series.errors, strict=True)
+        for k, (z, error) in enumerate(
+            zip(series.values, series.errors, strict=True), series.lowest
+        )
     ]
 
 
-def to_dict(result: Result) -> dict[str, Any]:
-    data: dict[str, Any] = {"format": FORMAT, "version": VERSION, "order": result.order}
-    data["coefficients"] = _coefficients(result)
-    data |= {name: getattr(result, name) for name in _FIELDS}
-    if result.pieces:
-        data["pieces"] = {name: _coefficients(r) for name, r in result.pieces._asdict().items()}
-    if result.contours:
+def dumps(fields: tuple[Any, ...]) -> str:
+    series, *plain, pieces, contours = fields
+    data: dict[str, Any] = {"format": FORMAT, "version": VERSION, "order": series.order}
+    data["coefficients"] = _coefficients(series)
+    data |= zip(FIELDS, plain, strict=True)
+    if pieces:
+        data["pieces"] = dict(zip(_PIECES, map(_coefficients, pieces), strict=True))
+    if contours:
         data["contours"] = [
             {
-                "radii": [_written(x) for x in contour.radii],
-                "singular": [_written(x) for x in contour.singular],
-                "nodes": [[_written(z.real), _written(z.imag)] for z in contour.nodes],
+                "radii": [_written(x) for x in radii],
+                "singular": [_written(x) for x in singular],
+                "nodes": [[_written(z.real), _written(z.imag)] for z in nodes],
             }
-            for contour in result.contours
+            for radii, singular, nodes in contours
         ]
-    return data
+    return json.dumps(data, indent=1, allow_nan=False)
 
 
 def _field(data: object, name: str) -> Any:
@@ -81,8 +86,8 @@ def _series(rows: list[Any], order: int) -> Series:
     return Series(lowest, list(map(complex, real, imag)), errors)
 
 
-def _contour(data: object) -> Contour:
-    return Contour(
+def _contour(data: object) -> tuple[Any, ...]:
+    return (
         _pair(_field(data, "radii"), "radii"),
         _pair(_field(data, "singular"), "singular"),
         [complex(*_pair(node, "a node")) for node in _list(data, "nodes")],
@@ -101,7 +106,7 @@ def _scale(value: object, what: str) -> float:
     return mu
 
 
-_FIELDS: dict[str, Callable[[Any, str], Any]] = {
+FIELDS: dict[str, Callable[[Any, str], Any]] = {
     "converged": _checks.flag,
     "reason": _checks.text,
     "evaluations": lambda value, what: _checks.integer(value, what, 0, 10**30),
@@ -115,21 +120,18 @@ _FIELDS: dict[str, Callable[[Any, str], Any]] = {
 }
 
 
-def from_dict(data: Any) -> Result:
+def _from_dict(data: Any) -> tuple[Any, ...]:
     if _field(data, "format") != FORMAT:
         _checks.refuse("format", repr(FORMAT), data["format"])
     version = _checks.integer(_field(data, "version"), "version", 1)
     if version > VERSION:
         raise InputError(f"it has version {version} of the format, past {VERSION}: upgrade dimreg")
     order = _checks.integer(_field(data, "order"), "order", -(10**4), 10**4)
-    fields = {name: read(_field(data, name), name) for name, read in _FIELDS.items()}
-    result = Result(_series(_list(data, "coefficients"), order), **fields)
-    if "pieces" in data:
-        parts = (_series(_list(data["pieces"], name), order) for name in Pieces._fields)
-        result.pieces = Pieces(*(replace(result, series=series) for series in parts))
-    if "contours" in data:
-        result.contours = tuple(map(_contour, _list(data, "contours")))
-    return result
+    plain = [read(_field(data, name), name) for name, read in FIELDS.items()]
+    series = _series(_list(data, "coefficients"), order)
+    pieces = [_series(_list(data["pieces"], name), order) for name in _PIECES if "pieces" in data]
+    contours = list(map(_contour, _list(data, "contours"))) if "contours" in data else []
+    return series, *plain, pieces, contours
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -138,14 +140,10 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return data
 
 
-def dumps(result: Result) -> str:
-    return json.dumps(to_dict(result), indent=1, allow_nan=False)
-
-
-def loads(text: str | bytes, source: str) -> Result:
+def loads(text: str | bytes, source: str) -> tuple[Any, ...]:
     text = decode(text, source) if isinstance(text, bytes) else _checks.text(text, source)
     try:
-        return from_dict(json.loads(text.lstrip("\ufeff"), object_pairs_hook=without_repeats))
+        return _from_dict(json.loads(text.lstrip("\ufeff"), object_pairs_hook=without_repeats))
     except InputError as error:
         raise InputError(f"{source} cannot be read as a dimreg result: {error}") from None
     except (ValueError, RecursionError) as error:

@@ -251,13 +251,15 @@ class Result:
         """Versioned JSON that keeps every digit."""
         from . import _json
 
-        return _json.dumps(self)
+        plain = [getattr(self, name) for name in _json.FIELDS]
+        pieces = [piece.series for piece in self.pieces or ()]
+        return _json.dumps((self.series, *plain, pieces, self.contours))
 
     @staticmethod
     def from_json(text: str | bytes) -> Result:
         from . import _json
 
-        return _json.loads(text, "the text")
+        return from_core(_json.loads(text, "the text"))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes `to_json()` to a file."""
@@ -270,7 +272,7 @@ class Result:
         from . import _json
 
         with open(path, "rb") as file:
-            return _json.loads(file.read(), os.fspath(path))
+            return from_core(_json.loads(file.read(), os.fspath(path)))
 
     def to_numpy(self, lowest: int | None = None) -> tuple[NDArray[Any], NDArray[Any]]:
         """The coefficients and the errors of `powers`, or of ε^lowest through ε^order."""
