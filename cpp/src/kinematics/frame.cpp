@@ -6,7 +6,8 @@
 namespace dimreg {
 namespace {
 
-/// Empirical: a Gram matrix of rounded numbers misses its rank by a few times their rounding.
+/// A Gram matrix of rounded numbers misses its rank by a few times their rounding. Less would make
+/// an axis of that noise; what more would drop shows in `misfit`.
 constexpr double rank_rounding = 8 * input_rounding;
 
 void add_multiple(std::vector<Wide>& total, const std::vector<Wide>& part, const Wide& factor) {

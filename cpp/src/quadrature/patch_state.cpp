@@ -9,13 +9,20 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
-constexpr int most_attempts = 4;         ///< of cubature, with ever more nodes on the other axes
-constexpr double stalled_cost = 3e7;     ///< evaluations for a rule that cannot meet the tolerance
-constexpr double rescue_points = 3e6;    ///< that cubature gets in all, unless it was asked for
-constexpr double below_share = 0.5;      ///< the cost of the rule one size coarser, at most
-constexpr double stalled_margin = 3;     ///< slow convergence leaves more than the last step shows
-constexpr double fastest_fall = 1 / 16.; ///< of the error per size, once the pilot has misled
+/// Of cubature, with ever more nodes on the other axes. Each repeats all its work.
+constexpr int most_attempts = 4;
+/// Evaluations for a rule that cannot meet the tolerance. More would only delay a flagged result.
+constexpr double stalled_cost = 3e7;
+/// That cubature gets in all, unless it was asked for. More would delay the stalls that it cannot
+/// cure.
+constexpr double rescue_points = 3e6;
+constexpr double below_share = 0.5; ///< the cost of the rule one size coarser, at most
+/// Slow convergence leaves more than the last step shows: at a kink, n^-2, some 2.3 steps of a
+/// fifth.
+constexpr double stalled_margin = 3;
+/// Of the error per size, once the pilot has misled. It guards against two rules that agree by
+/// chance.
+constexpr double fastest_fall = 1 / 16.;
 
 /// `allowed`, and what rounding alone puts between two rules for this patch.
 Errors with_rounding(const PatchState& state, Errors allowed) {

@@ -8,7 +8,8 @@
 
 namespace dimreg {
 
-/// Against the terms' sizes, a sum this small is zero. Empirical.
+/// Against the terms' sizes, a sum this small is zero. It is some hundred `sum_rounding`, which
+/// leaves room for the distance between two rules; more would call small integrals zero.
 inline constexpr double zero_level = 2e-13;
 
 /// A patch and the best that is known of it.

@@ -14,7 +14,8 @@ using Sizes = std::vector<int>;
 /// One number per [output][term].
 using Errors = std::vector<double>;
 
-/// The rounding error of a sum against the sum of its terms' sizes. Empirical.
+/// The rounding error of a sum against the sum of its terms' sizes: a few roundings each in the
+/// node, the weight and the value. Less would let the pilot chase noise; more flags good results.
 inline constexpr double sum_rounding = 8 * 0x1p-52;
 
 /// The linear map from the standard convention to the user's.

@@ -8,7 +8,7 @@ namespace dimreg {
 namespace {
 
 /// Below this share of the terms' sizes, an error that stops falling is the integrand's own
-/// rounding. Empirical.
+/// rounding. A lower one would climb to the last size in vain, and a higher one stop at a plateau.
 constexpr double noise_ceiling = 1e-12;
 
 constexpr double below_margin = 1.5; ///< on errors that no finer rule confirms

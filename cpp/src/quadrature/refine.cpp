@@ -10,10 +10,14 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
+/// The tolerance follows the total, so a sum that cancels needs further rounds. A zero would never
+/// stop.
 constexpr int most_rounds = 6;
-constexpr double no_digits = 0.05;      ///< of the terms: a larger stalled error bounds nothing
-constexpr double shared_fraction = 0.8; ///< of the tolerance; the rest is left for rounding
+/// Of the terms. A rule that stalls with a larger error has not resolved the integrand, and bounds
+/// nothing.
+constexpr double no_digits = 0.05;
+/// Of the tolerance. The rest is left for rounding, and for a total that still shrinks.
+constexpr double shared_fraction = 0.8;
 
 class Refinement {
   public:

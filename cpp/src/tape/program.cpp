@@ -6,8 +6,9 @@
 namespace dimreg {
 namespace {
 
-// Empirical: the registers of a batch should stay in the first-level cache, or else the second.
+/// 28 kB: the registers of a batch stay in a first-level cache of 32 kB, or else in the second.
 constexpr std::size_t cache_doubles = 3600;
+/// Eight of the widest vectors. With fewer, the call of each kernel would outweigh its work.
 constexpr std::size_t shortest_batch = 64;
 constexpr std::size_t longest_batch = 512;
 constexpr std::size_t cache_line = 8; // doubles

@@ -10,16 +10,28 @@
 namespace dimreg::two_loops {
 namespace {
 
-// All empirical. The radii are in t, the square root of the variable.
+/// The radii are in t, the square root of the variable. This leaves 35 powers above the dominant
+/// one to die out in.
 constexpr int nodes = 64;
-constexpr int below = 20;            ///< powers that are looked at below the dominant one
-constexpr int noise_modes = 8;       ///< the highest powers, which hold nothing but rounding
-constexpr double first_radius = 0.5; ///< against the safe one
+/// Powers that are looked at below the dominant one. A lower one would pass for noise.
+constexpr int below = 20;
+/// The highest powers, which hold nothing but rounding. Several, since one may vanish by chance.
+constexpr int noise_modes = 8;
+/// Against the safe one, so that each further power is at most a fifth of the last.
+constexpr double first_radius = 0.5;
+/// Each circle magnifies a lower power 50 times per step in t. Faster would soon meet the black
+/// box's rounding.
 constexpr double shrink = 0.02;
+/// Two give the degree and a check. The third shows a lower power that is 2500 times fainter than
+/// on the first.
 constexpr int circles = 3;
+/// Any value within (0, 1) that is not special.
 constexpr double other_variable = 0.37;
+/// Single precision. More in the highest powers means that the series does not converge.
 constexpr double worst_noise = 1e-7;
+/// The rounding of the transform itself.
 constexpr double least_noise = 1e-15;
+/// Of a term over the noise, which rounding does not reach by chance. Fainter terms are missed.
 constexpr double significance = 100;
 
 using Values = std::vector<std::array<Complex, nodes>>; ///< by output

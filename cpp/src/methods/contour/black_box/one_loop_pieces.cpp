@@ -16,11 +16,15 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
+/// Of an end, most by a factor 3: some 7 decades, which pass any scale within `farthest`.
 constexpr int most_moves = 20;
-constexpr double farthest = 1e6;   ///< how far beyond an end, in rho, the black box is looked at
-constexpr double odd_excess = 1e4; ///< of a part that averages away: beyond, its rounding shows
-constexpr double steepest = 60;    ///< a black box that falls faster than this power has died out
+/// How far beyond an end the slope is read. The next power distorts it by 1 / this, and `guesses`
+/// needs 1e-5.
+constexpr double farthest = 1e6;
+/// Of a part that averages away. It leaves its rounding, 1e-12 of the rest at this size.
+constexpr double odd_excess = 1e4;
+/// A steeper fall counts as dying out: over `farthest`, such a power underflows anyway.
+constexpr double steepest = 60;
 
 /// How far beyond an end the black box can be read. `whole` does not average over the fifth
 /// component.

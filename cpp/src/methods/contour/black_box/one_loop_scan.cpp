@@ -13,15 +13,23 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
-constexpr double spacing = 2e-3; ///< in log rho; it shows a Gaussian a tenth as wide
-constexpr double overhang = 8;   ///< how far the rays run beyond the ends
-constexpr double rough = 1e-10;  ///< an eighth difference, against the integrand
+/// In log rho. It shows a Gaussian a tenth as wide; the cost of the scan is inverse to it.
+constexpr double spacing = 2e-3;
+/// How far the rays run beyond the ends. Further out, the ends' own test takes over.
+constexpr double overhang = 8;
+/// An eighth difference against the integrand. Rounding alone gives up to 256 ulp, 6e-14.
+constexpr double rough = 1e-10;
+/// Closing in from `spacing` to 1e-14, a simple pole grows by 1e11. A peak levels off.
 constexpr double pole_height = 1e9;
+/// Against the level at the end. A change of power below it is under the best accuracy.
 constexpr double negligible = 1e-12;
+/// Slopes this close are one power: looser takes a crossover for one, tighter meets noise.
 constexpr double same_power = 0.01;
+/// A sheet through the centre cuts every great circle, so a few radii do.
 constexpr int circle_count = 4;
+/// Beyond an end. A scale further out is missed, but k^8 would overflow soon after.
 constexpr int decades = 36;
+/// The fewest that tell a shell, which both cross, from a peak.
 constexpr std::size_t scanned_general_rays = 2;
 
 /// rho^dim times a fixed mixture of the outputs, as a function of u. That is log rho along a ray,

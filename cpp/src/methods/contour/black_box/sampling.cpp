@@ -10,11 +10,15 @@
 namespace dimreg {
 namespace {
 
-// All empirical. Aliasing on the Cauchy circle is about cauchy_radius^cauchy_nodes.
+/// Each costs a call. Aliasing is about cauchy_radius^cauchy_nodes = 3e-19.
 constexpr int cauchy_nodes = 16;
-constexpr double cauchy_radius = 0.07; ///< against the distance to the nearest singularity
+/// Against the nearest singularity. The n-th derivative amplifies rounding by its -n-th power.
+constexpr double cauchy_radius = 0.07;
+/// Far above what an analytic function leaves, rounding included, and below the usual rtol.
 constexpr double worst_aliasing = 1e-10;
+/// Half a megabyte: longer batches leave the cache, shorter ones pay more for an interpreter.
 constexpr std::size_t numbers_per_call = 1 << 15;
+/// A guess, per loop, for compiled code. It only decides how threads share the work.
 constexpr double call_nanoseconds = 30;
 
 class BlackBoxBatch final : public Batch {

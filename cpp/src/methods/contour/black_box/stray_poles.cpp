@@ -11,16 +11,24 @@
 namespace dimreg::two_loops {
 namespace {
 
-// All empirical.
+/// Positive powers up to nodes - last_noise_mode do not alias onto the modes that are read.
 constexpr std::size_t nodes = 256;
 constexpr int highest_degree = 160; ///< of the product of the lines; the numerator needs the rest
-constexpr double margin = 30;       ///< of the radii beyond the scales
+/// Of the radii beyond the scales. From there on `probe_lead` looks.
+constexpr double margin = 30;
+/// Between radii, so that some circle passes just outside each pole, where it shows most.
 constexpr double step = 2;
-constexpr double approach = 1e-6; ///< how close to the zero of a line its power is read
+/// How close to the zero of a line its power is read: regular terms distort it by this, and
+/// rounding by 1e-16 / this.
+constexpr double approach = 1e-6;
+/// A pole inside the circle is strongest in the first negative powers; symmetry may cancel one.
 constexpr std::size_t signal_modes = 3;
+/// By these powers its trace has faded, whereas rounding is the same in all.
 constexpr std::size_t first_noise_mode = 24;
 constexpr std::size_t last_noise_mode = 32;
+/// Of the signal over that noise, which rounding does not reach by chance.
 constexpr double significance = 100;
+/// Against the values. It is far above their rounding, and a weaker pole is missed.
 constexpr double least_signal = 1e-10;
 
 using Samples = std::array<Complex, nodes>;

@@ -12,12 +12,20 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
-constexpr double cover = 2.5;        ///< a centre covers a peak within this many of its widths
-constexpr double close = 0.3;        ///< centres this much nearer than others form a group
-constexpr double widest_pinch = 0.4; ///< that is worth an axis of its own
-constexpr double extra_power = 3;    ///< for a peak that its line does not remove
-constexpr double easy_to_miss = .04; ///< the width, against its distance, of such a damped peak
+/// A centre covers a peak within so many widths. More needs more angular nodes, and fewer more
+/// pieces.
+constexpr double cover = 2.5;
+/// Centres this much nearer than others form a group. Without one, a share would have to change at
+/// both distances.
+constexpr double close = 0.3;
+/// In radians. A narrower one gets an axis of its own; a wider one does not repay that.
+constexpr double widest_pinch = 0.4;
+/// For a peak that its line does not remove. Fewer leave a cusp to other centres, and more make the
+/// shares steep.
+constexpr double extra_power = 3;
+/// The width of a damped peak against its distance, below which other centres' rules may step over
+/// it.
+constexpr double easy_to_miss = .04;
 
 bool covers(const Position& centre, const Peak& peak) {
     return distance(centre, peak.position) <= cover * peak.width;

@@ -12,14 +12,22 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
-constexpr double margin = 2;         ///< between the singularities and an end
-constexpr double least_margin = 1.2; ///< the same for a radius that the user chose
-constexpr double folds = 5; ///< the e-folds that a divergent integrand may grow by within it
+/// Between the singularities and an end. The series gains margin^2 per node, but a divergence of
+/// degree n cancels to margin^n.
+constexpr double margin = 2;
+/// The same for a radius that the user chose. Here 16 digits already take 100 nodes.
+constexpr double least_margin = 1.2;
+/// The e-folds that a divergent integrand may grow by within the margin: two digits of rounding.
+constexpr double folds = 5;
+/// Single precision. An end with less is kept, and its defect counts in the error.
 constexpr double worst_defect = 1e-7;
+/// A cut drops the tail without counting it, so that must lie below the rounding of the sum.
 constexpr double negligible = 1e-17;
+/// A cut lies at most this factor too far out. Smaller steps cost more probes.
 constexpr double fade_step = 1.5;
+/// 28 decades, in which even 1 / rho falls to `negligible` and stays quiet.
 constexpr int fade_steps = 160;
+/// Nearly 7 decades must stay negligible, lest a later scale revive the integrand.
 constexpr int quiet_steps = 38;
 constexpr int abrupt_steps = 10; ///< a drop to zero further out is an overflow or a cancellation
 

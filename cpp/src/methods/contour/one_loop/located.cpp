@@ -12,7 +12,7 @@ namespace {
 
 using Kind = Node::Kind;
 
-/// A Gaussian tolerates an imaginary shift of about this many of its widths. Empirical.
+/// An imaginary shift of n widths raises a Gaussian by exp(n^2), which must cancel: a digit here.
 constexpr double gaussian_drift = 1.5;
 
 void refuse_vanishing(const Bound& bound, NodeId node) {

@@ -17,8 +17,8 @@ namespace dimreg {
 namespace {
 
 constexpr double most_rule_bytes = 2e9;
-/// An integrand that grows this much, on the way to a circle or to twice its scale, cancels so
-/// strongly that rounding hides more than a zero. Empirical.
+/// An integrand that grows this much, on the way to a circle or to twice its scale, loses five
+/// digits more than `zero_level` allows for: its rounding hides more than a zero.
 constexpr double most_growth = 1e5;
 
 enum class Path : std::uint8_t { inner, segment, outer };

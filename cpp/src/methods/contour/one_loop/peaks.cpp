@@ -13,11 +13,15 @@
 namespace dimreg {
 namespace {
 
-// All empirical. A dip is a value against those at `dip_span` times and 1 / `dip_span` its radius.
+/// A dip is a value against those at this factor to either side. Wider ones are left to the rule.
 constexpr double dip_span = 1.3;
+/// Two steps make a `dip_span`, so the search does not step over the flanks of a dip.
 constexpr double grid_step = 1.15;
+/// A shallower dip is as wide as its radius, roughly, and panels resolve it unaided.
 constexpr double narrow_dip = 0.2;
+/// A dip this deep may be a zero: the search stops at 1e-13 of an angle, and never reaches 0.
 constexpr double vanishing = 1e-11;
+/// Each may become a centre, with a piece of its own. Further ones are left to refinement.
 constexpr std::size_t most_dips = 8;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 

@@ -20,7 +20,8 @@
 namespace dimreg {
 
 inline constexpr std::size_t most_span_dim = 6;
-/// A peak without tails that is narrower than this is refused. Empirical.
+/// A peak without tails that is narrower is refused: an angle has at most 256 nodes, about so far
+/// apart.
 inline constexpr double finest_angle = 0.01;
 
 /// A sampler with a batch for each worker, made on first use.

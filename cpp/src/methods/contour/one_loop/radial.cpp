@@ -8,9 +8,12 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
-constexpr double panel_length = 2.3; ///< in log rho, among the singularities
-constexpr double panel_growth = 0.5; ///< with the distance from them
+/// A decade, in log rho. Poles lie pi / 2 off the axis: longer panels converge slowly, and shorter
+/// ones each need a pilot.
+constexpr double panel_length = 2.3;
+/// With the distance from the singularities, so that the panels number only its logarithm.
+constexpr double panel_growth = 0.5;
+/// Each panel beside a ridge is twice as long as it is far from it, so all converge alike.
 constexpr double ridge_grading = 3;
 
 void add_ridge(const Ridge& ridge, std::vector<double>& breaks) {

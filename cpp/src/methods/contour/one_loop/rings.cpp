@@ -10,11 +10,14 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
-constexpr std::size_t most_averages = 8192; ///< that wait for evaluation
+/// That wait for evaluation. It bounds the memory; fewer would leave threads short of tasks.
+constexpr std::size_t most_averages = 8192;
+/// Shorter tasks pay more for being handed out, and longer ones balance worse.
 constexpr double task_nanoseconds = 3e4;
+/// Ten tasks. Less work would hardly repay waking the threads.
 constexpr double parallel_nanoseconds = 3e5;
-constexpr std::size_t short_run = 6; ///< below this, a plain loop beats a call
+/// Less than one widest vector: a kernel would add a call, and save nothing.
+constexpr std::size_t short_run = 6;
 
 /// A stretch of one ring's points within a batch.
 struct Run {

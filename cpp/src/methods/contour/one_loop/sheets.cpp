@@ -12,11 +12,15 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
+/// Each radius costs a search. Below 2, every panel within a factor 2 of a sheet hears of it.
 constexpr double radius_step = 1.7;
+/// A sheet is followed for 5 decades beyond a cut. The bound ends the search on one that never
+/// fades.
 constexpr int steps_beyond = 24;
+/// In radians. A wider sheet is left to the pilot, and the search for the width starts here.
 constexpr double wide = 0.25;
-constexpr double negligible = 1e-4; ///< against the tolerance
+/// Against the tolerance. Lighter sheets only add to the error, and many must fit in it.
+constexpr double negligible = 1e-4;
 
 Complex on_sphere(Evaluator& evaluator, const Point& x, double rho) {
     const Probe probe = {&x, rho / length(x)};

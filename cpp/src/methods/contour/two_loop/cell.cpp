@@ -15,7 +15,8 @@ namespace {
 
 constexpr int deepest_pole = -2;
 constexpr std::size_t own_axes = 3;
-constexpr double dear_cost = 3e6; ///< evaluations; empirical
+/// Evaluations. Below it the safer check, against a finer rule, takes too little time to matter.
+constexpr double dear_cost = 3e6;
 
 /// The rule in c, with every constant factor of the wedge.
 std::vector<Shape> shape_rule(int size, const Extent& extent, double measure, double withheld,

@@ -9,13 +9,19 @@
 namespace dimreg::two_loops {
 namespace {
 
-// All empirical.
-constexpr double single_head = 0.2; ///< the smallest knee that needs no panel
-constexpr double far_point = 3;     ///< real heads send x = -far_point * high to infinity
+/// The smallest knee that needs no panel. A head converges ever more slowly as the knee nears 0.
+constexpr double single_head = 0.2;
+/// Real heads send x = -far_point * high to infinity. That moves the singularities at x < 0 away,
+/// but is one itself.
+constexpr double far_point = 3;
 constexpr double highest_power = 4; ///< a steeper weight would leave small x without nodes
-constexpr double panel_length = 7;  ///< in log x
+/// In log x. Cells multiply with the panels of both axes, so these are long and take more nodes.
+constexpr double panel_length = 7;
+/// For the same reason, panels stretch beyond a ratio of 1e15 in x.
 constexpr int most_panels = 5;
-constexpr double base_rounding = 3e-11; ///< relative, before circles amplify it
+/// Relative, before circles amplify it. A larger one widens them for nothing; a smaller one lets
+/// rounding miss rtol.
+constexpr double base_rounding = 3e-11;
 /// Some 0.6 of the distance to the nearest singularity, by regime and axis.
 constexpr std::array<std::array<double, 2>, regimes.size()> widest_circles = {
     {{0.14, 0.4}, {0.4, 0.22}, {0.5, 0.22}}};

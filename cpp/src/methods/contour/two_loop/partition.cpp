@@ -14,12 +14,15 @@
 namespace dimreg::two_loops {
 namespace {
 
-// All empirical.
-constexpr double light_ratio = 0.45; ///< of the mass to the distance from a centre
-constexpr double wide_light_ratio =
-    0.3;                             ///< from two external directions on, which need more pieces
+/// Of the mass to the distance from a centre. A higher one makes more pieces, and a lower one
+/// leaves sharper peaks.
+constexpr double light_ratio = 0.45;
+/// From two external directions on, which need more pieces.
+constexpr double wide_light_ratio = 0.3;
 constexpr double cut_discount = 0.4; ///< conflicts within a branch go first, unless far smaller
-constexpr double gap_reach = 2.5;    ///< how far a scale may exceed the gap to a singularity
+/// How far a scale may exceed the gap to a singularity. More lets that slow the heads, and less
+/// makes longer panels.
+constexpr double gap_reach = 2.5;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double widest_hierarchy = 1e-30;

@@ -12,12 +12,20 @@
 namespace dimreg::two_loops {
 namespace {
 
-// All empirical.
+/// Twins add the same terms in another order. A looser test would merge cells of nearly equal
+/// masses.
 constexpr double twin_rounding = 8 * sum_rounding;
-constexpr double blinding = 1e5;     ///< an amplification whose rounding can hide the integral
-constexpr double first_rtol = 1e-3;  ///< with three or four external directions
-constexpr double cost_per_digit = 5; ///< there, the growth of the work
-constexpr double consolation = 0.1;  ///< of the budget, for a tolerance that is out of reach
+/// An amplification whose rounding can hide the integral: five digits more than `zero_level` allows
+/// for.
+constexpr double blinding = 1e5;
+/// With three or four external directions. Cheap beside any tighter pass, yet with digits to
+/// extrapolate from.
+constexpr double first_rtol = 1e-3;
+/// There, the growth of the work. Too high gives up a tolerance within reach; too low spends the
+/// budget in vain.
+constexpr double cost_per_digit = 5;
+/// Of the budget, for a tolerance that is out of reach. All of it would buy only 1.4 digits more.
+constexpr double consolation = 0.1;
 
 bool are_equal(const Sums& a, const Sums& b) {
     for (std::size_t i = 0; i < a.values.size(); ++i) {
