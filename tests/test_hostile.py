@@ -20,6 +20,20 @@ from reference import Case
 pytestmark = pytest.mark.filterwarnings("ignore::dimreg.ConvergenceWarning")
 
 
+# Of those that Method B must do: too many derivatives, rounding, and thin shells.
+BEYOND_METHOD_A = {
+    "(k.p)^60/(k^2+1)",
+    "1/((k^2)^30*(k^2+1))",
+    "exp(-k^2)*(1 + exp(-1e4*(k^2-1)^2))",
+    "1/((k^2-1)^2 + 1e-8)",
+    "1/(k^2 - 1 - 1e-6j)",
+    "1/((k^2 - 1 - 1e-3j)*((k+p)^2+1))/(k^2+1)",
+    "exp(-1e6*(k^2-4)^2)",
+    "(1 + 1e3*exp(-1e8*(k^2-4)^2))/(k^2+1)^3",
+    "1/(exp(30*(sqrt(k^2) - 2)) + 1)",
+}
+
+
 def judge(hostile, result, must_work):
     assert hostile.exact is not None or not result.converged
     assert result.converged or result.reason
@@ -31,7 +45,8 @@ def judge(hostile, result, must_work):
 @pytest.mark.parametrize("hostile", TEXTS, ids=str)
 @pytest.mark.parametrize("method", "BA")
 def test_text(hostile, method):
-    must_work = method == "B" and hostile.must_work and hostile.exact is not None
+    excused = method == "A" and hostile.text in BEYOND_METHOD_A
+    must_work = not excused and hostile.must_work and hostile.exact is not None
     options = {} if must_work else {"max_evaluations": 500_000}
     try:
         result = dimreg.integrate(

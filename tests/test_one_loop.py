@@ -8,6 +8,7 @@ import pytest
 
 import dimreg
 from hostile import laurent, massless, tadpole
+from multiscale import Point, reference
 from reference import assert_series, case_named, cases
 
 EUCLIDEAN = cases("euclidean") + cases("general")
@@ -158,7 +159,47 @@ def test_pieces_add_up_for_any_radii(radii):
     result = case.integrate(method="B", radii=radii)
     case.check(result, 1e-8)
     pieces = result.pieces
-    assert (pieces.P1 + pieces.P2 + pieces.P3)[0] == pytest.approx(result[0], rel=1e-12)
+    # The pole of a scalar bubble does not depend on the direction, so P3 starts at eps.
+    assert abs(pieces.P3[0]) < 1e-8
+    assert (pieces.P1 + pieces.P2)[0] == pytest.approx(case.expect[0], rel=1e-8)
+
+
+@pytest.mark.parametrize("radii", [(0, 3), (0.3, 5)])
+def test_transverse_piece_has_its_closed_form(radii):
+    """(k.p)^2 averages to k^2 / d, and P1 and P2 take k^2 / 4."""
+    result = dimreg.method_b(
+        "(k.p)^2/(k^2 + 2)^3", {"p.p": 1}, radii=radii, order=2, convention="standard"
+    )
+    exact = laurent(lambda eps: tadpole(2 - eps, 2, 3, 1) * (1 / (4 - 2 * eps) - 0.25), -1, 2)
+    assert exact[0] == pytest.approx(1 / 8)
+    assert result.pieces.P3.coefficients == pytest.approx(exact, abs=1e-8)
+
+
+@pytest.mark.parametrize("light", [1e-12, 1e-20, 1e-32, 1e-38, 1e-45, 1e-60])
+@pytest.mark.parametrize("method", "AB")
+def test_overflow_beside_a_light_line_is_not_taken_for_zero(light, method):
+    text = "1/((k^2 - 2) * ((k+p)^2 - 3) * ((k+q)^2 - m))"
+    kinematics = {"p.p": -7, "q.q": 0, "(p-q)^2": 0, "m": light}
+    try:
+        result = dimreg.integrate(text, kinematics, metric="minkowski", method=method, rtol=1e-6)
+    except dimreg.InputError as refusal:
+        assert light < (1e-20 if method == "A" else 1e-45) and "flows a double" in str(refusal)
+    else:
+        assert_series(result, reference(Point((-7, 0, 0), (2, 3, light))), 1e-6)
+
+
+@pytest.mark.parametrize("gap2", [1e-16, 1e-24, 1e-27, 1e-32, 1e-40])
+@pytest.mark.parametrize("method", "AB")
+def test_close_lines_are_not_moved_by_the_frame(gap2, method):
+    kinematics = {"(a-b)^2": gap2, "a.a": 1.3, "b.b": 1.3}
+    try:
+        result = dimreg.integrate(
+            "1/(k^2 * (k+a)^2 * (k+b)^2)", kinematics, method=method, rtol=1e-4
+        )
+    except dimreg.UnsupportedError as refusal:
+        assert gap2 < 1e-24 and "lost in the rounding" in str(refusal)
+    else:
+        assert_series(result, {0: (2 - math.log(gap2 / 1.3)) / 1.3}, 1e-4)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the memory from /proc")

@@ -106,3 +106,15 @@ def test_only_a_box_without_a_scale_is_scaleless():
 def test_the_power_of_a_massive_line_need_not_be_declared():
     result = integrate(lambda k, q: vacuum(k, q) / (dot(k, k) + 2) ** 3, VACUUM_LINES)
     assert_series(result, forms.laurent(lambda d: forms.vacuum_two_masses(d, 2, 4), 0))
+
+
+def test_a_black_box_is_checked_warily_with_three_directions():
+    """The pilot takes 7.1e6 evaluations if three further sizes must agree, and 5.1e6 for two."""
+
+    def squared(k, q):
+        return ((dot(k, k) + 1) * (dot(q, q) + 1) * (dot(k + q, k + q) + 1)) ** -2
+
+    lines = [(0, 1, (1, 0)), (0, 1, (0, 1)), (0, 1, (1, 1))]
+    result = integrate(squared, lines, np.eye(4)[:3], rtol=0.5)
+    assert abs(result[0] - integrate(squared, lines, rtol=1e-4)[0]) < result.error[0]
+    assert result.evaluations > 6e6
