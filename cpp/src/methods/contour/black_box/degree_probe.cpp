@@ -17,7 +17,7 @@ constexpr int nodes = 64;
 constexpr int below = 20;
 /// The highest powers, which hold nothing but rounding. Several, since one may vanish by chance.
 constexpr int noise_modes = 8;
-/// Against the safe one, so that each further power is at most a fifth of the last.
+/// Against the safe one, so that the series dies out long before the noise modes.
 constexpr double first_radius = 0.5;
 /// Each circle magnifies a lower power 50 times per step in t. Faster would soon meet the black
 /// box's rounding.

@@ -20,8 +20,8 @@
 namespace dimreg {
 
 inline constexpr std::size_t most_span_dim = 6;
-/// A peak without tails that is narrower is refused: an angle has at most 256 nodes, about so far
-/// apart.
+/// A peak without tails that is narrower is refused: the first rule takes 0.5 / angle nodes on
+/// each axis, and stops at 50.
 inline constexpr double finest_angle = 0.01;
 
 /// A sampler with a batch for each worker, made on first use.
