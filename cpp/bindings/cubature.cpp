@@ -52,7 +52,8 @@ class Feed {
 
     /// An extra output that a few points cannot integrate. It keeps cubature from stopping at
     /// its first rule, which can miss a peak or see only the zeros of a periodic integrand.
-    /// The numbers are empirical: they cost 9 points an axis, or some hundreds in all.
+    /// The numbers are as large as stays cheap: they cost 9 points an axis, or some hundreds in
+    /// all.
     [[nodiscard]] double decoy(std::span<const double> point, double frequency) const {
         double sum = 0;
         for (const double x : point) {

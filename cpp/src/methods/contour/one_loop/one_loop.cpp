@@ -4,7 +4,7 @@
 #include <cmath>
 #include <functional>
 
-#include "methods/contour/one_loop/box_pieces.hpp"
+#include "methods/contour/black_box/one_loop_pieces.hpp"
 #include "methods/contour/one_loop/expression_pieces.hpp"
 #include "methods/contour/one_loop/method_a.hpp"
 #include "methods/contour/one_loop/method_b.hpp"
@@ -17,8 +17,8 @@ namespace dimreg {
 namespace {
 
 constexpr double most_rule_bytes = 2e9;
-/// An integrand that grows this much, on the way to a circle or to twice its scale, cancels so
-/// strongly that rounding hides more than a zero. Empirical.
+/// An integrand that grows this much, on the way to a circle or to twice its scale, loses five
+/// digits more than `zero_level` allows for: its rounding hides more than a zero.
 constexpr double most_growth = 1e5;
 
 enum class Path : std::uint8_t { inner, segment, outer };
@@ -32,7 +32,7 @@ class Integration {
           method_(options_->method == Method::a ? Method::a : Method::b) {
         const int terms = options_->order + 2;
         for (Piece& piece : pieces_) {
-            piece.noise = noise_of(piece, options_->dim);
+            piece.noise = std::max(piece.noise, noise_of(piece, options_->dim));
             shapes_.push_back(method_ == Method::a
                                   ? method_a_shapes(piece, options_->dim, terms)
                                   : std::vector{method_b_shape(piece, options_->dim, terms)});
@@ -179,15 +179,15 @@ class Integration {
 
     /// A panel between the user's radius and a circle further out counts as that circle. So does
     /// an end that diverges, even where the user asked for no circle.
-    [[nodiscard]] Path path_of(const Section& section, const Piece& piece) const {
+    [[nodiscard]] Path path_of(const Interval& interval, const Piece& piece) const {
         const Radii radii = joints(piece);
         const bool diverges =
-            section.end != nullptr && section.end->exponent(section.dimension) <= 0;
-        if (section.high <= radii.infrared * (1 + 1e-9) || (diverges && section.low == 0)) {
+            interval.end != nullptr && interval.end->exponent(interval.dimension) <= 0;
+        if (interval.high <= radii.infrared * (1 + 1e-9) || (diverges && interval.low == 0)) {
             return Path::inner;
         }
-        return section.low >= radii.ultraviolet * (1 - 1e-9) || diverges ? Path::outer
-                                                                         : Path::segment;
+        return interval.low >= radii.ultraviolet * (1 - 1e-9) || diverges ? Path::outer
+                                                                          : Path::segment;
     }
 
     /// All patches, or those of one path with the angular average frozen.
@@ -196,13 +196,13 @@ class Integration {
         for (std::size_t i = 0; i < pieces_.size(); ++i) {
             const Piece& piece = pieces_[i];
             const Radii radii = joints(piece);
-            for (const Section& section :
-                 sections_of(piece, options_->dim, {radii.infrared, radii.ultraviolet})) {
+            for (const Interval& interval :
+                 intervals_of(piece, options_->dim, {radii.infrared, radii.ultraviolet})) {
                 for (Shape shape : shapes_[i]) {
                     shape.frozen = path.has_value();
                     auto patch =
-                        std::make_unique<SphericalPatch>(piece, section, shape, *options_, wary_);
-                    if (patch->contributes() && (!path || path == path_of(section, piece))) {
+                        std::make_unique<SphericalPatch>(piece, interval, shape, *options_, wary_);
+                    if (patch->contributes() && (!path || path == path_of(interval, piece))) {
                         all.push_back(std::move(patch));
                     }
                 }
@@ -225,7 +225,7 @@ class Integration {
             for (std::size_t i = 0; i < patches_.size(); ++i) {
                 if (&patch(i).piece() == &piece) {
                     for (const Complex node :
-                         patch(i).section().rule(refined_.sizes[i][0], 1).nodes) {
+                         patch(i).interval().rule(refined_.sizes[i][0], 1).nodes) {
                         contour.nodes.push_back(node * unit);
                     }
                 }
@@ -246,22 +246,22 @@ class Integration {
 };
 
 /// A black box and its pieces. What the analysis evaluates is counted here, the rest by the rule.
-class AnalysedBox {
+class AnalysedBlackBox {
   public:
-    AnalysedBox(const BlackBox& box, Context& context) : box_(box) {
-        box_.function = [&](std::size_t count, const Complex* points, Complex* values) {
+    AnalysedBlackBox(const BlackBox& black_box, Context& context) : black_box_(black_box) {
+        black_box_.function = [&](std::size_t count, const Complex* points, Complex* values) {
             context.runner.tick(count);
-            box.function(count, points, values);
+            black_box.function(count, points, values);
         };
-        found_ = pieces_of(box_, context.options);
-        box_.function = std::cref(box.function);
+        found_ = pieces_of(black_box_, context.options);
+        black_box_.function = std::cref(black_box.function);
     }
 
-    [[nodiscard]] BoxPieces& found() { return found_; }
+    [[nodiscard]] BlackBoxPieces& found() { return found_; }
 
   private:
-    BlackBox box_; ///< the pieces point to it
-    BoxPieces found_;
+    BlackBox black_box_; ///< the pieces point to it
+    BlackBoxPieces found_;
 };
 
 } // namespace
@@ -277,13 +277,14 @@ Result one_loop(Bound& integrand, Context& context) {
 }
 
 std::vector<Result> one_loop(const BlackBox& integrand, Context& context) {
-    AnalysedBox box(integrand, context);
-    return Integration(std::move(box.found().pieces), integrand.outputs, true, context).results();
+    AnalysedBlackBox black_box(integrand, context);
+    return Integration(std::move(black_box.found().pieces), integrand.outputs, true, context)
+        .results();
 }
 
 QuadratureRule one_loop_rule(const BlackBox& model, Context& context) {
-    AnalysedBox box(model, context);
-    BoxPieces& found = box.found();
+    AnalysedBlackBox black_box(model, context);
+    BlackBoxPieces& found = black_box.found();
     return Integration(std::move(found.pieces), model.outputs, true, context).rule(found.mirrored);
 }
 

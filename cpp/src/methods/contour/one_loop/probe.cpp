@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+
+#include "support/objection.hpp"
+#include <cfenv>
 #include <numeric>
 
 namespace dimreg {
@@ -23,19 +26,20 @@ double length(const Point& x) {
     return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
 }
 
-std::vector<Point> probe_directions(std::size_t rank) {
+std::vector<Point> probe_directions(std::size_t span_dim) {
     std::vector<Point> directions;
     for (std::size_t n = 0; n < general_directions; ++n) {
-        Point& v = directions.emplace_back(rank + 1);
-        for (std::size_t c = 0; c <= rank; ++c) { // irrational, so that no special plane holds it
+        Point& v = directions.emplace_back(span_dim + 1);
+        for (std::size_t c = 0; c <= span_dim;
+             ++c) { // irrational, so that no special plane holds it
             const double x = std::sin(static_cast<double>((c + 2) * (c + 3 + 7 * n)));
             v[c] = x + std::copysign(0.3, x);
         }
         const double norm = length(v);
         std::ranges::transform(v, v.begin(), [&](double x) { return x / norm; });
     }
-    for (std::size_t c = 0; c <= rank; ++c) {
-        directions.emplace_back(rank + 1)[c] = 1;
+    for (std::size_t c = 0; c <= span_dim; ++c) {
+        directions.emplace_back(span_dim + 1)[c] = 1;
     }
     return directions;
 }
@@ -82,7 +86,7 @@ std::vector<Complex> evaluate_around(Evaluator& evaluator, const std::vector<Poi
 double noise_of(const Piece& piece, int dim) {
     constexpr std::array<double, 5> difference = {1, -4, 6, -4, 1};
     constexpr std::size_t places = 24; // in close pairs, since one of a pair may meet a kink
-    const std::vector<Point> rays = probe_directions(piece.rank);
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
     std::vector<Probe> probes;
     for (std::size_t i = 0; i < places; ++i) {
         const double way = (static_cast<double>(i - i % 2) + (i % 2 == 0 ? 1.41 : 1.53)) / places;
@@ -116,8 +120,33 @@ double noise_of(const Piece& piece, int dim) {
     return std::isfinite(level) ? level : 0;
 }
 
+void check_range(const Piece& piece, Evaluator& tape, int dim) {
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
+    const auto overflows = [&](double rho) {
+        std::feclearexcept(FE_OVERFLOW);
+        evaluate_around(tape, rays, rho);
+        return std::fetestexcept(FE_OVERFLOW) != 0;
+    };
+    const double last =
+        4 * piece.outer.radius; // further out, finer rules reach further and disagree
+    if (!overflows(last)) {
+        return;
+    }
+    double level = 0;
+    double peak = 0;
+    for (double rho = piece.inner.radius; rho < last && !overflows(rho);) {
+        level = std::pow(rho, piece.dimension(dim)) * size_at(piece, rho);
+        peak = std::max(peak, level);
+        rho *= 1.1;
+    }
+    if (!(level < 0x1p-52 * peak)) {
+        decline("the integrand overflows a double within methods A and B: its scales lie too far ",
+                "apart for its powers. Set the smallest to zero, or use the flow");
+    }
+}
+
 double size_at(const Piece& piece, double rho) {
-    return largest(evaluate_around(*piece.evaluator, probe_directions(piece.rank), rho));
+    return largest(evaluate_around(*piece.evaluator, probe_directions(piece.span_dim), rho));
 }
 
 double largest(std::span<const Complex> values) {

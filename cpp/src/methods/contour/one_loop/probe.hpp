@@ -18,7 +18,7 @@ using Point = std::vector<double>;
 double length(const Point& x);
 
 /// Unit vectors: a few in general position, then the axes.
-std::vector<Point> probe_directions(std::size_t rank);
+std::vector<Point> probe_directions(std::size_t span_dim);
 
 /// The loop momentum radius * exp(i angle) * point.
 struct Probe {
@@ -37,6 +37,10 @@ std::vector<Complex> evaluate_around(Evaluator& evaluator, const std::vector<Poi
 /// The rounding of the piece's integrand against its size, where it matters: what is left of
 /// fourth differences over a tiny step.
 double noise_of(const Piece& piece, int dim);
+
+/// Declines if `tape`, a factor of the piece's integrand, overflows before that has died out. An
+/// infinite denominator gives a smooth zero, on which all rules agree.
+void check_range(const Piece& piece, Evaluator& tape, int dim);
 
 /// The largest absolute value of the piece's integrand at one radius, over the probe directions.
 double size_at(const Piece& piece, double rho);

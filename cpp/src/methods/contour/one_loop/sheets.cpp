@@ -12,11 +12,15 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
+/// Each radius costs a search. Below 2, every panel within a factor 2 of a sheet hears of it.
 constexpr double radius_step = 1.7;
+/// A sheet is followed for 5 decades beyond a cut. The bound ends the search on one that never
+/// fades.
 constexpr int steps_beyond = 24;
+/// In radians. A wider sheet is left to the pilot, and the search for the width starts here.
 constexpr double wide = 0.25;
-constexpr double negligible = 1e-4; ///< against the tolerance
+/// Against the tolerance. Lighter sheets only add to the error, and many must fit in it.
+constexpr double negligible = 1e-4;
 
 Complex on_sphere(Evaluator& evaluator, const Point& x, double rho) {
     const Probe probe = {&x, rho / length(x)};
@@ -90,7 +94,7 @@ Sheet sheet_on(Evaluator& term, const Profile& profile, double rho, const Piece&
     if (std::abs(floor.point.back()) < norm * sheet.angle &&
         height(aside(rays.back(), 2)) > floor.value + 2) {
         sheet.weight *=
-            std::pow(2 * sheet.angle, std::max(dim - static_cast<int>(piece.rank) - 1, 0));
+            std::pow(2 * sheet.angle, std::max(dim - static_cast<int>(piece.span_dim) - 1, 0));
     }
     return sheet;
 }
@@ -98,11 +102,11 @@ Sheet sheet_on(Evaluator& term, const Profile& profile, double rho, const Piece&
 } // namespace
 
 void find_sheets(const Graph& graph, const Term& root, const Options& options, Piece& piece) {
-    const std::vector<Point> rays = probe_directions(piece.rank);
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
     std::vector<std::pair<Sheet, bool>> found; // with whether an exponential makes it
     double total = 0;
     for (const Profile& profile : profiles_of(graph, root)) {
-        Evaluator term(compile(graph, {&profile.term, 1}, {piece.rank + 1}));
+        Evaluator term(compile(graph, {&profile.term, 1}, {piece.span_dim + 1}));
         const auto look = [&](double rho) {
             const double volume = std::pow(rho, piece.dimension(options.dim));
             Sheet sheet = sheet_on(term, profile, rho, piece, options.dim, rays);

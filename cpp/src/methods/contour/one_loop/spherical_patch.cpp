@@ -12,7 +12,7 @@
 namespace dimreg {
 namespace {
 
-constexpr std::size_t inner_rank = 3;       ///< a stored sphere has no more components than this
+constexpr std::size_t inner_span_dim = 3;   ///< a stored sphere has no more components than this
 constexpr std::size_t points_at_once = 512; ///< of cubature's
 constexpr std::size_t most_terms = limits::order + 2;
 
@@ -43,11 +43,11 @@ struct Tally {
 
 } // namespace
 
-SphericalPatch::SphericalPatch(const Piece& piece, Section section, Shape shape,
+SphericalPatch::SphericalPatch(const Piece& piece, Interval interval, Shape shape,
                                const Options& options, bool wary)
-    : piece_(&piece), section_(section), shape_(std::move(shape)),
+    : piece_(&piece), interval_(interval), shape_(std::move(shape)),
       width_(static_cast<std::size_t>(options.order) + 2),
-      terms_(options.order - piece.eps_power - section.lowest() + 1), dim_(options.dim),
+      terms_(options.order - piece.eps_power - interval.lowest() + 1), dim_(options.dim),
       wary_(wary) {
     if (!contributes()) {
         return;
@@ -61,23 +61,24 @@ SphericalPatch::SphericalPatch(const Piece& piece, Section section, Shape shape,
 }
 
 std::vector<Axis> SphericalPatch::axes() const {
-    std::vector<Axis> axes = {section_.axis()};
-    axes[0].first += wary_ && section_.end == nullptr ? 6 : 0;
+    std::vector<Axis> axes = {interval_.axis()};
+    axes[0].first += wary_ && interval_.end == nullptr ? 6 : 0;
     if (pinched()) {
         axes.push_back({.first = 10, .last = 256});
     }
     if (turning() > 0) {
         axes.push_back({.first = 2, .last = 128, .continuous = shape_.s.a > -1 && !pinched()});
     }
-    axes.resize(piece_->rank + 1, {.first = 3, .last = 256, .continuous = true});
+    axes.resize(piece_->span_dim + 1, {.first = 3, .last = 256, .continuous = true});
     double angle = piece_->angle;
     for (const Sheet& sheet : piece_->sheets) {
-        if (sheet.resolved && sheet.radius > section_.low / 2 && sheet.radius < 2 * section_.high) {
+        if (sheet.resolved && sheet.radius > interval_.low / 2 &&
+            sheet.radius < 2 * interval_.high) {
             angle = std::min(angle, sheet.angle);
         }
     }
     const double least = std::min(0.5 / angle, 50.0);
-    for (Axis& axis : std::span(axes).subspan(section_.end == nullptr ? 0 : 1)) {
+    for (Axis& axis : std::span(axes).subspan(interval_.end == nullptr ? 0 : 1)) {
         axis.first = std::max(axis.first, static_cast<int>(least));
     }
     axes.back().periodic = turning() > 1;
@@ -96,7 +97,7 @@ double SphericalPatch::cost(std::span<const int> sizes) const {
 }
 
 Evaluator& SphericalPatch::evaluator() const {
-    return section_.end != nullptr ? *section_.end->evaluator : *piece_->evaluator;
+    return interval_.end != nullptr ? *interval_.end->evaluator : *piece_->evaluator;
 }
 
 void SphericalPatch::pinch(std::span<const int> sizes, Grid& grid) const {
@@ -121,7 +122,8 @@ void SphericalPatch::pinch(std::span<const int> sizes, Grid& grid) const {
 
 Sphere SphericalPatch::inner_sphere(std::span<const int> sizes) const {
     std::size_t angles = 0;
-    while (angles + 1 < std::min(turning(), inner_rank) && sizes[sizes.size() - 1 - angles] > 0) {
+    while (angles + 1 < std::min(turning(), inner_span_dim) &&
+           sizes[sizes.size() - 1 - angles] > 0) {
         ++angles;
     }
     return {angles == 0 && turning() != 1 ? 0 : angles + 1, sizes.last(angles)};
@@ -131,7 +133,7 @@ SphericalPatch::Grid SphericalPatch::grid(std::span<const int> sizes, const Sphe
                                           const double* point) const {
     Grid grid;
     grid.radial =
-        sizes[0] > 0 ? section_.rule(sizes[0], terms_) : section_.density(*point++, terms_);
+        sizes[0] > 0 ? interval_.rule(sizes[0], terms_) : interval_.density(*point++, terms_);
     if (pinched()) {
         pinch(sizes, grid);
     } else {
@@ -168,7 +170,7 @@ void SphericalPatch::each_ring(const Grid& grid, std::size_t first_target, Add a
         const double x = grid.shape->nodes[j].real();
         const double cosine = pinched() ? grid.cosines[j] : 0;
         for (std::size_t heading = 0; heading < headings; ++heading) {
-            std::array<double, most_rank + 1> head = {cosine};
+            std::array<double, most_span_dim + 1> head = {cosine};
             double radius =
                 std::sqrt((1 - cosine * cosine) * (shape_.in_span[0] + shape_.in_span[1] * x));
             double weight = 1;
@@ -200,7 +202,7 @@ void SphericalPatch::contract(const Grid& grid, const Average* averages, std::si
                               Complex* values, double* magnitudes) const {
     const auto terms = static_cast<std::size_t>(terms_);
     const double noise = std::max({sum_rounding, piece_->noise,
-                                   section_.end != nullptr ? section_.end->defect : 0}) /
+                                   interval_.end != nullptr ? interval_.end->defect : 0}) /
                          sum_rounding;
     Tally row;
     Tally total;
@@ -285,7 +287,7 @@ void SphericalPatch::each_point(std::span<const int> sizes, const Visitor& visit
             for (std::size_t k = 0; k < width_; ++k) {
                 weights[k] = table[ring.target * width_ + k] * (ring.weight * inner.weights[point]);
             }
-            visit(variables_at(ring, inner, point, piece_->rank), weights);
+            visit(variables_at(ring, inner, point, piece_->span_dim), weights);
         }
     });
 }

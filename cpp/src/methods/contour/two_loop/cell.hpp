@@ -1,4 +1,4 @@
-// One product rule: a segment of x, a segment of y, the angle between v and Q, and their plane.
+// One product rule: an interval of x, an interval of y, the angle between v and Q, and their plane.
 //
 // With an orthonormal pair e_1, e_2 and h = (c + sqrt(c^2 + 3)) / 2, write
 //     v = +-a (c e_1 + sqrt(1 - c^2) e_2),  Q = b h e_1.
@@ -23,7 +23,7 @@ namespace dimreg::two_loops {
 
 /// What all cells of one integral have in common.
 struct Extent {
-    std::size_t rank = 0;
+    std::size_t span_dim = 0;
     int dim = 4;
     int order = 0;
     std::size_t outputs = 1;
@@ -34,7 +34,7 @@ struct Extent {
 /// The axes are x, y, c and then those of the planes.
 class Cell final : public Patch {
   public:
-    Cell(std::shared_ptr<const Wedge> wedge, std::size_t sector, const Tile& tile,
+    Cell(std::shared_ptr<const Wedge> wedge, std::size_t regime, const IntervalPair& pair,
          const Extent& extent);
 
     [[nodiscard]] std::vector<Axis> axes() const override;
@@ -42,7 +42,7 @@ class Cell final : public Patch {
     [[nodiscard]] bool is_dear(std::span<const int> sizes) const override;
     Sums sum(std::span<const int> sizes, Runner& runner) override;
 
-    [[nodiscard]] std::size_t rank() const { return extent_.rank; }
+    [[nodiscard]] std::size_t span_dim() const { return extent_.span_dim; }
     /// How far its circles amplify rounding.
     [[nodiscard]] double amplification() const;
     /// Whether the two have the same nodes, but for rounding.
@@ -53,10 +53,12 @@ class Cell final : public Patch {
   private:
     /// The terms in eps that each weight needs.
     [[nodiscard]] int terms() const;
-    [[nodiscard]] Orientation orientation() const { return {extent_.rank, extent_.dim, terms()}; }
+    [[nodiscard]] Orientation orientation() const {
+        return {extent_.span_dim, extent_.dim, terms()};
+    }
 
     std::shared_ptr<const Wedge> wedge_;
-    Tile segments_;
+    IntervalPair intervals_;
     Extent extent_;
     const Sampler* sampler_;
     double withheld_ = 0; ///< the power of Q.Q that the sampler leaves out

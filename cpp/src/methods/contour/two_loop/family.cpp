@@ -12,7 +12,8 @@
 namespace dimreg::two_loops {
 namespace {
 
-/// Empirical: over five axes the errors of a tape's terms largely average out.
+/// Of the usual gauge of rounding. That adds the errors of all terms in one direction, but over
+/// five axes there are so many that they largely average out.
 constexpr double tape_rounding = 0.125;
 
 /// A leaf of the numerator in the loop momenta less their origins.
@@ -85,25 +86,25 @@ class FamilyWriter {
         wedge.rounding = tape_rounding;
         wedge.is_real = is_real(*wedge.real);
         const bool has_roots = std::ranges::any_of(branches_->lines, &BranchLine::is_fractional);
-        for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
+        for (std::size_t regime = 0; regime < regimes.size(); ++regime) {
             for (std::size_t axis = 0; axis < 2; ++axis) {
-                wedge.leads.at(sector).at(axis) = lead(target, root, sectors.at(sector).at(axis));
+                wedge.leads.at(regime).at(axis) = lead(target, root, regimes.at(regime).at(axis));
             }
-            wedge.complex.at(sector) = sector == 0 || has_roots
-                                           ? continuation(target, roots, variables, sector)
+            wedge.complex.at(regime) = regime == 0 || has_roots
+                                           ? continuation(target, roots, variables, regime)
                                            : wedge.complex[0];
         }
         return wedge;
     }
 
   private:
-    /// On a circle a line winds about zero like the square that dominates it in the sector. Its
+    /// On a circle a line winds about zero like the square that dominates it in the regime. Its
     /// fractional power is taken of their ratio, which stays clear of the cut.
     Wedge::Continuation continuation(WedgeGraph& target, std::vector<Term> roots,
-                                     std::size_t variables, std::size_t sector) const {
+                                     std::size_t variables, std::size_t regime) const {
         Graph& graph = target.graph();
         const auto leads = [&](const Term& term) {
-            const auto [x, y] = sectors.at(sector);
+            const auto [x, y] = regimes.at(regime);
             return std::pair(target.lead(term, x), target.lead(term, y));
         };
         Wedge::Continuation continued;

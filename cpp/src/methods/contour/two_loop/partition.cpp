@@ -14,12 +14,15 @@
 namespace dimreg::two_loops {
 namespace {
 
-// All empirical.
-constexpr double light_ratio = 0.45; ///< of the mass to the distance from a centre
-constexpr double wide_light_ratio =
-    0.3;                             ///< from two external directions on, which need more pieces
+/// Of the mass to the distance from a centre. A higher one makes more pieces, and a lower one
+/// leaves sharper peaks.
+constexpr double light_ratio = 0.45;
+/// From two external directions on, which need more pieces.
+constexpr double wide_light_ratio = 0.3;
 constexpr double cut_discount = 0.4; ///< conflicts within a branch go first, unless far smaller
-constexpr double gap_reach = 2.5;    ///< how far a scale may exceed the gap to a singularity
+/// How far a scale may exceed the gap to a singularity. More lets that slow the heads, and less
+/// makes longer panels.
+constexpr double gap_reach = 2.5;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double widest_hierarchy = 1e-30;
@@ -55,7 +58,7 @@ struct Outline {
 class Partitioner {
   public:
     Partitioner(const Branches& branches, const Placement& placement)
-        : branches_(&branches), poles_(placement.poles), rank_(placement.frame.rank()),
+        : branches_(&branches), poles_(placement.poles), span_dim_(placement.frame.rank()),
           light_(poles_.size()) {
         for (std::size_t l = 0; l < poles_.size(); ++l) {
             light_[l] = poles_[l].is_massless();
@@ -94,7 +97,8 @@ class Partitioner {
             const Pole& pole = poles_[l];
             const auto is_far = [&](const Piece& piece) {
                 const double offset = distance(pole.point, piece.centre.at(pole.branch));
-                return effective_mass(l) < (rank_ < 2 ? light_ratio : wide_light_ratio) * offset;
+                return effective_mass(l) <
+                       (span_dim_ < 2 ? light_ratio : wide_light_ratio) * offset;
             };
             if (!light_[l] && pole.mass2.real() >= inner(pole.lift, pole.lift) &&
                 std::ranges::any_of(pieces, is_far) &&
@@ -203,7 +207,7 @@ class Partitioner {
                 pulls.push_back({poles_[l].branch, poles_[l].point, weight});
             }
         }
-        const Centre centre = equilibrium(pulls, rank_);
+        const Centre centre = equilibrium(pulls, span_dim_);
         auto piece = std::ranges::find_if(pieces, [&](const Piece& known) {
             return distance(known.centre[0], centre[0]) + distance(known.centre[1], centre[1]) == 0;
         });
@@ -258,7 +262,7 @@ class Partitioner {
 
     const Branches* branches_;
     std::vector<Pole> poles_;
-    std::size_t rank_;
+    std::size_t span_dim_;
     std::vector<bool> light_;
 };
 

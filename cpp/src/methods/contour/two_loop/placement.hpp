@@ -36,6 +36,7 @@ struct Placement {
     Frame frame;
     Centre imaginary;        ///< the imaginary part of each branch's momentum
     std::vector<Pole> poles; ///< one per line
+    double misfit = 0;       ///< the largest `Frame::misfit` of a cut
 };
 
 /// `vectors` is what the integrand depends on besides the points of its lines. Refuses kinematics
@@ -50,7 +51,7 @@ struct Pull {
     double weight = 0;
 };
 /// The centre with the least weighted sum of squared distances.
-Centre equilibrium(const std::vector<Pull>& pulls, std::size_t rank);
+Centre equilibrium(const std::vector<Pull>& pulls, std::size_t span_dim);
 
 /// a + factor b.
 Point moved(Point a, DoubleDouble factor, const Point& b);

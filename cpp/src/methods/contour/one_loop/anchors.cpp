@@ -1,9 +1,10 @@
-#include "methods/contour/one_loop/placement.hpp"
+#include "methods/contour/one_loop/anchors.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <iterator>
 #include <numeric>
+#include <span>
 
 #include "methods/contour/one_loop/piece.hpp"
 #include "support/minimise.hpp"
@@ -14,10 +15,14 @@ namespace {
 
 /// A component this small against its vector is what the rounding of the input left of zero.
 constexpr double component_rounding = 1e-13;
-// All empirical.
+/// A line at this |b| / m keeps 97% of its mass, so a better frame would gain nothing.
 constexpr double harmless_strain = 0.25;
-constexpr double boost_penalty = 1e-5;  ///< of rapidity squared: lightlike momenta shrink forever
-constexpr double growth_penalty = 1e-3; ///< of long vectors in the numerator, which cost digits
+/// Of rapidity squared. Light-like momenta shrink forever; a larger one would hold back a needed
+/// boost.
+constexpr double boost_penalty = 1e-5;
+/// Of long vectors in the numerator, which cost digits. Small, so that avoiding the poles comes
+/// first.
+constexpr double growth_penalty = 1e-3;
 
 const Anchor* first_pinned(const std::vector<Anchor>& anchors) {
     const auto found = std::ranges::find(anchors, 0.0, &Anchor::width);
@@ -120,10 +125,10 @@ double imaginary_length(const std::vector<Wide>& components) {
 
 Placement::Placement(const Externals& externals, const Placing& placing)
     : reference_(reference_of(externals, placing)),
-      frame_(frame_of(externals, placing, reference_)), drift_(rank()) {
-    if (rank() > most_rank) {
-        decline("the external vectors span ", rank(), " dimensions, and methods A and B take ",
-                most_rank, ": give dependent products to full precision, or give components");
+      frame_(frame_of(externals, placing, reference_)), drift_(span_dim()) {
+    if (span_dim() > most_span_dim) {
+        decline("the external vectors span ", span_dim(), " dimensions, and methods A and B take ",
+                most_span_dim, ": give dependent products to full precision, or give components");
     }
     if (std::ranges::any_of(placing.anchors, [&](const Anchor& anchor) {
             return imaginary_length(offset(anchor.shift)) > 0;
@@ -131,6 +136,19 @@ Placement::Placement(const Externals& externals, const Placing& placing)
         optimise(placing);
     }
     check(placing);
+    for (std::size_t i = 0; i < placing.anchors.size(); ++i) {
+        const Anchor& a = placing.anchors[i];
+        for (const Anchor& b : std::span(placing.anchors).first(i)) {
+            misfit_ = std::max(misfit_, frame_.misfit(externals, difference(a.shift, b.shift),
+                                                      a.width * a.width + b.width * b.width));
+        }
+        if (misfit_ > worst_misfit) {
+            decline(
+                "the distance from ", placing.describe(i),
+                " to another light line is lost in the rounding of their momenta: give the two ",
+                "one momentum, or shift the loop momentum so that their difference stands alone");
+        }
+    }
 }
 
 Momentum Placement::origin() const {
@@ -145,7 +163,7 @@ Momentum Placement::origin() const {
 
 std::vector<Wide> Placement::direction(const Momentum& vector) const {
     std::vector<Wide> components = frame_.coordinates(vector);
-    components.resize(rank());
+    components.resize(span_dim());
     const double size = std::ranges::max(components, {}, &Wide::size).size();
     for (Wide& component : components) {
         if (std::abs(component.im.hi) <= component_rounding * size) {
@@ -168,7 +186,7 @@ void Placement::optimise(const Placing& placing) {
     const std::vector<Anchor>& anchors = placing.anchors;
     const Anchor* pinned = first_pinned(anchors);
     Strain strain;
-    std::vector<bool> imaginary(rank());
+    std::vector<bool> imaginary(span_dim());
     for (const Anchor& anchor : anchors) {
         std::vector<Complex>& x = strain.offsets.emplace_back();
         for (const Wide& component : offset(anchor.shift)) {
@@ -184,8 +202,8 @@ void Placement::optimise(const Placing& placing) {
     if (pinned != nullptr) {
         strain.pinned = &strain.offsets[static_cast<std::size_t>(pinned - anchors.data())];
     }
-    for (std::size_t time = 0; time < rank(); ++time) {
-        for (std::size_t space = frame_.pinned_rank(); space < rank(); ++space) {
+    for (std::size_t time = 0; time < span_dim(); ++time) {
+        for (std::size_t space = frame_.pinned_rank(); space < span_dim(); ++space) {
             if (frame_.is_timelike(time) && !frame_.is_timelike(space) &&
                 time >= frame_.pinned_rank()) {
                 strain.boosts.emplace_back(space, time);
@@ -213,7 +231,7 @@ void Placement::optimise(const Placing& placing) {
     }
     if (pinned != nullptr) {
         const std::vector<Wide> components = offset(pinned->shift);
-        for (std::size_t c = 0; c < rank(); ++c) {
+        for (std::size_t c = 0; c < span_dim(); ++c) {
             drift_[c].im = components[c].im;
         }
     }

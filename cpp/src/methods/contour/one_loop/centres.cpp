@@ -1,4 +1,4 @@
-#include "methods/contour/one_loop/partition.hpp"
+#include "methods/contour/one_loop/centres.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,18 +6,26 @@
 #include <numeric>
 #include <utility>
 
-#include "methods/contour/one_loop/placement.hpp"
+#include "methods/contour/one_loop/anchors.hpp"
 #include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
 
-// All empirical.
-constexpr double cover = 2.5;        ///< a centre covers a peak within this many of its widths
-constexpr double close = 0.3;        ///< centres this much nearer than others form a group
-constexpr double widest_pinch = 0.4; ///< that is worth an axis of its own
-constexpr double extra_power = 3;    ///< for a peak that its line does not remove
-constexpr double easy_to_miss = .04; ///< the width, against its distance, of such a damped peak
+/// A centre covers a peak within so many widths. More needs more angular nodes, and fewer more
+/// pieces.
+constexpr double cover = 2.5;
+/// Centres this much nearer than others form a group. Without one, a share would have to change at
+/// both distances.
+constexpr double close = 0.3;
+/// In radians. A narrower one gets an axis of its own; a wider one does not repay that.
+constexpr double widest_pinch = 0.4;
+/// For a peak that its line does not remove. Fewer leave a cusp to other centres, and more make the
+/// shares steep.
+constexpr double extra_power = 3;
+/// The width of a damped peak against its distance, below which other centres' rules may step over
+/// it.
+constexpr double easy_to_miss = .04;
 
 bool covers(const Position& centre, const Peak& peak) {
     return distance(centre, peak.position) <= cover * peak.width;
@@ -125,7 +133,7 @@ Chart::Chart(Position centre, double unit, std::span<const Peak> peaks)
             candidates.emplace_back(-1 / pinch_, peak.normal);
         }
         std::vector<double> towards;
-        for (std::size_t c = 0; c < rank() && away > 0; ++c) {
+        for (std::size_t c = 0; c < span_dim() && away > 0; ++c) {
             towards.push_back((peak.position[c] - centre_[c]).re.hi / away);
         }
         if (away > 0) {
@@ -133,8 +141,8 @@ Chart::Chart(Position centre, double unit, std::span<const Peak> peaks)
         }
     }
     std::ranges::stable_sort(candidates, {}, [](const auto& entry) { return entry.first; });
-    for (std::size_t c = 0; c < rank(); ++c) {
-        candidates.emplace_back(0, std::vector<double>(rank())).second[c] = 1;
+    for (std::size_t c = 0; c < span_dim(); ++c) {
+        candidates.emplace_back(0, std::vector<double>(span_dim())).second[c] = 1;
     }
     for (auto& [strain, v] : candidates) {
         for (std::size_t pass = 0; pass < 2 * axes_.size(); ++pass) {
@@ -144,7 +152,7 @@ Chart::Chart(Position centre, double unit, std::span<const Peak> peaks)
                                    [&](double x, double e) { return x - along * e; });
         }
         const double length = std::sqrt(std::inner_product(v.begin(), v.end(), v.begin(), 0.0));
-        if (length > 1e-6 && axes_.size() < rank()) {
+        if (length > 1e-6 && axes_.size() < span_dim()) {
             std::ranges::transform(v, v.begin(), [&](double x) { return x / length; });
             axes_.push_back(v);
         }
@@ -156,7 +164,7 @@ std::vector<Wide> Chart::slopes(const std::vector<Wide>& vector, double factor) 
     for (const std::vector<double>& axis : axes_) {
         Complex total = 0;
         double size = 0;
-        for (std::size_t c = 0; c < rank(); ++c) {
+        for (std::size_t c = 0; c < span_dim(); ++c) {
             total += axis[c] * vector[c].value();
             size += vector[c].size();
         }
@@ -177,19 +185,19 @@ Affine Chart::line(const std::vector<Wide>& offset, const Wide& mass2) const {
 
 Affine Chart::linear(const std::vector<Wide>& direction, const Wide& constant) const {
     Wide total = constant;
-    for (std::size_t c = 0; c < rank(); ++c) {
+    for (std::size_t c = 0; c < span_dim(); ++c) {
         total -= direction[c] * centre_[c];
     }
     return {slopes(direction, unit_), {}, snapped(total, input_rounding * constant.size())};
 }
 
-Partition::Partition(std::vector<Peak> peaks, std::size_t rank, bool prefer_origin)
+Partition::Partition(std::vector<Peak> peaks, std::size_t span_dim, bool prefer_origin)
     : peaks_(std::move(peaks)), home_(peaks_.size()) {
     std::ranges::stable_sort(peaks_, {}, &Peak::width);
     const auto covers_all = [&](const Position& centre) {
         return std::ranges::all_of(peaks_, [&](const Peak& peak) { return covers(centre, peak); });
     };
-    const Position origin(rank);
+    const Position origin(span_dim);
     if (peaks_.empty() || (prefer_origin && covers_all(origin))) {
         centres_ = {origin};
         return;
@@ -237,7 +245,7 @@ Chart Partition::chart(std::size_t index) const {
 
 Piece Partition::outline(std::size_t index) const {
     Piece piece;
-    piece.rank = centres_[index].size();
+    piece.span_dim = centres_[index].size();
     const Chart local = chart(index);
     piece.unit = local.unit();
     piece.pinch = local.pinch();

@@ -1,4 +1,4 @@
-#include "methods/contour/one_loop/box_scan.hpp"
+#include "methods/contour/black_box/one_loop_scan.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -13,15 +13,23 @@
 namespace dimreg {
 namespace {
 
-// All empirical.
-constexpr double spacing = 2e-3; ///< in log rho; it shows a Gaussian a tenth as wide
-constexpr double overhang = 8;   ///< how far the rays run beyond the ends
-constexpr double rough = 1e-10;  ///< an eighth difference, against the integrand
+/// In log rho. It shows a Gaussian a tenth as wide; the cost of the scan is inverse to it.
+constexpr double spacing = 2e-3;
+/// How far the rays run beyond the ends. Further out, the ends' own test takes over.
+constexpr double overhang = 8;
+/// An eighth difference against the integrand. Rounding alone gives up to 256 ulp, 6e-14.
+constexpr double rough = 1e-10;
+/// Closing in from `spacing` to 1e-14, a simple pole grows by 1e11. A peak levels off.
 constexpr double pole_height = 1e9;
+/// Against the level at the end. A change of power below it is under the best accuracy.
 constexpr double negligible = 1e-12;
+/// Slopes this close are one power: looser takes a crossover for one, tighter meets noise.
 constexpr double same_power = 0.01;
+/// A sheet through the centre cuts every great circle, so a few radii do.
 constexpr int circle_count = 4;
+/// Beyond an end. A scale further out is missed, but k^8 would overflow soon after.
 constexpr int decades = 36;
+/// The fewest that tell a shell, which both cross, from a peak.
 constexpr std::size_t scanned_general_rays = 2;
 
 /// rho^dim times a fixed mixture of the outputs, as a function of u. That is log rho along a ray,
@@ -208,7 +216,7 @@ bool jumps(const std::vector<Complex>& values, double level) {
 
 /// A sheet through the centre crosses no ray, but every great circle.
 void scan_circles(Piece& piece, double level, const Options& options) {
-    const std::vector<Point> rays = probe_directions(piece.rank);
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
     Point towards = rays[1];
     const double along = std::inner_product(towards.begin(), towards.end(), rays[0].begin(), 0.0);
     std::ranges::transform(towards, rays[0], towards.begin(), [&](double x, double e) {
@@ -238,7 +246,7 @@ void scan_circles(Piece& piece, double level, const Options& options) {
 
 /// The even part along a general ray, times rho^dim. Infinite once the odd part drowns it.
 double level_at(const Piece& piece, double rho, int dim) {
-    const std::vector<Point> rays = probe_directions(piece.rank);
+    const std::vector<Point> rays = probe_directions(piece.span_dim);
     std::vector<Complex> values = evaluate_around(*piece.evaluator, {rays[0]}, rho);
     const std::size_t outputs = values.size() / 2;
     const double whole = largest(values);
@@ -252,11 +260,11 @@ double level_at(const Piece& piece, double rho, int dim) {
 } // namespace
 
 void scan_between_ends(Piece& piece, double level, const Options& options) {
-    std::vector<Point> rays = probe_directions(piece.rank);
+    std::vector<Point> rays = probe_directions(piece.span_dim);
     rays.erase(rays.begin() + scanned_general_rays,
-               rays.end() - static_cast<std::ptrdiff_t>(piece.rank + 1));
-    for (std::size_t c = 0; c < piece.rank; ++c) {
-        rays.emplace_back(piece.rank + 1)[c] = -1;
+               rays.end() - static_cast<std::ptrdiff_t>(piece.span_dim + 1));
+    for (std::size_t c = 0; c < piece.span_dim; ++c) {
+        rays.emplace_back(piece.span_dim + 1)[c] = -1;
     }
     const double length = std::log(overhang * overhang * piece.outer.radius / piece.inner.radius);
     if (4 * length / spacing * static_cast<double>(rays.size()) >

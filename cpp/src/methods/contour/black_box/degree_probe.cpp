@@ -1,4 +1,4 @@
-#include "methods/contour/two_loop/degree_probe.hpp"
+#include "methods/contour/black_box/degree_probe.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,16 +10,28 @@
 namespace dimreg::two_loops {
 namespace {
 
-// All empirical. The radii are in t, the square root of the variable.
+/// The radii are in t, the square root of the variable. This leaves 35 powers above the dominant
+/// one to die out in.
 constexpr int nodes = 64;
-constexpr int below = 20;            ///< powers that are looked at below the dominant one
-constexpr int noise_modes = 8;       ///< the highest powers, which hold nothing but rounding
-constexpr double first_radius = 0.5; ///< against the safe one
+/// Powers that are looked at below the dominant one. A lower one would pass for noise.
+constexpr int below = 20;
+/// The highest powers, which hold nothing but rounding. Several, since one may vanish by chance.
+constexpr int noise_modes = 8;
+/// Against the safe one, so that the series dies out long before the noise modes.
+constexpr double first_radius = 0.5;
+/// Each circle magnifies a lower power 50 times per step in t. Faster would soon meet the black
+/// box's rounding.
 constexpr double shrink = 0.02;
+/// Two give the degree and a check. The third shows a lower power that is 2500 times fainter than
+/// on the first.
 constexpr int circles = 3;
+/// Any value within (0, 1) that is not special.
 constexpr double other_variable = 0.37;
+/// Single precision. More in the highest powers means that the series does not converge.
 constexpr double worst_noise = 1e-7;
+/// The rounding of the transform itself.
 constexpr double least_noise = 1e-15;
+/// Of a term over the noise, which rounding does not reach by chance. Fainter terms are missed.
 constexpr double significance = 100;
 
 using Values = std::vector<std::array<Complex, nodes>>; ///< by output
@@ -69,7 +81,7 @@ class Spectrum {
     int peak_mode_ = 0;
 };
 
-[[noreturn]] void refuse_box(Scaling scaling) {
+[[noreturn]] void refuse_black_box(Scaling scaling) {
     refuse("a two-loop black box must be a polynomial over the lines that it names, but at ",
            scaling.loops() > 0 ? "small" : "large", " momenta this one is not: look for a missing ",
            "or wrong line, a square root, an exponential, an absolute value or a conjugate");
@@ -82,7 +94,7 @@ std::optional<int> lowest_power(const std::vector<Spectrum>& spectra, Scaling sc
         return std::nullopt;
     }
     if (!std::isfinite(first.peak()) || first.noise() > worst_noise * first.peak()) {
-        refuse_box(scaling);
+        refuse_black_box(scaling);
     }
     const double fall = std::log(spectra[1].peak() / first.peak()) / std::log(shrink);
     int dominant = first.dominant(std::isfinite(fall) ? fall : 0);
@@ -90,7 +102,7 @@ std::optional<int> lowest_power(const std::vector<Spectrum>& spectra, Scaling sc
     for (std::size_t i = 0; i < spectra.size(); ++i) {
         const Spectrum& own = spectra[i];
         if (!std::isfinite(own.peak()) || own.peak() <= significance * own.noise()) {
-            break; // the box's own rounding has taken over
+            break; // the black box's own rounding has taken over
         }
         dominant = own.dominant(dominant);
         for (int power = dominant - below; power <= dominant; ++power) {
@@ -102,7 +114,7 @@ std::optional<int> lowest_power(const std::vector<Spectrum>& spectra, Scaling sc
                 const Complex expected = own.term(power) * std::pow(shrink, power);
                 const double slack = std::abs(expected) / 4 + significance * spectra[i + 1].noise();
                 if (std::abs(spectra[i + 1].term(power) - expected) > slack) {
-                    refuse_box(scaling);
+                    refuse_black_box(scaling);
                 }
             }
         }
@@ -161,16 +173,16 @@ Values on_circle(const Wedge& wedge, const std::vector<double>& units, Scaling o
 
 } // namespace
 
-std::optional<double> probe_lead(const Wedge& wedge, const std::array<Scaling, 2>& sector,
+std::optional<double> probe_lead(const Wedge& wedge, const std::array<Scaling, 2>& regime,
                                  std::size_t axis, Runner& runner) {
-    const Scaling scaling = sector.at(axis);
+    const Scaling scaling = regime.at(axis);
     std::optional<double> lead;
     for (const double seed : {1.3, 2.9}) {
         const std::vector<double> units = generic_direction(wedge.components, seed);
         std::vector<std::vector<Spectrum>> spectra(wedge.complex[0].sampler->outputs());
         double radius = first_radius * std::sqrt(safe_radius(scaling, wedge.knee));
         for (int circle = 0; circle < circles; ++circle) {
-            const Values values = on_circle(wedge, units, scaling, sector.at(1 - axis), radius);
+            const Values values = on_circle(wedge, units, scaling, regime.at(1 - axis), radius);
             for (std::size_t output = 0; output < values.size(); ++output) {
                 spectra[output].emplace_back(values[output]);
             }
