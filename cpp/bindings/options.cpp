@@ -21,6 +21,8 @@ template <class Visit> void each_option(Visit visit) {
     visit("rtol", &Options::rtol, Listed::yes);
     visit("atol", &Options::atol, Listed::yes);
     visit("max_evaluations", &Options::max_evaluations, Listed::yes);
+    visit("max_seconds", &Options::max_seconds, Listed::no);
+    visit("deformation", &Options::deformation, Listed::no);
     visit("threads", &Options::threads, Listed::no);
     visit("radii", &Options::radii, Listed::no);
     visit("pieces", &Options::pieces, Listed::no);

@@ -70,6 +70,8 @@ class Settings(Keywords, total=False):
     metric: Annotated[str, _name("euclidean (default), or minkowski: (+,-,-,-) with +i0")]
     integrator: Annotated[str, _name("auto (default), gauss, cubature-h or cubature-p")]
     threads: Annotated[int | None, _whole("how many threads to use (default: all cores)", 0)]
+    max_seconds: Annotated[float | None, _real("then return the best value so far, flagged")]
+    deformation: Annotated[float, _real("of the contour of the two-loop flow (default: 1)")]
     radii: Annotated[tuple[float, float] | None, Option(lambda value, _: _checks.radii(value))]
     pieces: Annotated[bool, Option(_checks.flag)]
 

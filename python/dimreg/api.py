@@ -64,13 +64,16 @@ def integrate(
         loops: the names of the loop momenta; ["k"], or a function's parameters.
         metric: "euclidean" (default) or "minkowski", which is (+,−,−,−) with +i0.
         order: the highest power of ε; 0.
-        dim: the whole dimension, 2 to 6; 4.
+        dim: the whole dimension, 1 to 10 for the flow and 2 to 6 for Methods A and B; 4.
         convention: "msbar" (default), "standard", "rgamma", "caravaglios-a" or "caravaglios-b".
         mu: each loop is multiplied by mu^(dim − d); 1.
         method: "auto", "A", "B" or "flow".
         integrator: "auto" (default), "gauss", "cubature-h" or "cubature-p".
         rtol, atol: each error is to be within max(atol, rtol × the largest coefficient); 1e-8, 0.
         max_evaluations: where to give up; 4e9.
+        max_seconds: after about this time, the best value so far is returned, not converged.
+        deformation: how far the two-loop flow moves its contour around thresholds, from 0.1 to
+            1.5; 1. The result does not depend on it, so a second value is a check.
         threads: None, the default, is all cores.
         progress: None shows a bar on a terminal after a second, True always and False never.
             A function is called with (evaluations, fraction), and may raise to stop the run.

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <span>
 #include <string>
@@ -75,6 +76,11 @@ struct Options {
     std::function<void(const Progress&)> monitor = nullptr;
     /// Serves the cubature integrators. The library itself links none.
     Cubature cubature = nullptr;
+    /// After about this time the best value so far is returned, not converged.
+    double max_seconds = std::numeric_limits<double>::infinity();
+    /// How far the two-loop flow moves its contour around thresholds, between 0.1 and 1.5. The
+    /// result does not depend on it, so a second value is a check.
+    double deformation = 1;
 };
 
 } // namespace dimreg

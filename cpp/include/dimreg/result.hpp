@@ -32,6 +32,7 @@ enum class Cause : std::uint8_t {
     vanishes,    ///< the integral is exactly zero: scaleless, or of a zero integrand
     cancels,     ///< it is zero within the rounding of its parts
     evaluations, ///< max_evaluations was reached
+    time,        ///< max_seconds was reached
     rounding,    ///< too many digits cancel
     stalled,     ///< refinement no longer helps
     range,       ///< a number left the range of a double

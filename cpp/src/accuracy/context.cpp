@@ -19,6 +19,31 @@ bool Context::is_met(const Series& series) const {
     return std::isfinite(error) && error <= tolerance(series);
 }
 
+double Context::seconds_left() const {
+    return options.max_seconds -
+           std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+double Context::budget() const {
+    const auto spent = static_cast<double>(runner.evaluations());
+    const double counted = static_cast<double>(options.max_evaluations) - spent;
+    if (std::isinf(options.max_seconds)) {
+        return counted;
+    }
+    const double left = seconds_left();
+    const double elapsed = options.max_seconds - left;
+    // At first the time has gone into setting up, and tells nothing of the pace.
+    return left <= 0             ? 0
+           : elapsed < left / 20 ? counted
+                                 : std::min(counted, spent * left / elapsed);
+}
+
+Cause Context::limit() const {
+    const double counted =
+        static_cast<double>(options.max_evaluations) - static_cast<double>(runner.evaluations());
+    return budget() < counted ? Cause::time : Cause::evaluations;
+}
+
 Result Context::result(Method method, Series series) const {
     Result out;
     out.series = std::move(series);
@@ -40,6 +65,7 @@ Options Context::after(std::uint64_t spent, std::size_t stages) const {
     Options next = options;
     const std::uint64_t left = options.max_evaluations - std::min(spent, options.max_evaluations);
     next.max_evaluations = std::max<std::uint64_t>(left / stages, 1);
+    next.max_seconds = std::max(seconds_left(), 1e-9) / static_cast<double>(stages);
     if (options.monitor) {
         next.monitor = [monitor = options.monitor, spent](Progress progress) {
             progress.evaluations += spent;

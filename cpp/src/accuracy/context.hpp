@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <string>
 
 #include "accuracy/verdict.hpp"
@@ -21,10 +22,16 @@ struct Context {
     const Options& options; // NOLINT(cppcoreguidelines-avoid-const-or-ref-data-members)
     Normalisation normalisation;
     Runner runner;
+    std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
 
     /// The error that each coefficient of `series`, in the user's convention, may have.
     [[nodiscard]] double tolerance(const Series& series) const;
     [[nodiscard]] bool is_met(const Series& series) const;
+    [[nodiscard]] double seconds_left() const;
+    /// The evaluations that are left: by max_evaluations, and by max_seconds at the pace so far.
+    [[nodiscard]] double budget() const;
+    /// Which of those two limits is the nearer.
+    [[nodiscard]] Cause limit() const;
     /// A result of this call, to be pronounced on.
     [[nodiscard]] Result result(Method method, Series series) const;
     /// An exact zero, and why, if it is not for lack of a scale.

@@ -17,6 +17,8 @@ const char* usual_reason(Cause cause) {
         return "the integral is zero within the rounding of its parts, which cancel";
     case Cause::evaluations:
         return "max_evaluations is too few for the tolerance: raise it, or loosen rtol";
+    case Cause::time:
+        return "max_seconds is too short for the tolerance: raise it, or loosen rtol";
     case Cause::rounding:
         return "rounding limits the accuracy: the parts of the integral are larger than their sum "
                "allows at this tolerance";

@@ -6,6 +6,7 @@
 #include "accuracy/context.hpp"
 #include "api/validate.hpp"
 #include "integrand/bind.hpp"
+#include "methods/contour/contour.hpp"
 #include "methods/contour/one_loop/one_loop.hpp"
 #include "methods/select.hpp"
 #include "support/text.hpp"
@@ -109,6 +110,9 @@ QuadratureRule rule(const BlackBox& model, const Options& options) {
         options.integrator == Integrator::automatic || options.integrator == Integrator::gauss;
     if (model.loops != 1 || !method_b || !gauss || options.order < 0) {
         refuse("a rule is that of method B with the Gauss integrator, at one loop and order >= 0");
+    }
+    if (const std::optional<Objection> objection = contour_objection(options)) {
+        throw Objection(*objection);
     }
     Options native = options;
     native.integrator = Integrator::gauss;

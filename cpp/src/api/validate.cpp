@@ -31,8 +31,8 @@ void check_ranges(const Options& options, int loops) {
         refuse("order must lie between ", -2 * loops, " and ", limits::order, ", not ",
                options.order);
     }
-    if (options.dim < 2 || options.dim > 6) {
-        refuse("dim must lie between 2 and 6, not ", options.dim);
+    if (options.dim < 1 || options.dim > 10) {
+        refuse("dim must lie between 1 and 10, not ", options.dim);
     }
     if (!(options.mu > 0) || !std::isfinite(options.mu)) {
         refuse("mu must be positive and finite, not ", options.mu);
@@ -43,6 +43,12 @@ void check_ranges(const Options& options, int loops) {
     }
     if (options.max_evaluations == 0) {
         refuse("max_evaluations must be positive");
+    }
+    if (!(options.max_seconds > 0)) {
+        refuse("max_seconds must be positive, not ", options.max_seconds);
+    }
+    if (!(options.deformation >= 0.1 && options.deformation <= 1.5)) {
+        refuse("deformation must lie between 0.1 and 1.5, not ", options.deformation);
     }
     if (options.threads < 0 || options.threads > most_threads) {
         refuse("threads must lie between 1 and ", most_threads, ", or be 0 for all cores");

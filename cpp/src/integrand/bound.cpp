@@ -62,7 +62,7 @@ std::string node_text(const Bound& bound, NodeId id, int depth, bool& negated) {
     for (std::size_t i = 0; i < node.terms.size() && out.size() < longest_description; ++i) {
         const Term& term = node.terms[i];
         const std::string body =
-            term.is_constant() ? "" : "(" + node_text(bound, term.node, depth - 1, minus) + ")";
+            term.is_constant() ? "" : text("(", node_text(bound, term.node, depth - 1, minus), ")");
         out += signed_text(term.coefficient.value() * (minus && !body.empty() ? -1.0 : 1.0), body);
     }
     for (std::size_t i = 0; i < node.factors.size() && out.size() < longest_description; ++i) {

@@ -73,13 +73,14 @@ Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
     if (contest.is_decided()) {
         return *std::move(contest.best);
     }
-    const std::optional<Objection> of_b =
-        contest.enter(contour_objection(analysis), [&] { return contour(analysis, context); });
+    const std::optional<Objection> of_b = contest.enter(
+        contour_objection(analysis, context.options), [&] { return contour(analysis, context); });
     if (!of_flow && !contest.best->converged) {
         contest.enter({}, [&] { return flow(analysis, Patience::full, context, memory); });
     }
     if (contest.best) {
-        contest.best->evaluations = context.runner.evaluations();
+        contest.best->evaluations =
+            std::max(contest.best->evaluations, context.runner.evaluations());
     } else if (const std::vector<Task> parts = by_parts(analysis, memory); !parts.empty()) {
         contest.enter({}, [&] { return sum_of(parts, context); });
     }
@@ -102,7 +103,7 @@ Result coupled(const Analysis& analysis, Context& context, Memory& memory) {
     }
     const bool flows = options.method == Method::flow;
     if (const std::optional<Objection> objection =
-            flows ? flow_objection(analysis) : contour_objection(analysis)) {
+            flows ? flow_objection(analysis) : contour_objection(analysis, context.options)) {
         throw Objection(*objection);
     }
     return flows ? flow(analysis, Patience::full, context, memory) : contour(analysis, context);
@@ -155,6 +156,9 @@ std::vector<Result> solve(const BlackBox& integrand, const Options& options) {
     if (options.method == Method::flow) {
         decline("the flow needs the integrand as text or as a traced function: use method A or B "
                 "for a black box");
+    }
+    if (const std::optional<Objection> objection = contour_objection(options)) {
+        throw Objection(*objection);
     }
     Context context(options, integrand.loops);
     return contour(integrand, context);

@@ -57,10 +57,7 @@ bool PatchRunner::can_size(const PatchState& state) const {
     return least_pilot_cost(state.sums, look_ahead_) <= budget();
 }
 
-double PatchRunner::budget() const {
-    return static_cast<double>(context_->options.max_evaluations) -
-           static_cast<double>(context_->runner.evaluations());
-}
+double PatchRunner::budget() const { return context_->budget(); }
 
 Integrator PatchRunner::cubature_kind() const {
     const bool p = context_->options.integrator == Integrator::cubature_p;

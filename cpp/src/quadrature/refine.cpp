@@ -128,7 +128,7 @@ class Refinement {
             }
         }
         if (rules_.out_of_budget()) {
-            return Cause::evaluations;
+            return context_->limit();
         }
         return error <= 10 * noise ? Cause::rounding : Cause::stalled;
     }

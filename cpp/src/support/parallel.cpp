@@ -49,8 +49,10 @@ void Runner::tick(std::uint64_t evaluations) {
     }
     if (monitor_ && std::this_thread::get_id() == caller_ &&
         Clock::now() - reported_ >= report_interval) {
-        const auto total = static_cast<double>(std::max(expected_, done + 1));
-        monitor_({done, static_cast<double>(done) / total});
+        // Past what was announced, as much again is assumed.
+        const auto total = static_cast<double>(expected_ > done ? expected_ : 2 * done + 1);
+        fraction_ = std::max(fraction_, static_cast<double>(done) / total);
+        monitor_({done, fraction_});
         reported_ = Clock::now();
     }
 }

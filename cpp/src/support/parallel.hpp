@@ -46,6 +46,7 @@ class Runner {
     Clock::time_point reported_ = Clock::now();
     std::atomic<std::uint64_t> evaluations_ = 0;
     std::uint64_t expected_ = 0;
+    double fraction_ = 0; ///< the last that was reported; it never falls
     std::atomic<bool> stopping_ = false;
 };
 

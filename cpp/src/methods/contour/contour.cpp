@@ -11,7 +11,18 @@
 
 namespace dimreg {
 
-std::optional<Objection> contour_objection(const Analysis& analysis) {
+std::optional<Objection> contour_objection(const Options& options) {
+    if (options.dim < 2 || options.dim > 6) {
+        return Objection(
+            text("for methods A and B, dim must lie between 2 and 6, not ", options.dim));
+    }
+    return std::nullopt;
+}
+
+std::optional<Objection> contour_objection(const Analysis& analysis, const Options& options) {
+    if (std::optional<Objection> objection = contour_objection(options)) {
+        return objection;
+    }
     const Bound& integrand = analysis.integrand;
     if (integrand.loops.size() > 2) {
         return Objection(text("the integrand couples ", integrand.loops.size(),
@@ -38,7 +49,7 @@ std::optional<Objection> contour_objection(const Analysis& analysis) {
     return Objection(
         text("unless it factorises into two one-loop integrands, a two-loop integrand must be ",
              "a polynomial times powers of lines such as (k+q+p)^2 + m2, and ",
-             integrand.describe(culprit), " is not such a line"));
+             integrand.describe(culprit), " is not a line of that form"));
 }
 
 Result contour(const Analysis& analysis, Context& context) {

@@ -16,7 +16,8 @@
 
 namespace dimreg {
 
-std::optional<Objection> contour_objection(const Analysis& analysis);
+std::optional<Objection> contour_objection(const Options& options);
+std::optional<Objection> contour_objection(const Analysis& analysis, const Options& options);
 /// The families and the rest. It throws an Objection to kinematics that leave no contour.
 Result contour(const Analysis& analysis, Context& context);
 std::vector<Result> contour(const BlackBox& integrand, Context& context);

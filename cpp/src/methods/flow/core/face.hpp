@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "methods/flow/core/number.hpp"
 #include "methods/flow/core/simplices.hpp"
+#include "support/number.hpp"
 
 namespace dimreg::flowing {
 
@@ -42,7 +42,7 @@ template <class R> struct Face {
     Cx<R> g{};
     Cx<R> delta{};
     Cx<R> centre{}; ///< of a flat or narrow face; there c and delta belong to F - centre
-    std::array<Cx<R>, max_lines> offsets{}; ///< of a narrow face: each child's centre less its own
+    std::array<Cx<R>, max_lines> offsets{}; ///< of a narrow face: each facet's centre less its own
 };
 
 } // namespace dimreg::flowing

@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "methods/flow/core/number.hpp"
 #include "methods/flow/core/ray.hpp"
+#include "support/number.hpp"
 
 namespace dimreg::flowing {
 

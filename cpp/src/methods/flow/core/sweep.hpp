@@ -210,7 +210,9 @@ template <class R> class Sweep {
                 const Node& child = at(link.target);
                 add_moved(series_, values.weight(faces_[node.face].c[link.line], link),
                           about_centre(child), turned_[child.face].reach / face.reach,
-                          faces_[node.face].offsets[link.line] * turn_ * inverse);
+                          child.face == node.face
+                              ? Z()
+                              : faces_[node.face].offsets[link.line] * turn_ * inverse);
             }
             solve_moments(node, face.reach, m);
         }

@@ -41,15 +41,16 @@ constexpr std::string_view shell_doubt =
     "in the kinematics";
 
 /// Why the next rung did not run.
-std::string obstacle(std::size_t next, bool out_of_evaluations) {
+std::string obstacle(std::size_t next, Cause cause) {
     if (next == ladder.size()) {
         return "the flow has no higher precision";
     }
     if (ladder.at(next).bits > 106 && !has_widest_rungs()) {
         return "more need Boost.Multiprecision, which this build lacks";
     }
-    return out_of_evaluations ? "more would exceed max_evaluations"
-                              : "more would take too long for an integral of this size";
+    return cause == Cause::time          ? "more would exceed max_seconds"
+           : cause == Cause::evaluations ? "more would exceed max_evaluations"
+                                         : "more would take too long for an integral of this size";
 }
 
 /// Why a problem that needed no value is zero.
@@ -81,9 +82,7 @@ class Climb {
             problem_ = make_();
         }
         const Options& options = context_->options;
-        const std::uint64_t used =
-            std::min(context_->runner.evaluations(), options.max_evaluations);
-        const std::uint64_t left = (options.max_evaluations - used) / 2;
+        const auto left = static_cast<std::uint64_t>(std::max(context_->budget(), 0.0) / 2);
         Request request{options.order, options.dim % 2 != 0, options.mu, 0, memory_};
         Outcomes outcomes;
         if (rung_ < ladder.size()) {
@@ -93,9 +92,9 @@ class Climb {
         }
         if (!outcomes) {
             stopped_ = true;
-            cause_ = request.budget == left ? Cause::evaluations : Cause::rounding;
+            cause_ = request.budget == left ? context_->limit() : Cause::rounding;
             limit_ = text("too many digits cancel for ", ladder.at(rung_ - 1).bits, " bits, and ",
-                          obstacle(rung_, request.budget == left));
+                          obstacle(rung_, cause_));
             return false;
         }
         estimates_.clear();

@@ -1,4 +1,4 @@
-// Complex numbers and a few functions over any real type of the precision ladder.
+// Complex numbers and a few functions over any real type : double, double-double or wider.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +11,7 @@
 #include "dimreg/series.hpp"
 #include "support/exact.hpp"
 
-namespace dimreg::flowing {
+namespace dimreg {
 
 template <class R> inline constexpr int bits_of = R::bits;
 template <> inline constexpr int bits_of<double> = 53;
@@ -185,4 +185,4 @@ template <class R> const R& pi_as() {
     return pi;
 }
 
-} // namespace dimreg::flowing
+} // namespace dimreg
