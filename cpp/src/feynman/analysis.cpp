@@ -52,7 +52,9 @@ struct Facts {
         }
         crowded = crowded || kept > limits::lines;
         lines.resize(crowded ? 0 : kept);
-        lines.shrink_to_fit();
+        if (crowded) {
+            lines.shrink_to_fit();
+        }
     }
 };
 
@@ -86,7 +88,7 @@ class Analyser {
 
     /// Files one term, or returns the terms that it must be multiplied out to.
     std::vector<Term> place(const Term& term) {
-        const Facts own = facts(term);
+        const Facts& own = facts(term);
         if (loops_ > 1) {
             if (const std::optional<Product> product = factorise(analysis_->integrand, term)) {
                 add_product(*product);
@@ -113,6 +115,7 @@ class Analyser {
             return {};
         }
         Key key;
+        key.reserve(own.lines.size());
         for (const auto& [node, exponent, eps_exponent, reversed] : own.lines) {
             key.emplace_back(node, reversed, std::ceil(exponent) - exponent, eps_exponent);
         }
@@ -182,6 +185,7 @@ class Analyser {
     Facts derive(NodeId id) {
         const Node& node = (*graph_)[id];
         Facts made;
+        made.lines.reserve(node.factors.size());
         for (const Term& term : node.terms) {
             made.inherit(facts_[term.node], 1);
         }

@@ -1,6 +1,7 @@
 #include "support/exact.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 namespace dimreg {
 
@@ -10,11 +11,11 @@ Dyadic::Dyadic(double value) : negative_(value < 0) {
     }
     const int top = std::ilogb(value);
     first_ = (top >= 0 ? top : top - digit_bits + 1) / digit_bits - 2;
-    double rest = std::ldexp(std::abs(value), -digit_bits * (first_ + 2));
-    digits_.resize(3);
-    for (std::size_t i = 3; i-- > 0;) {
-        digits_[i] = static_cast<std::uint32_t>(rest);
-        rest = (rest - digits_[i]) * 0x1p32;
+    double rest = times_two_to(DoubleDouble(std::abs(value)), -digit_bits * (first_ + 2)).hi;
+    digits_ = Digits(3);
+    for (std::uint32_t& digit : digits_.edit() | std::views::reverse) {
+        digit = static_cast<std::uint32_t>(rest);
+        rest = (rest - digit) * 0x1p32;
     }
     trim();
 }
@@ -25,13 +26,23 @@ Dyadic::Dyadic(const DoubleDouble& value) : Dyadic(value.hi) {
     }
 }
 
-void Dyadic::trim() {
-    while (!digits_.empty() && digits_.back() == 0) {
-        digits_.pop_back();
+std::size_t Digits::trim() {
+    const std::span digits = view();
+    while (count_ > 0 && digits[count_ - 1] == 0) {
+        --count_;
     }
-    const auto low = std::ranges::find_if(digits_, [](std::uint32_t digit) { return digit != 0; });
-    first_ = is_zero() ? 0 : first_ + static_cast<int>(low - digits_.begin());
-    digits_.erase(digits_.begin(), low);
+    std::size_t zeros = 0;
+    while (zeros < count_ && digits[zeros] == 0) {
+        ++zeros;
+    }
+    skipped_ += zeros;
+    count_ -= zeros;
+    return zeros;
+}
+
+void Dyadic::trim() {
+    first_ += static_cast<int>(digits_.trim());
+    first_ = is_zero() ? 0 : first_;
     negative_ = negative_ && !is_zero();
 }
 
@@ -48,7 +59,7 @@ Dyadic Dyadic::sum(const Dyadic& a, const Dyadic& b, bool b_negative) {
     Dyadic out;
     out.first_ = std::min(a.first_, b.first_);
     const int end = std::max(a.end(), b.end()) + 1;
-    int lead = end;
+    int lead = end - 2;
     while (lead > out.first_ && a.digit(lead) == b.digit(lead)) {
         --lead;
     }
@@ -57,11 +68,15 @@ Dyadic Dyadic::sum(const Dyadic& a, const Dyadic& b, bool b_negative) {
     const Dyadic& small = a_leads ? b : a;
     const std::int64_t sign = a.negative_ == b_negative ? 1 : -1;
     out.negative_ = a_leads ? a.negative_ : b_negative;
-    out.digits_.reserve(static_cast<std::size_t>(end - out.first_));
+    out.digits_ = Digits(static_cast<std::size_t>(end - out.first_));
+    const std::span digits = out.digits_.edit();
+    std::ranges::copy(large.digits_.view(), digits.begin() + (large.first_ - out.first_));
+    const std::span others = small.digits_.view();
+    const std::span changed = digits.subspan(static_cast<std::size_t>(small.first_ - out.first_));
     std::int64_t carry = 0;
-    for (int place = out.first_; place < end; ++place) {
-        carry += large.digit(place) + sign * small.digit(place);
-        out.digits_.push_back(static_cast<std::uint32_t>(carry));
+    for (std::size_t i = 0; i < others.size() || carry != 0; ++i) {
+        carry += changed[i] + (i < others.size() ? sign * others[i] : 0);
+        changed[i] = static_cast<std::uint32_t>(carry);
         carry >>= digit_bits; // NOLINT(bugprone-signed-bitwise): a borrow is -1
     }
     out.trim();
@@ -75,15 +90,18 @@ Dyadic operator*(const Dyadic& a, const Dyadic& b) {
     }
     out.first_ = a.first_ + b.first_;
     out.negative_ = a.negative_ != b.negative_;
-    out.digits_.resize(a.digits_.size() + b.digits_.size());
-    for (std::size_t i = 0; i < a.digits_.size(); ++i) {
+    const std::span x = a.digits_.view();
+    const std::span y = b.digits_.view();
+    out.digits_ = Digits(x.size() + y.size());
+    const std::span digits = out.digits_.edit();
+    for (std::size_t i = 0; i < x.size(); ++i) {
         std::uint64_t carry = 0;
-        for (std::size_t k = 0; k < b.digits_.size(); ++k) {
-            carry += std::uint64_t{a.digits_[i]} * b.digits_[k] + out.digits_[i + k];
-            out.digits_[i + k] = static_cast<std::uint32_t>(carry);
+        for (std::size_t k = 0; k < y.size(); ++k) {
+            carry += std::uint64_t{x[i]} * y[k] + digits[i + k];
+            digits[i + k] = static_cast<std::uint32_t>(carry);
             carry >>= unsigned{Dyadic::digit_bits};
         }
-        out.digits_[i + b.digits_.size()] = static_cast<std::uint32_t>(carry);
+        digits[i + y.size()] = static_cast<std::uint32_t>(carry);
     }
     out.trim();
     return out;

@@ -3,6 +3,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <bit>
+#include <climits>
 #include <cstdint>
 #include <span>
 #include <utility>
@@ -11,6 +14,31 @@
 #include "support/wide.hpp"
 
 namespace dimreg {
+
+/// The digits of a number. The few of a typical one need no allocation.
+class Digits {
+  public:
+    Digits() = default;
+    explicit Digits(std::size_t count) : count_(count), long_(count > short_.size() ? count : 0) {}
+
+    [[nodiscard]] std::span<const std::uint32_t> view() const {
+        return {(long_.empty() ? short_.data() : long_.data()) + skipped_, count_};
+    }
+    std::span<std::uint32_t> edit() {
+        return {(long_.empty() ? short_.data() : long_.data()) + skipped_, count_};
+    }
+    /// Drops the zeros at both ends, and returns how many stood in front.
+    std::size_t trim();
+    friend bool operator==(const Digits& a, const Digits& b) {
+        return std::ranges::equal(a.view(), b.view());
+    }
+
+  private:
+    std::array<std::uint32_t, 12> short_{};
+    std::size_t skipped_ = 0;
+    std::size_t count_ = 0;
+    std::vector<std::uint32_t> long_;
+};
 
 class Dyadic {
   public:
@@ -22,15 +50,20 @@ class Dyadic {
     explicit Dyadic(const DoubleDouble& value);
     friend bool operator==(const Dyadic&, const Dyadic&) = default;
 
-    [[nodiscard]] bool is_zero() const { return digits_.empty(); }
+    [[nodiscard]] bool is_zero() const { return digits_.view().empty(); }
     [[nodiscard]] bool is_positive() const { return !negative_ && !is_zero(); }
     /// log2 of the modulus; minus infinity for zero.
     [[nodiscard]] double log2() const;
+    /// The exponent of its lowest bit.
+    [[nodiscard]] int lowest_bit() const {
+        return is_zero() ? INT_MAX : digit_bits * first_ + std::countr_zero(digits_.view()[0]);
+    }
     /// This number times 2^exponent in a type R of `bits` bits, for which it must be in range.
     template <class R> [[nodiscard]] R rounded(int exponent, int bits) const {
-        const std::size_t used = std::min<std::size_t>(digits_.size(), bits / digit_bits + 3);
+        const std::size_t used =
+            std::min<std::size_t>(digits_.view().size(), bits / digit_bits + 3);
         R sum(0);
-        for (const std::uint32_t digit : std::span(digits_).last(used)) {
+        for (const std::uint32_t digit : digits_.view().last(used)) {
             sum = times_two_to(sum, -digit_bits) + R(negative_ ? -1.0 * digit : 1.0 * digit);
         }
         return times_two_to(sum, digit_bits * (end() - 1) + exponent);
@@ -46,15 +79,16 @@ class Dyadic {
 
   private:
     static Dyadic sum(const Dyadic& a, const Dyadic& b, bool b_negative);
-    [[nodiscard]] int end() const { return first_ + static_cast<int>(digits_.size()); }
+    [[nodiscard]] int end() const { return first_ + static_cast<int>(digits_.view().size()); }
     [[nodiscard]] std::int64_t digit(int place) const {
-        return place >= first_ && place < end() ? digits_[static_cast<std::size_t>(place - first_)]
-                                                : 0;
+        return place >= first_ && place < end()
+                   ? digits_.view()[static_cast<std::size_t>(place - first_)]
+                   : 0;
     }
     void trim();
 
-    std::vector<std::uint32_t> digits_; ///< ascending; the first and the last are not zero
-    int first_ = 0;                     ///< the place of the first digit
+    Digits digits_; ///< ascending; the first and the last are not zero
+    int first_ = 0; ///< the place of the first digit
     bool negative_ = false;
 };
 

@@ -121,15 +121,19 @@ template <class R> R positive_root(const R& x) {
     }
 }
 
-/// The principal root of z != 0. It has no branch, so that a loop over it becomes vector code.
-template <class R> Cx<R> root_of(const Cx<R>& z) {
+/// One over the principal root of z != 0. It has no branch, so that a loop over it becomes vector
+/// code.
+template <class R> Cx<R> inverse_root(const Cx<R>& z) {
     const double side = std::copysign(1.0, to_double(z.re));
     const double sign = std::copysign(1.0, to_double(z.im));
-    const R large = positive_root((positive_root(z.norm()) + z.re * R(side)) * R(0.5));
-    const R small = z.im * R(sign / 2) * reciprocal(large);
+    const R modulus = positive_root(z.norm());
+    const R square = sum_of(modulus, z.re * R(side)) * R(0.5); // of the root's larger part
+    const R scale = reciprocal(positive_root(square) * modulus);
+    const R large = square * scale;
+    const R small = z.im * R(sign / 2) * scale;
     const R right((1 + side) / 2);
     const R left((1 - side) / 2);
-    return {sum_of(large * right, small * left), sum_of(small * right, large * left) * R(sign)};
+    return {sum_of(large * right, small * left), sum_of(small * right, large * left) * R(-sign)};
 }
 
 /// Taylor's series at x / 2^halvings, then squared. T is R or Cx<R>.
@@ -183,6 +187,25 @@ template <class R> Cx<R> log_of(const Cx<R>& z) {
 template <class R> const R& pi_as() {
     static const R pi = -log_of(Cx<R>{R(-1)}).im;
     return pi;
+}
+
+#if defined(__x86_64__) && defined(__GNUC__)
+template <class Work> [[gnu::target("avx2,fma"), gnu::flatten]] void with_avx2(const Work& work) {
+    work();
+}
+#endif
+
+/// Runs `work` as compiled for the widest vectors of this processor. The result is the same.
+template <class R, class Work> void vectorised(const Work& work) {
+#if defined(__x86_64__) && defined(__GNUC__)
+    if constexpr (is_native<R>) {
+        if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+            with_avx2(work);
+            return;
+        }
+    }
+#endif
+    work();
 }
 
 } // namespace dimreg

@@ -86,13 +86,14 @@ template <class R> class Channel {
             const Z delta = delta_ * over_top;
             const Z over_2d = over_top * R(0.5);
             const R half = grid_->half[panel];
-            panels_[panel].root = root_of(g * grid_->edges[panel + 1] + delta);
-            panels_[panel].phi = inverse(panels_[panel].root);
+            const Z edge = g * grid_->edges[panel + 1] + delta;
+            panels_[panel].phi = inverse_root(edge);
+            panels_[panel].root = edge * panels_[panel].phi;
             for (std::size_t b = panel * per_panel; b < (panel + 1) * per_panel; ++b) {
                 Factors& f = blocks_[b];
                 const Reals<R>& t = grid_->t[b];
-                f.root.fill([&](std::size_t i) { return root_of(g * t[i] + delta); });
-                f.over_root.fill([&](std::size_t i) { return inverse(f.root[i]); });
+                f.over_root.fill([&](std::size_t i) { return inverse_root(g * t[i] + delta); });
+                f.root.fill([&](std::size_t i) { return (g * t[i] + delta) * f.over_root[i]; });
                 f.phi = f.over_root;
                 f.over_2d.fill([&](std::size_t i) { return f.phi[i] * f.phi[i] * over_2d; });
                 f.feed.fill([&](std::size_t i) { return f.phi[i] * (over_2d * half); });

@@ -79,25 +79,6 @@ template <class R> struct Block {
 
 template <class R> using Field = std::vector<Block<R>>;
 
-#if defined(__x86_64__) && defined(__GNUC__)
-template <class Work> [[gnu::target("avx2,fma"), gnu::flatten]] void with_avx2(const Work& work) {
-    work();
-}
-#endif
-
-/// Runs `work` as compiled for the widest vectors of this processor. The result is the same.
-template <class R, class Work> void vectorised(const Work& work) {
-#if defined(__x86_64__) && defined(__GNUC__)
-    if constexpr (is_native<R>) {
-        if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-            with_avx2(work);
-            return;
-        }
-    }
-#endif
-    work();
-}
-
 /// The Gauss-Legendre rule of one panel, padded with points of weight 0 to whole blocks.
 template <class R> struct PanelRule {
     static constexpr std::size_t blocks = blocks_per_panel<R>;

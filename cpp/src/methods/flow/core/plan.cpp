@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <map>
+#include <memory_resource>
 #include <numeric>
 #include <unordered_map>
 #include <utility>
@@ -15,7 +16,7 @@ namespace {
 using Kind = Outline::Kind;
 using Link = Plan::Link;
 using Rule = Plan::Value::Rule;
-using Known = std::unordered_map<Powers, int, Powers::Hash>;
+using Known = std::pmr::unordered_map<Powers, int, Powers::Hash>;
 
 template <class Item> Item& at(std::vector<Item>& items, int index) {
     return items[static_cast<std::size_t>(index)];
@@ -28,6 +29,11 @@ class Planner {
           faces_(std::accumulate(plan.goal.simplices.begin(), plan.goal.simplices.end(), 1U),
                  absent) {
         factor({});
+        const std::size_t usual = std::min<std::size_t>(faces_.size(), 64);
+        plan.faces.reserve(usual);
+        plan.nodes.reserve(usual);
+        plan.values.reserve(2 * usual);
+        plan.links.reserve(4 * usual);
     }
 
     Link value(Powers nu, int j) {
@@ -182,9 +188,10 @@ class Planner {
     const Plan::Outlines* outlines_;
     int half_;
     std::vector<int> faces_; ///< by set of lines
-    Known factors_;
-    Known nodes_;
-    std::map<int, Known> values_;
+    std::pmr::monotonic_buffer_resource arena_{8192};
+    Known factors_{&arena_};
+    Known nodes_{&arena_};
+    std::pmr::map<int, Known> values_{&arena_};
 };
 
 /// Hands out the numbers of buffers, the one freed last first, since it is still in the cache.

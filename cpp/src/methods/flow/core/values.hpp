@@ -119,7 +119,7 @@ template <class R> class Values {
             if (to_double(log.im) > std::numbers::pi - angle_) {
                 log.im = log.im - R(2) * pi_as<R>();
             }
-            power = exponential(half_ == 0 ? Z{R(1)} : inverse_root(centre, to_double(log.im)),
+            power = exponential(half_ == 0 ? Z{R(1)} : inverse_root_at(centre, to_double(log.im)),
                                 -log, length_);
         }
         times_series(out, power);
@@ -187,10 +187,10 @@ template <class R> class Values {
     }
 
     /// 1 / sqrt(z) on the sheet where z has this argument.
-    static Z inverse_root(const Z& z, double argument) {
-        const Z root = root_of(z);
-        const bool agrees = (root.value() * std::polar(1.0, -argument / 2)).real() > 0;
-        return inverse(agrees ? root : -root);
+    static Z inverse_root_at(const Z& z, double argument) {
+        const Z root = inverse_root(z);
+        const bool agrees = (root.value() * std::polar(1.0, argument / 2)).real() > 0;
+        return agrees ? root : -root;
     }
 
     R inverse_factorial(int n) {

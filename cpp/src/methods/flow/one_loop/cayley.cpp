@@ -97,6 +97,7 @@ Polygon make_polygon(std::span<const Given> masses, std::span<const Invariant> i
     std::vector<Wide> squares(masses.size());
     std::ranges::transform(masses, squares.begin(), &Given::value);
     std::vector<Pair> pairs;
+    pairs.reserve(invariants.size());
     std::vector<std::size_t> doubtful; // the thresholds that a typed number misses by rounding
     double moved = 0;
     double largest = 0;
@@ -126,11 +127,13 @@ Polygon make_polygon(std::span<const Given> masses, std::span<const Invariant> i
                     {}};
     check_half_plane(polygon, masses, minkowski);
 
-    std::vector<Pair> other = pairs;
-    for (const std::size_t index : doubtful) {
-        other[index].on_threshold = true;
+    if (!doubtful.empty()) {
+        std::vector<Pair> other = pairs;
+        for (const std::size_t index : doubtful) {
+            other[index].on_threshold = true;
+        }
+        polygon.on_threshold = matrix_of(squares, other);
     }
-    polygon.on_threshold = doubtful.empty() ? Polygon::Matrix() : matrix_of(squares, other);
     bool differs = false;
     for (Pair& pair : pairs) {
         differs = std::exchange(pair.shell, pair.invariant->reading.rival) !=

@@ -17,24 +17,34 @@ constexpr double narrow_radius = 1.0 / 6;
 /// Stands for a smaller scale, so that its logarithm is finite.
 constexpr double least_scale = 1e-305;
 
-/// A double-double, and the summed size of the terms that made it. It is zero only if they all
-/// were.
-struct Rough {
-    Wide value;
-    double size = 0;
+/// A real or complex double-double, with what is known of its rounding.
+template <class T> struct Rough {
+    T value{};
+    double size = 0;         ///< the summed size of the terms that made it; 0 for a true zero
+    double grain = HUGE_VAL; ///< a power of two of which they all are multiples
 
+    [[nodiscard]] Wide wide() const {
+        if constexpr (std::is_same_v<T, DoubleDouble>) {
+            return value;
+        } else {
+            return {value.re, value.im};
+        }
+    }
     [[nodiscard]] bool is_zero() const { return size == 0; }
-    /// Whether about 65 of its 106 bits are left, or it is zero.
-    [[nodiscard]] bool is_sure() const { return size_of(value) >= 0x1p-36 * size; }
-    [[nodiscard]] double log2() const { return std::log2(size_of(value)); }
+    [[nodiscard]] bool is_exact() const { return size < 0x1p96 * grain; }
+    /// Whether at least some 65 of its 106 bits are left.
+    [[nodiscard]] bool is_sure() const { return is_exact() || size_of(wide()) >= 0x1p-36 * size; }
+    [[nodiscard]] double log2() const { return std::log2(size_of(wide())); }
+
     friend Rough operator+(const Rough& a, const Rough& b) {
-        return {a.value + b.value, a.size + b.size};
+        const Rough sum{sum_of(a.value, b.value), a.size + b.size, std::min(a.grain, b.grain)};
+        return sum.wide().is_zero() && sum.is_exact() ? Rough() : sum;
     }
     friend Rough operator-(const Rough& a, const Rough& b) {
-        return {a.value - b.value, a.size + b.size};
+        return a + Rough{-b.value, b.size, b.grain};
     }
     friend Rough operator*(const Rough& a, const Rough& b) {
-        return {a.value * b.value, a.size * b.size};
+        return {a.value * b.value, a.size * b.size, a.grain * b.grain};
     }
 };
 
@@ -131,7 +141,7 @@ const Faces::Solved& Faces::solved(Mask mask) {
     if (faces_[mask]) {
         return *faces_[mask];
     }
-    Solved& face = faces_[mask].emplace();
+    Solved& face = *(faces_[mask] = std::make_unique<Solved>());
     std::array<std::size_t, max_loop_lines * max_loop_lines> places{};
     std::size_t count = 0;
     for (std::size_t i = 0; i < lines_; ++i) {
@@ -154,7 +164,10 @@ const Faces::Solved& Faces::solved(Mask mask) {
     }
     const bool narrow = find_centre(mask, entries, face);
     face.outline.kind = narrow ? Kind::narrow : Kind::regular;
-    if (!for_double_ || !solve_roughly(mask, entries, face)) {
+    const bool real =
+        std::ranges::all_of(entries, [&](std::size_t at) { return (*cayley_)[at].im.is_zero(); });
+    if (!for_double_ || !(real ? solve_roughly<DoubleDouble>(mask, entries, face)
+                               : solve_roughly<Cx<DoubleDouble>>(mask, entries, face))) {
         solve_exactly(mask, entries, face);
     }
     return face;
@@ -196,26 +209,51 @@ bool Faces::find_centre(Mask mask, std::span<const std::size_t> entries, Solved&
     return true;
 }
 
+template <class T>
 bool Faces::solve_roughly(Mask mask, std::span<const std::size_t> entries, Solved& face) const {
     const auto n = static_cast<std::size_t>(std::popcount(mask));
-    const Wide centre = face.centre.rounded(-exponent_);
     const double least = times_two_to(1.0, -800 / static_cast<int>(n)); // no minor may underflow
     bool in_range = true;
-    const auto entry = [&](std::size_t index) -> Rough {
-        const Wide& y = scaled_[entries[index]];
-        const Wide value = face.centre.is_zero() ? y : y - centre;
-        // Only the rounding of the entry itself is larger than its distance from the centre.
-        const double size = size_of(value) + 0x1p-4 * size_of(centre);
-        in_range = in_range && (size > least || (*cayley_)[entries[index]].is_zero());
-        return {value, size};
+    const auto rough = [&](const Exact& y, const Wide& value) -> Rough<T> {
+        if (y.is_zero()) {
+            return {};
+        }
+        in_range = in_range && size_of(value) > least;
+        const double grain =
+            times_two_to(DoubleDouble(1),
+                         std::min(y.re.lowest_bit(), y.im.lowest_bit()) - exponent_)
+                .hi;
+        if constexpr (std::is_same_v<T, DoubleDouble>) {
+            return {value.re, size_of(value), grain};
+        } else {
+            return {{value.re, value.im}, size_of(value), grain};
+        }
     };
-    const std::vector<Rough> numbers = stationary_point(n, Rough{1, 1}, entry, &Rough::is_sure);
+    std::vector<Rough<T>> matrix(n * n);
+    for (std::size_t i = 0; i < n; ++i) {
+        for (std::size_t k = 0; k <= i; ++k) {
+            const Exact& y = (*cayley_)[entries[i * n + k]];
+            if (face.centre.is_zero()) {
+                matrix[i * n + k] = rough(y, scaled_[entries[i * n + k]]);
+            } else {
+                const Exact step = y - face.centre;
+                matrix[i * n + k] = rough(step, step.rounded(-exponent_));
+            }
+            matrix[k * n + i] = matrix[i * n + k];
+        }
+    }
+    std::vector<Rough<T>> numbers;
+    vectorised<DoubleDouble>([&] {
+        numbers = stationary_point(
+            n, Rough<T>{T{1}, 1, 1}, [&](std::size_t i) { return matrix[i]; }, &Rough<T>::is_sure);
+    });
     if (numbers.empty() || !in_range) {
         return false;
     }
-    describe(mask, numbers, face, [](const Rough& x, int /*exponent*/) { return x.value.value(); });
+    describe(mask, numbers, face,
+             [](const Rough<T>& x, int /*exponent*/) { return x.wide().value(); });
     std::vector<Wide> values(numbers.size());
-    std::ranges::transform(numbers, values.begin(), &Rough::value);
+    std::ranges::transform(numbers, values.begin(), &Rough<T>::wide);
     face.numbers = std::move(values);
     return true;
 }

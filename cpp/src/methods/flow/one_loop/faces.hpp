@@ -73,6 +73,7 @@ class Faces {
 
     const Solved& solved(Mask mask);
     bool find_centre(Mask mask, std::span<const std::size_t> entries, Solved& face);
+    template <class T>
     bool solve_roughly(Mask mask, std::span<const std::size_t> entries, Solved& face) const;
     void solve_exactly(Mask mask, std::span<const std::size_t> entries, Solved& face) const;
 
@@ -81,7 +82,7 @@ class Faces {
     bool for_double_;
     int exponent_ = 0;
     std::vector<Wide> scaled_; ///< Y, rounded
-    std::vector<std::optional<Solved>> faces_;
+    std::vector<std::unique_ptr<Solved>> faces_;
 };
 
 } // namespace dimreg::flowing

@@ -16,6 +16,8 @@ Polygon polygon_of(const std::vector<std::size_t>& lines, const Expanded& terms,
     std::vector<Given> masses;
     std::vector<Cut> cuts;
     std::vector<Invariant> invariants;
+    cuts.reserve(lines.size() * lines.size() / 2);
+    invariants.reserve(cuts.capacity());
     for (const std::size_t line : lines) {
         for (std::size_t k = 0; k < masses.size(); ++k) {
             cuts.push_back({difference(terms.lines[line].shift, terms.lines[lines[k]].shift),
