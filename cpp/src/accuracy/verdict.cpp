@@ -28,7 +28,10 @@ const char* usual_reason(Cause cause) {
     case Cause::range:
         return "a number left the range of a double: give masses and momenta in other units";
     case Cause::ambiguous:
-        return "the integral depends on the last digits of the input";
+        return "the momenta are rounded too coarsely to tell which mass shell one of them is on, "
+               "if "
+               "any, and the integral depends on that: give the squares, such as p^2 and (p+q)^2, "
+               "in the kinematics";
     }
     return "";
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "methods/flow/one_loop/one_loop.hpp"
+#include "methods/flow/two_loop/two_loop.hpp"
 
 namespace dimreg {
 namespace {
@@ -49,8 +50,8 @@ std::optional<Objection> objection_to(const Line& line, const Bound& integrand) 
 
 std::optional<Objection> flow_objection(const Analysis& analysis) {
     const Bound& integrand = analysis.integrand;
-    if (integrand.loops.size() > 1) {
-        return Objection("the flow takes one loop", use_b);
+    if (integrand.loops.size() > 2) {
+        return Objection("the flow takes one or two loops");
     }
     if (!analysis.rest.empty()) {
         return objection_to(analysis.rest[0].culprit, integrand);
@@ -70,6 +71,9 @@ std::optional<Objection> flow_objection(const Analysis& analysis) {
 }
 
 Result flow(const Analysis& analysis, Patience patience, Context& context, Memory& memory) {
+    if (analysis.integrand.loops.size() == 2) {
+        return flowing::two_loop(analysis, context, memory);
+    }
     return flowing::one_loop(analysis, patience, context, memory);
 }
 

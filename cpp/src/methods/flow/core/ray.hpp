@@ -13,6 +13,9 @@ namespace dimreg::flowing {
 /// The series in 1/t serves from this multiple of a face's scale on.
 inline constexpr double series_reach = 3;
 
+/// The control run multiplies F by this, to round in another way. Any full mantissa would do.
+inline constexpr double control_stretch = 0.7309;
+
 /// What tells the two runs of one precision apart, and what they share.
 struct Effort {
     int bits = 53;

@@ -26,34 +26,7 @@ template <class R> class Sweep {
     /// Fills `values` with `length` coefficients each. There is one extent and one face per face
     /// of the plan. A sweep keeps its memory from run to run.
     void run(const Plan& plan, std::span<const Extent> extents, std::span<const Face<R>> faces,
-             const Ray& ray, std::size_t length, Runner& runner) {
-        plan_ = &plan;
-        extents_ = extents;
-        faces_ = faces;
-        ray_ = &ray;
-        values.reset(plan, faces, length, ray.angle);
-        if (!plan.nodes.empty()) {
-            prepare();
-        }
-        std::uint64_t work = 0;
-        for (const int index : plan.sweep) {
-            const Node& node = at(index);
-            if (node.opens_face) {
-                open(node.face);
-            }
-            if (plan.faces[node.face].outline.is_expanded()) {
-                expand(node);
-            } else {
-                flow(node);
-            }
-            work += std::max<std::size_t>(grid_.panels(), 1) * grid_.rule->points;
-            if (work > (is_native<R> ? 10'000 : 0)) {
-                runner.tick(std::exchange(work, 0));
-            }
-        }
-        values.complete();
-        runner.tick(work + plan.values.size());
-    }
+             const Ray& ray, std::size_t length, Runner& runner);
 
     Values<R> values;
 
@@ -308,5 +281,40 @@ template <class R> class Sweep {
     std::vector<Turned> turned_;
     std::vector<Channel<R>> channels_;
 };
+
+template <class R>
+void Sweep<R>::run(const Plan& plan, std::span<const Extent> extents,
+                   std::span<const Face<R>> faces, const Ray& ray, std::size_t length,
+                   Runner& runner) {
+    plan_ = &plan;
+    extents_ = extents;
+    faces_ = faces;
+    ray_ = &ray;
+    values.reset(plan, faces, length, ray.angle);
+    if (!plan.nodes.empty()) {
+        prepare();
+    }
+    std::uint64_t work = 0;
+    for (const int index : plan.sweep) {
+        const Node& node = at(index);
+        if (node.opens_face) {
+            open(node.face);
+        }
+        if (plan.faces[node.face].outline.is_expanded()) {
+            expand(node);
+        } else {
+            flow(node);
+        }
+        work += std::max<std::size_t>(grid_.panels(), 1) * grid_.rule->points;
+        if (work > (is_native<R> ? 10'000 : 0)) {
+            runner.tick(std::exchange(work, 0));
+        }
+    }
+    values.complete();
+    runner.tick(work + plan.values.size());
+}
+
+extern template class Sweep<double>;
+extern template class Sweep<DoubleDouble>;
 
 } // namespace dimreg::flowing

@@ -35,10 +35,6 @@ constexpr double singular_change = 1e-5;
 constexpr std::string_view threshold_doubt =
     "an invariant misses a threshold (m1 + m2)^2 by rounding, and the integral depends on "
     "that last digit: move it off the threshold, or use numbers that meet it exactly";
-constexpr std::string_view shell_doubt =
-    "the momenta are rounded too coarsely to tell which mass shell one of them is on, if "
-    "any, and the integral depends on that: give the squares, such as p^2 and (p+q)^2, "
-    "in the kinematics";
 
 /// Why the next rung did not run.
 std::string obstacle(std::size_t next, Cause cause) {
@@ -255,7 +251,7 @@ void cover_doubts(std::vector<Result>& results, const Problem& problem, Context&
                   Memory& memory) {
     for (const auto& [matrix, least, reason] :
          {std::tuple(&Polygon::on_threshold, 0.0, threshold_doubt),
-          std::tuple(&Polygon::on_shell, singular_change, shell_doubt)}) {
+          std::tuple(&Polygon::on_shell, singular_change, std::string_view())}) {
         if (std::ranges::all_of(problem.polygons, &Polygon::Matrix::empty, matrix)) {
             continue;
         }

@@ -11,27 +11,6 @@
 namespace dimreg::flowing {
 namespace {
 
-Polygon polygon_of(const std::vector<std::size_t>& lines, const Expanded& terms,
-                   const Bound& integrand) {
-    std::vector<Given> masses;
-    std::vector<Cut> cuts;
-    std::vector<Invariant> invariants;
-    cuts.reserve(lines.size() * lines.size() / 2);
-    invariants.reserve(cuts.capacity());
-    for (const std::size_t line : lines) {
-        for (std::size_t k = 0; k < masses.size(); ++k) {
-            cuts.push_back({difference(terms.lines[line].shift, terms.lines[lines[k]].shift),
-                            {terms.masses[line], masses[k]}});
-            invariants.push_back(square_of(cuts.back(), integrand.externals));
-        }
-        masses.push_back(terms.masses[line]);
-    }
-    const auto implied = [&](std::size_t i) {
-        return OnShell(integrand.externals, cuts).dot(cuts[i].momentum, cuts[i].momentum);
-    };
-    return make_polygon(masses, invariants, implied, integrand.minkowski);
-}
-
 /// Terms whose lines are among another's join its polygon, and share its nodes.
 Problem problem_of(Expanded terms, const Bound& integrand, int dim, Algebra& algebra) {
     Problem problem;
@@ -82,6 +61,27 @@ Problem cancelled_problem(Expanded terms, const Bound& integrand, Context& conte
 }
 
 } // namespace
+
+Polygon polygon_of(const std::vector<std::size_t>& lines, const Expanded& terms,
+                   const Bound& integrand) {
+    std::vector<Given> masses;
+    std::vector<Cut> cuts;
+    std::vector<Invariant> invariants;
+    cuts.reserve(lines.size() * lines.size() / 2);
+    invariants.reserve(cuts.capacity());
+    for (const std::size_t line : lines) {
+        for (std::size_t k = 0; k < masses.size(); ++k) {
+            cuts.push_back({difference(terms.lines[line].shift, terms.lines[lines[k]].shift),
+                            {terms.masses[line], masses[k]}});
+            invariants.push_back(square_of(cuts.back(), integrand.externals));
+        }
+        masses.push_back(terms.masses[line]);
+    }
+    const auto implied = [&](std::size_t i) {
+        return OnShell(integrand.externals, cuts).dot(cuts[i].momentum, cuts[i].momentum);
+    };
+    return make_polygon(masses, invariants, implied, integrand.minkowski);
+}
 
 Result one_loop(const Analysis& analysis, Patience patience, Context& context, Memory& memory) {
     const Bound& integrand = analysis.integrand;

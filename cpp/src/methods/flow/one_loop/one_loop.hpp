@@ -2,10 +2,15 @@
 #pragma once
 
 #include "accuracy/context.hpp"
-#include "feynman/analysis.hpp"
+#include "feynman/expand.hpp"
+#include "methods/flow/one_loop/problem.hpp"
 #include "support/memory.hpp"
 
 namespace dimreg::flowing {
+
+/// Some of the lines of `terms`, which must have one routing. It has no shares yet.
+Polygon polygon_of(const std::vector<std::size_t>& lines, const Expanded& terms,
+                   const Bound& integrand);
 
 Result one_loop(const Analysis& analysis, Patience patience, Context& context, Memory& memory);
 

@@ -13,8 +13,6 @@ namespace dimreg::flowing {
 
 template <class R> class Rung {
     using Z = Cx<R>;
-    /// Any number with a full mantissa would do.
-    static constexpr double control_stretch = 0.7309;
 
   public:
     static Outcomes run(const Problem& problem, const Request& request, Runner& runner) {

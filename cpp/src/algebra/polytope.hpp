@@ -1,0 +1,41 @@
+// The facets of the Newton polytope of a product of polynomials, which is the Minkowski sum of
+// theirs. They are found by the double description method (Fukuda and Prodon, 1996) as the extreme
+// rays of the cone of all (r, h) with r.v >= h_k for each exponent v of polynomial k.
+#pragma once
+
+#include <bitset>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace dimreg {
+
+using Exponents = std::vector<std::int64_t>;
+/// The exponents of the monomials of one polynomial.
+using Support = std::vector<Exponents>;
+
+struct Polytope {
+    /// The polynomials may have this many monomials together.
+    using Points = std::bitset<512>;
+
+    struct Facet {
+        Exponents normal; ///< it points inwards, and is fixed only up to the directions of `flat`
+        Exponents lowest; ///< per polynomial: the least normal . v
+        Points points;    ///< the monomials that have it
+    };
+
+    /// No support may be empty.
+    explicit Polytope(std::span<const Support> supports);
+
+    /// Whether the facets that have these points in common meet.
+    [[nodiscard]] bool is_face(const Points& points) const;
+
+    std::vector<Facet> facets;
+    std::size_t flat = 0; ///< the number of directions in which the polytope has no extent
+
+  private:
+    std::vector<Points> owned_; ///< by each polynomial
+};
+
+} // namespace dimreg

@@ -1,0 +1,7 @@
+#include "methods/flow/core/sweep.hpp"
+
+namespace dimreg::flowing {
+
+template class Sweep<DoubleDouble>;
+
+} // namespace dimreg::flowing

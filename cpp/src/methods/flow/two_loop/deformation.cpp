@@ -1,0 +1,285 @@
+#include "methods/flow/two_loop/deformation.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <utility>
+
+namespace dimreg::flowing {
+namespace {
+
+double knob(const char* name, double usual) {
+    const char* v = std::getenv(name);
+    return v ? std::atof(v) : usual;
+}
+
+/// Two X then differ in phase by at most 1, far from the zeros of U at pi.
+const double usual_reach = knob("REACH", 0.7);
+/// A cell is split, before anything is integrated, unless its coefficients fall at this rate.
+const double least_rate = knob("RATE", 1.45);
+/// Past these the contour is as good as pinched, and the error estimate has to speak.
+constexpr double smallest_cell = 1e-6;
+constexpr std::size_t most_cells = 6000;
+
+/// A function of one vector, to second order.
+struct Expansion {
+    double value = 0;
+    Arrow gradient;
+    double xx = 0;
+    double xy = 0;
+    double yy = 0;
+
+    /// Adds f(q), given f, f' and f'' and the gradient of q, whose own second derivative is `bend`.
+    void add(std::array<double, 3> f, Arrow slope, double bend) {
+        value += f[0];
+        gradient = gradient + slope * f[1];
+        xx += f[2] * slope.x * slope.x + f[1] * bend;
+        xy += f[2] * slope.x * slope.y;
+        yy += f[2] * slope.y * slope.y + f[1] * bend;
+    }
+
+    /// A penalty that is mild up to q = 1/2 and steep beyond 1.
+    void add_penalty(double weight, double q, Arrow slope, double bend) {
+        add({weight * q * (0.3 + 4 * q * q), weight * (0.3 + 12 * q * q), weight * 24 * q}, slope,
+            bend);
+    }
+
+    [[nodiscard]] Arrow newton_step() const {
+        return Arrow{xy * gradient.y - yy * gradient.x, xy * gradient.x - xx * gradient.y} *
+               (1 / (xx * yy - xy * xy));
+    }
+};
+
+double distance_of(const Crossing& crossing, const Cell& cell, const Corners<Arrow>& shift) {
+    return dot(interpolated(shift, cell.shares(crossing.place)), crossing.normal) + crossing.offset;
+}
+
+/// Adds the cost of one cell when v has moved by `step` times a hat.
+void add_cost(Expansion& cost, const MappedCell& mapped, const Corners<double>& hat, Arrow step,
+              double steepest) {
+    const Cell& cell = mapped.cell;
+    Corners<Arrow> v;
+    for (std::size_t i = 0; i < 4; ++i) {
+        v.at(i) = cell.shift.at(i) + step * hat.at(i);
+    }
+    const double size = cell.size();
+    const double floor = 0.03 * size; // below it, 1 / z goes on as a parabola
+    for (const Crossing& crossing : mapped.crossings) {
+        const double z = distance_of(crossing, cell, v);
+        const double inverse = 1 / std::max(z, floor);
+        const double below = std::min(z * inverse - 1, 0.0);
+        const double f = crossing.length * inverse;
+        cost.add({f * (1 - below + below * below), f * inverse * (2 * below - 1),
+                  2 * f * inverse * inverse},
+                 crossing.normal * interpolated(hat, cell.shares(crossing.place)), 0);
+    }
+    // The gradients of the two shares, with which the differences of v make its gradient.
+    const Arrow first = in_plane(cell.directions[0]);
+    const Arrow second = in_plane(cell.directions[1]);
+    const double scale = 1 / (cross(first, second) * steepest);
+    const Arrow along =
+        Arrow{second.y, -second.x} * (scale / (cell.sides[0].high - cell.sides[0].low));
+    const Arrow across =
+        Arrow{-first.y, first.x} * (scale / (cell.sides[1].high - cell.sides[1].low));
+    const double inverse = 1 / (mapped.reach * mapped.reach);
+    static const double A = knob("PA", 0.05), B = knob("PB", 0.01);
+    for (std::size_t i = 0; i < 4; ++i) {
+        cost.add_penalty(A * std::min(size / (2 * mapped.reach), 1.0),
+                         dot(v.at(i), v.at(i)) * inverse, v.at(i) * (2 * hat.at(i) * inverse),
+                         2 * hat.at(i) * hat.at(i) * inverse);
+        const Arrow d0 = v.at(i | 1U) - v.at(i & 2U);
+        const Arrow d1 = v.at(i | 2U) - v.at(i & 1U);
+        const Arrow x = along * d0.x + across * d1.x;
+        const Arrow y = along * d0.y + across * d1.y;
+        const Arrow own =
+            along * (hat.at(i | 1U) - hat.at(i & 2U)) + across * (hat.at(i | 2U) - hat.at(i & 1U));
+        cost.add_penalty(B, dot(x, x) + dot(y, y), Arrow{dot(x, own), dot(y, own)} * 2,
+                         2 * dot(own, own));
+    }
+}
+
+class Deformation {
+  public:
+    Deformation(const BranchIntegrand& integrand, Context& context)
+        : integrand_(&integrand), context_(&context), surveyors_(context.runner.threads()) {
+        const std::vector<End>& ends = integrand.ends;
+        for (std::size_t cone = 0; cone < ends.size(); ++cone) {
+            const Cell cell{cone, {ends[cone].direction, ends[(cone + 1) % ends.size()].direction}};
+            cells_.push_back({.cell = cell, .reach = usual_reach * context.options.deformation});
+        }
+        surveyed_.resize(cells_.size());
+    }
+
+    std::vector<MappedCell> run() {
+        do {
+            each_cell([&](std::size_t i, Surveyor& surveyor) {
+                if (!surveyed_[i]) {
+                    cells_[i].crossings = surveyor.crossings(*integrand_, cells_[i].cell);
+                }
+            });
+            if (!std::ranges::all_of(cells_, &std::vector<Crossing>::empty,
+                                     &MappedCell::crossings)) {
+                fit();
+            }
+            each_cell([&](std::size_t i, Surveyor& surveyor) {
+                if (!surveyed_[i] || has_moved(i)) {
+                    cells_[i].clearance = surveyor.clearance(*integrand_, cells_[i].cell);
+                    surveyed_[i] = cells_[i].cell.shift;
+                }
+            });
+        } while (cells_.size() < most_cells && context_->seconds_left() > 0 && refine());
+        return std::move(cells_);
+    }
+
+  private:
+    template <class Visit> void each_cell(Visit visit) {
+        const bool parallel = cells_.size() * integrand_->points.all.size() > 300;
+        context_->runner.for_each(cells_.size(), parallel, [&](std::size_t i, std::size_t worker) {
+            visit(i, surveyors_[worker]);
+            context_->runner.tick();
+        });
+    }
+
+    [[nodiscard]] bool has_moved(std::size_t i) const {
+        const Cell& cell = cells_[i].cell;
+        return !std::ranges::equal(cell.shift, *surveyed_[i], [&](Arrow now, Arrow before) {
+            return length(now - before) < 0.015 * cell.size();
+        });
+    }
+
+    /// Relaxes the hats one by one. Those of coarser meshes stay, and move many small cells at
+    /// once.
+    void fit() {
+        for (Hat& hat : hats_of(plain_cells(), integrand_->ends.size())) {
+            if (hats_.empty() || std::ranges::any_of(hat, [&](const auto& part) {
+                    return !surveyed_[part.first];
+                })) {
+                fresh_.push_back(std::move(hat));
+            }
+        }
+        std::ranges::move(std::exchange(fresh_, {}), std::back_inserter(hats_));
+        std::vector<double> stirred(cells_.size(),
+                                    1); // the last move of v, over the size of the cell
+        static const int sweeps = knob("SWEEPS", 30);
+        for (int sweep = 0; sweep < sweeps && std::ranges::max(stirred) > 0.004; ++sweep) {
+            const std::vector<double> before =
+                std::exchange(stirred, std::vector<double>(cells_.size()));
+            for (const Hat& hat : hats_) {
+                if (std::ranges::any_of(
+                        hat, [&](const auto& part) { return before[part.first] > 0.004; })) {
+                    const double moved = relax(hat);
+                    for (const auto& [index, weights] : hat) {
+                        stirred[index] =
+                            std::max(stirred[index],
+                                     moved * std::ranges::max(weights) / cells_[index].cell.size());
+                    }
+                }
+            }
+            context_->runner.tick();
+        }
+    }
+
+    /// One damped step of Newton's method. Returns its length.
+    double relax(const Hat& hat) {
+        const auto cost = [&](Arrow step) {
+            Expansion sum;
+            for (const auto& [index, weights] : hat) {
+                add_cost(sum, cells_[index], weights, step, context_->options.deformation);
+            }
+            return sum;
+        };
+        const Expansion here = cost({});
+        Arrow step = here.newton_step();
+        for (int tries = 0; tries < 8 && -dot(step, here.gradient) > 1e-6;
+             ++tries, step = step * 0.3) {
+            if (cost(step).value < here.value) {
+                for (const auto& [index, weights] : hat) {
+                    std::ranges::transform(
+                        cells_[index].cell.shift, weights, cells_[index].cell.shift.begin(),
+                        [&](Arrow v, double weight) { return v + step * weight; });
+                }
+                return length(step);
+            }
+        }
+        return 0;
+    }
+
+    [[nodiscard]] std::vector<Cell> plain_cells() const {
+        std::vector<Cell> all(cells_.size());
+        std::ranges::transform(cells_, all.begin(), &MappedCell::cell);
+        return all;
+    }
+
+    /// The axes along which a cell must be split.
+    static std::array<bool, 2> flaws_of(MappedCell& mapped) {
+        const Cell& cell = mapped.cell;
+        const bool opposed = std::ranges::any_of(mapped.crossings, [&](const Crossing& crossing) {
+            return distance_of(crossing, cell, cell.shift) <= 0;
+        });
+        if (mapped.clearance.wrong &&
+            !opposed) { // the first order in v is right, so v is too large
+            mapped.reach = 0.7 * std::min(mapped.reach,
+                                          length(std::ranges::max(
+                                              cell.shift, {}, [](Arrow v) { return dot(v, v); })) +
+                                              smallest_cell);
+        }
+        mapped.clearance.wrong = mapped.clearance.wrong || opposed;
+        std::array<bool, 2> axes{};
+        for (std::size_t axis = 0; axis < 2; ++axis) {
+            axes.at(axis) =
+                mapped.clearance.hidden.at(axis) || mapped.clearance.rates.at(axis) < least_rate;
+        }
+        for (std::size_t axis = 0; axis < 2; ++axis) {
+            const Side& side = cell.sides.at(axis);
+            axes.at(axis) = (axes.at(axis) || (mapped.clearance.wrong && !side.is_end()) ||
+                             (mapped.clearance.wrong && side.low < 1)) &&
+                            side.can_split() && side.high - side.low > smallest_cell;
+        }
+        return axes;
+    }
+
+    /// Returns whether any cell was split.
+    bool refine() {
+        std::vector<MappedCell> next;
+        std::vector<std::optional<Corners<Arrow>>> surveyed;
+        std::vector<std::size_t> firsts; // of the parts of each cell
+        for (std::size_t i = 0; i < cells_.size(); ++i) {
+            firsts.push_back(next.size());
+            const std::vector<Cell> parts = cells_[i].cell.split(flaws_of(cells_[i]));
+            for (const Cell& part : parts) {
+                next.push_back(parts.size() == 1
+                                   ? cells_[i]
+                                   : MappedCell{.cell = part, .reach = cells_[i].reach});
+                surveyed.push_back(parts.size() == 1 ? surveyed_[i] : std::nullopt);
+            }
+        }
+        firsts.push_back(next.size());
+        for (Hat& hat : hats_) {
+            Hat finer;
+            for (const auto& [index, weights] : hat) {
+                for (std::size_t part = firsts[index]; part < firsts[index + 1]; ++part) {
+                    finer.emplace_back(part,
+                                       cells_[index].cell.restricted(weights, next[part].cell));
+                }
+            }
+            hat = std::move(finer);
+        }
+        surveyed_ = std::move(surveyed);
+        return std::exchange(cells_, std::move(next)).size() < firsts.back();
+    }
+
+    const BranchIntegrand* integrand_;
+    Context* context_;
+    std::vector<Surveyor> surveyors_;
+    std::vector<MappedCell> cells_;
+    std::vector<std::optional<Corners<Arrow>>> surveyed_; ///< v when the clearance was found
+    std::vector<Hat> hats_;
+    std::vector<Hat> fresh_;
+};
+
+} // namespace
+
+std::vector<MappedCell> deformed_cells(const BranchIntegrand& integrand, Context& context) {
+    return Deformation(integrand, context).run();
+}
+
+} // namespace dimreg::flowing

@@ -1,0 +1,51 @@
+// Rules on one axis that also gauge their own error, for integrands that are series in eps.
+//
+// An end rule integrates over 0 < s < infinity a sum of exp(-(a + b eps) s), with known a and b,
+// to the sum of 1 / (a + b eps). With x = exp(-s) that is the plus distribution of Caravaglios,
+// hep-ph/0004030, for several exponents at once. Its weights are Laurent series in eps.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "support/wide.hpp"
+
+namespace dimreg {
+
+/// a + b eps. One that stands m times in a list brings the powers of s up to s^(m - 1).
+struct Exponent {
+    double a = 0;
+    double b = 0;
+
+    friend auto operator<=>(const Exponent&, const Exponent&) = default;
+};
+
+struct AxisRule {
+    /// [power of eps][node]
+    using Weights = std::vector<std::vector<DoubleDouble>>;
+    static constexpr std::size_t null_rules = 6;
+
+    /// Gauss's rule on 0 < s < 1.
+    explicit AxisRule(int points);
+    /// An end rule for the first `points` of the sorted exponents, with `terms` powers of eps.
+    AxisRule(std::span<const Exponent> exponents, std::size_t points, std::size_t terms);
+
+    std::vector<double> nodes; ///< ascending
+    int poles = 0;             ///< the weights start at eps^-poles
+    Weights weights;
+    /// The last coefficients of the integrand in functions that are orthonormal on the nodes, the
+    /// very last first. Each vanishes for all the functions before its own.
+    std::array<Weights, null_rules> nulls;
+    /// Per power of eps: the norm of the weights in those functions, and that of their last two.
+    std::vector<double> norms;
+    std::vector<double> tails;
+    /// The nodes of an end rule are s = -stretch log(Gauss's).
+    double stretch = 1;
+};
+
+/// About as many as there are functions per unit of a, at the start of a sorted list.
+double stretch_for(std::span<const Exponent> exponents);
+
+} // namespace dimreg
