@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
 #include <numeric>
 
 #include "support/objection.hpp"
@@ -44,6 +45,22 @@ std::size_t Monomial::last() const {
         }
     }
     return 0;
+}
+
+Polynomial derivative(const Polynomial& polynomial, std::size_t variable) {
+    Polynomial made;
+    for (const Entry& entry : polynomial) {
+        if (const double power = entry.monomial[variable]; power > 0) {
+            made.emplace_back(entry.monomial / Monomial::of(variable), entry.coefficient * power,
+                              entry.size * power);
+        }
+    }
+    return made;
+}
+
+Polynomial without_rounding(Polynomial polynomial) {
+    std::erase_if(polynomial, std::mem_fn(&Entry::is_rounding));
+    return polynomial;
 }
 
 Algebra::Algebra(Runner& runner, int order) : runner_(&runner), highest_eps_(order + most_poles) {}

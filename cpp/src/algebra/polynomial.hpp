@@ -61,6 +61,10 @@ struct Entry {
     Entry(const Monomial& powers, const Wide& value, double terms)
         : monomial(powers), coefficient(value), size(terms) {}
 
+    [[nodiscard]] bool is_rounding() const {
+        return coefficient.size() <= 16 * wide_rounding * size;
+    }
+
     Monomial monomial;
     Wide coefficient;
     double size; ///< the summed size of the terms that made the coefficient
@@ -68,6 +72,10 @@ struct Entry {
 
 /// In ascending order, each monomial once, none with the coefficient 0.
 using Polynomial = std::vector<Entry>;
+
+Polynomial derivative(const Polynomial& polynomial, std::size_t variable);
+/// Without the coefficients that are only the rounding of terms that cancel.
+Polynomial without_rounding(Polynomial polynomial);
 
 /// Arithmetic on polynomials, within a budget. It drops the powers of eps that cannot matter.
 class Algebra {

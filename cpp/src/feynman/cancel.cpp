@@ -85,21 +85,6 @@ Polynomial divide(Polynomial& numerator, const Polynomial& form, Algebra& algebr
     return quotient;
 }
 
-Denominator lowered(Denominator denominator, std::size_t index) {
-    if (--denominator[index].second == 0) {
-        denominator.erase(denominator.begin() + static_cast<std::ptrdiff_t>(index));
-    }
-    return denominator;
-}
-
-int level(const Denominator& denominator) {
-    int sum = 0;
-    for (const auto& [line, power] : denominator) {
-        sum += power;
-    }
-    return sum;
-}
-
 } // namespace
 
 bool can_cancel(const Expanded& terms) {
@@ -119,11 +104,11 @@ void cancel_lines(Expanded& terms, const Externals& externals, Algebra& algebra)
     }
     int highest = 0;
     for (const auto& [denominator, numerator] : terms.fractions) {
-        highest = std::max(highest, level(denominator));
+        highest = std::max(highest, summed_powers(denominator));
     }
     for (int current = highest; current > 1; --current) {
         for (auto& [denominator, numerator] : terms.fractions) {
-            if (denominator.size() < fewest_lines || level(denominator) != current) {
+            if (denominator.size() < fewest_lines || summed_powers(denominator) != current) {
                 continue;
             }
             for (const Relation& relation : relations_of(denominator, forms, algebra)) {

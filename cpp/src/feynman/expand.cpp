@@ -19,7 +19,6 @@ Momentum axis(std::size_t index, std::size_t count) {
 }
 
 Denominator joined(Denominator a, const Denominator& b, std::size_t most_lines) {
-    int total = 0;
     for (const auto& [line, power] : b) {
         const auto place = std::ranges::lower_bound(a, line, {}, &Denominator::value_type::first);
         if (place != a.end() && place->first == line) {
@@ -28,14 +27,11 @@ Denominator joined(Denominator a, const Denominator& b, std::size_t most_lines) 
             a.emplace(place, line, power);
         }
     }
-    for (const auto& [line, power] : a) {
-        total += power;
-    }
     if (a.size() > most_lines) {
         defer_to_b("a term has more than ", most_lines,
                    " different lines, the most that this method takes");
     }
-    if (total > max_power) {
+    if (summed_powers(a) > max_power) {
         defer_to_b("the powers of a term's lines add up to more than ", max_power,
                    ", the most that this method takes");
     }
@@ -176,19 +172,16 @@ class Expander {
         }
     }
 
-    Polynomial linear(const Affine& form) {
-        std::vector<Entry> entries = {
-            {{}, form.constant(), form.products.size() + form.scalars.size()}};
-        for (std::size_t v = 0; v < (terms_.vectors_are_externals ? form.slope.size() : 1); ++v) {
-            entries.emplace_back(Monomial::of(1 + v), form.slope[v]);
+    [[nodiscard]] Polynomial linear(const Affine& form) const {
+        if (terms_.vectors_are_externals) {
+            return polynomial_of(form);
         }
-        if (const auto [lead, vector] = direction(form);
-            !terms_.vectors_are_externals && !lead.is_zero()) {
+        Polynomial entries = polynomial_of({{form.slope[0]}, form.products, form.scalars});
+        if (const auto [lead, vector] = direction(form); !lead.is_zero()) {
             const auto index = std::ranges::find(terms_.vectors, vector) - terms_.vectors.begin();
             entries.emplace_back(Monomial::of(first_vector + static_cast<std::size_t>(index)),
                                  lead);
         }
-        std::erase_if(entries, [](const Entry& entry) { return entry.coefficient.is_zero(); });
         return entries;
     }
 
@@ -283,6 +276,38 @@ class Expander {
 };
 
 } // namespace
+
+Denominator lowered(Denominator denominator, std::size_t index) {
+    if (--denominator[index].second == 0) {
+        denominator.erase(denominator.begin() + static_cast<std::ptrdiff_t>(index));
+    }
+    return denominator;
+}
+
+int summed_powers(const Denominator& denominator) {
+    int sum = 0;
+    for (const auto& [line, power] : denominator) {
+        sum += power;
+    }
+    return sum;
+}
+
+Polynomial polynomial_of(const Affine& form) {
+    Polynomial entries = {{{}, form.constant(), form.products.size() + form.scalars.size()}};
+    for (std::size_t v = 0; v < form.slope.size(); ++v) {
+        entries.emplace_back(Monomial::of(1 + v), form.slope[v]);
+    }
+    std::erase_if(entries, [](const Entry& entry) { return entry.coefficient.is_zero(); });
+    return entries;
+}
+
+int rank_of(const Monomial& monomial, const Bound& integrand) {
+    int rank = 0;
+    for (std::size_t v = 0; v < integrand.variables(); ++v) {
+        rank += (v < integrand.quadratics() ? 2 : 1) * monomial[1 + v];
+    }
+    return rank;
+}
 
 Expanded expand(const Analysis& analysis, std::size_t most_lines, Algebra& algebra) {
     if (analysis.integrand.variables() >= Monomial::variables) {

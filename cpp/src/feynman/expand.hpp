@@ -15,6 +15,10 @@ namespace dimreg {
 using Denominator = std::vector<std::pair<std::size_t, int>>;
 using Fractions = std::map<Denominator, Polynomial>;
 
+int summed_powers(const Denominator& denominator);
+/// With one power less of the line at `index`.
+Denominator lowered(Denominator denominator, std::size_t index);
+
 /// Variable 0 of a numerator is eps. The others are those of `Bound`, with `vectors` in the place
 /// of the external vectors.
 struct Expanded {
@@ -31,6 +35,11 @@ inline constexpr std::size_t first_vector = 2;
 
 inline constexpr int max_power = 60; ///< the summed powers of a term's lines
 inline constexpr int max_rank = 40;  ///< powers of the loop momenta in a numerator
+
+/// With the external vectors as the `vectors`.
+Polynomial polynomial_of(const Affine& form);
+/// The powers of the loop momenta in a numerator.
+int rank_of(const Monomial& monomial, const Bound& integrand);
 
 /// For families that have whole powers of quadratic lines. Declines a term past the limits.
 Expanded expand(const Analysis& analysis, std::size_t most_lines, Algebra& algebra);

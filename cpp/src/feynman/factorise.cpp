@@ -5,77 +5,34 @@
 #include <numeric>
 #include <utility>
 
+#include "algebra/basis.hpp"
 #include "support/text.hpp"
 
 namespace dimreg {
 namespace {
 
 using Kind = Node::Kind;
-using Matrix = std::vector<std::vector<Wide>>;
 using Loops = unsigned; ///< a set of loop momenta, one bit each
 
-/// A sum in which what cancels to the rounding of input is zero.
-template <class Part> Wide sum_over(std::size_t count, Part part) {
-    Wide total;
-    double size = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-        const Wide value = part(i);
-        total += value;
-        size += value.size();
-    }
-    return snapped(total, input_rounding * size);
-}
-
 /// New loop momenta, each put in the place of one of the user's.
-class Basis {
+class Rerouting : public Basis {
   public:
-    explicit Basis(std::size_t loops) : duals_(loops, Routing(loops)) {
-        for (std::size_t i = 0; i < loops; ++i) {
-            duals_[i][i] = 1;
-        }
-    }
+    using Basis::Basis;
 
     /// Takes the combination as a loop momentum if it is real and independent of those before.
-    void offer(Routing routing) {
+    void consider(Routing routing) {
         const auto first = std::ranges::find_if_not(routing, &Wide::is_zero);
-        if (is_complete() || first == routing.end()) {
-            return;
-        }
-        const Wide lead = *first;
+        const Wide lead = first == routing.end() ? 1 : *first;
         std::ranges::for_each(routing, [&](Wide& entry) { entry = entry / lead; });
-        std::size_t place = routings.size();
-        while (place < duals_.size() && share(routing, place).is_zero()) {
-            ++place;
+        if (std::ranges::all_of(routing, &Wide::is_real)) {
+            offer(routing);
         }
-        if (place == duals_.size() || !std::ranges::all_of(routing, &Wide::is_real)) {
-            return;
-        }
-        const Wide pivot = share(routing, place);
-        std::swap(duals_[place], duals_[routings.size()]);
-        Routing& own = duals_[routings.size()];
-        std::ranges::for_each(own, [&](Wide& entry) { entry = entry / pivot; });
-        for (std::size_t other = 0; other < duals_.size(); ++other) {
-            const Wide part = share(routing, other);
-            for (std::size_t i = 0; other != routings.size() && i < own.size(); ++i) {
-                duals_[other][i] = snapped(duals_[other][i] - part * own[i],
-                                           wide_rounding * duals_[other][i].size());
-            }
-        }
-        determinant *= pivot.size();
-        routings.push_back(std::move(routing));
-    }
-
-    [[nodiscard]] bool is_complete() const { return routings.size() == duals_.size(); }
-    /// How much of a new loop momentum a combination of the user's holds.
-    [[nodiscard]] Wide share(const Routing& routing, std::size_t loop) const {
-        return sum_over(routing.size(),
-                        [&](std::size_t i) { return routing[i] * duals_[loop][i]; });
     }
 
     /// The matrix of a form times the direction in which only one new loop momentum changes.
     [[nodiscard]] Routing image(const Bound& bound, const Affine& form, std::size_t loop) const {
         Routing made;
-        for (std::size_t i = 0; i < duals_.size(); ++i) {
+        for (std::size_t i = 0; i < bound.loops.size(); ++i) {
             made.push_back(share(bound.row(form, i), loop));
         }
         return made;
@@ -84,7 +41,7 @@ class Basis {
     [[nodiscard]] Affine rewritten(const Bound& bound, const Affine& form) const {
         Affine made = form;
         const std::size_t count = bound.externals.count();
-        for (std::size_t a = 0; a < duals_.size(); ++a) {
+        for (std::size_t a = 0; a < bound.loops.size(); ++a) {
             const Routing column = image(bound, form, a);
             for (std::size_t b = 0; b <= a; ++b) {
                 made.slope[bound.quadratic(a, b)] = share(column, b) * (a == b ? 1.0 : 2.0);
@@ -106,12 +63,6 @@ class Basis {
         }
         return made;
     }
-
-    std::vector<Routing> routings;
-    double determinant = 1;
-
-  private:
-    Matrix duals_; ///< the inverse of the routings, completed by some of the user's momenta
 };
 
 /// The loop momenta in each variable of the graph.
@@ -134,10 +85,10 @@ bool is_gaussian(const Graph& graph, const Factor& factor) {
 }
 
 /// If the term factorises, each combination in one of its leaves belongs to one factor.
-Basis basis_for(const Bound& bound, const std::vector<Factor>& factors) {
+Rerouting basis_for(const Bound& bound, const std::vector<Factor>& factors) {
     const Graph& graph = bound.graph;
     const std::size_t loops = bound.loops.size();
-    Basis basis(loops);
+    Rerouting basis(loops);
     const Affine* gaussian = nullptr;
     for (const Factor& factor : factors) {
         if (is_gaussian(graph, factor)) {
@@ -148,17 +99,18 @@ Basis basis_for(const Bound& bound, const std::vector<Factor>& factors) {
             for (std::size_t i = 0; graph[id].kind == Kind::affine && !basis.is_complete() &&
                                     i < loops + bound.externals.count();
                  ++i) {
-                basis.offer(i < loops ? bound.row(graph[id].affine, i)
-                                      : Basis::coupled_to(bound, graph[id].affine, i - loops));
+                basis.consider(i < loops
+                                   ? bound.row(graph[id].affine, i)
+                                   : Rerouting::coupled_to(bound, graph[id].affine, i - loops));
             }
         }
     }
     for (std::size_t round = 0; round < 2 * loops && !basis.is_complete(); ++round) {
         Routing next(loops);
         next[round % loops] = 1;
-        basis.offer(gaussian != nullptr && round < loops
-                        ? basis.image(bound, *gaussian, basis.routings.size())
-                        : next);
+        basis.consider(gaussian != nullptr && round < loops
+                           ? basis.image(bound, *gaussian, basis.vectors.size())
+                           : next);
     }
     return basis;
 }
@@ -176,7 +128,7 @@ void couple(std::vector<Loops>& groups, Loops loops) {
 
 class Separator {
   public:
-    Separator(Bound& bound, const Basis& basis, const std::vector<Factor>& factors)
+    Separator(Bound& bound, const Rerouting& basis, const std::vector<Factor>& factors)
         : bound_(&bound), basis_(&basis), variables_(loops_of_variables(bound)) {
         const Graph& graph = bound.graph;
         for (const Factor& factor : factors) {
@@ -230,7 +182,7 @@ class Separator {
 
   private:
     Bound* bound_;
-    const Basis* basis_;
+    const Rerouting* basis_;
     std::vector<Loops> variables_;
     std::vector<Loops> uses_; ///< of each factor
 };
@@ -239,7 +191,7 @@ class Separator {
 
 std::optional<Product> factorise(Bound& integrand, const Term& term) {
     const std::vector<Factor> factors = integrand.graph.factors(term.node);
-    const Basis basis = basis_for(integrand, factors);
+    const Rerouting basis = basis_for(integrand, factors);
     Separator separator(integrand, basis, factors);
     const std::vector<Loops>& groups = separator.groups;
     if (std::accumulate(groups.begin(), groups.end(), 0U) + 1 != 1U << integrand.loops.size()) {
@@ -248,7 +200,7 @@ std::optional<Product> factorise(Bound& integrand, const Term& term) {
     if (groups.size() == 1) {
         return std::nullopt;
     }
-    Product product{basis.routings, basis.determinant, {}};
+    Product product{basis.vectors, basis.determinant, {}};
     for (const Loops group : groups) {
         Product::Part& part = product.factors.emplace_back();
         part.root = separator.root(term, factors, group);

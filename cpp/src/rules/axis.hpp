@@ -29,8 +29,11 @@ struct AxisRule {
 
     /// Gauss's rule on 0 < s < 1.
     explicit AxisRule(int points);
-    /// An end rule for the first `points` of the sorted exponents, with `terms` powers of eps.
-    AxisRule(std::span<const Exponent> exponents, std::size_t points, std::size_t terms);
+    /// An end rule for the first `points` of the sorted exponents, with `terms` powers of eps. A
+    /// `shallow` one has its nodes at smaller s, where an integrand may be less noisy, and larger
+    /// weights.
+    AxisRule(std::span<const Exponent> exponents, std::size_t points, std::size_t terms,
+             bool shallow);
 
     std::vector<double> nodes; ///< ascending
     int poles = 0;             ///< the weights start at eps^-poles
@@ -44,6 +47,9 @@ struct AxisRule {
     /// The nodes of an end rule are s = -stretch log(Gauss's).
     double stretch = 1;
 };
+
+/// The most that a shallow rule is stretched.
+inline constexpr double shallow_stretch = 2.5;
 
 /// About as many as there are functions per unit of a, at the start of a sorted list.
 double stretch_for(std::span<const Exponent> exponents);

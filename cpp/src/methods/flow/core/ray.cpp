@@ -10,12 +10,12 @@ namespace {
 using std::numbers::ln2;
 using std::numbers::pi;
 
-// A panel has 16 Gauss points per 53 bits. Its running integral converges like r^-points, with
-// r = ellipse + sqrt(ellipse^2 - 1) = 4.4, and the whole like r^(-2 points); the first is only the
-// source of the next level, whose integral gains the rest. Taylor's series of exp(span x / 2) has
-// fallen as far after as many terms.
-constexpr double ellipse = 2.3; ///< no singularity within this many half-lengths of a panel
-constexpr double span = 7;      ///< a panel's length times the steepest power of t
+// A panel has 16 Gauss points per 53 bits of its type. With no singularity within the Bernstein
+// ellipse of this rate, its running integral converges like rate^-points, and the whole like the
+// square. The first is only the source of the next level, whose integral gains the rest.
+constexpr double full_rate = 4.3713;
+/// A panel's length times the steepest power of t, for which Taylor's series has fallen as far.
+constexpr double full_span = 7;
 constexpr double ray_step = pi / 32;
 
 /// The logarithm of a point, as seen from the ray.
@@ -46,7 +46,7 @@ double best_angle(const std::vector<Complex>& logs, double top, Opening opening)
 }
 
 /// The longest panel below u that keeps every point outside its Bernstein ellipse.
-double clear_length(const std::vector<Complex>& logs, double u) {
+double clear_length(const std::vector<Complex>& logs, double u, double ellipse) {
     double length = HUGE_VAL;
     for (const Complex log : logs) {
         const double ahead = log.real() - u;
@@ -95,11 +95,15 @@ void Ray::lay(const Plan& plan, std::span<const Extent> extents, Opening opening
                          (plan.has_soft_edge ? 2 : 1);
     const double steepest = std::max({2.0, (plan.levels - 1) / 2.0, (2 - plan.lowest_j) / 2.0});
     const double growth = plan.has_soft ? 0.5 / steepest : 1;
+    // Fewer bits than the type has allow longer panels.
+    const double rate = std::pow(full_rate, effort.bits / (53 * std::ceil(effort.bits / 53.0)));
+    const double span = full_span * full_rate / rate;
     edges.push_back(top);
     while (edges.back() > last - depth) {
         const double u = edges.back();
         const double longest = span / steepest + growth * std::max(last - u, 0.0);
-        edges.push_back(u - std::min({longest, clear_length(logs_, u), u - last + depth + 1}));
+        edges.push_back(u - std::min({longest, clear_length(logs_, u, (rate + 1 / rate) / 2),
+                                      u - last + depth + 1}));
     }
 }
 

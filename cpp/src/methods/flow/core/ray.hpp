@@ -18,8 +18,8 @@ inline constexpr double control_stretch = 0.7309;
 
 /// What tells the two runs of one precision apart, and what they share.
 struct Effort {
-    int bits = 53;
-    int order = 0;        ///< the highest power of log t
+    int bits = 53; ///< that are wanted: at most 53 in double, and at most 106 in double-double
+    int order = 0; ///< the highest power of log t
     bool control = false; ///< the coarser run, which measures the error
 };
 

@@ -34,6 +34,7 @@ struct Entry {
     std::optional<Clearance> clearance = std::nullopt;
     std::optional<CellSum> sum = std::nullopt;
     double allowed_noise = HUGE_VAL; ///< when it was summed
+    bool shallow = false;            ///< whether its ends have the shallow rules
 
     [[nodiscard]] double noise() const { return largest(sum->noise); }
     [[nodiscard]] double error(std::size_t axis) const { return largest(sum->errors.at(axis)); }
@@ -46,10 +47,12 @@ struct Entry {
 class Adaptation {
   public:
     Adaptation(const std::vector<BranchIntegrand>& integrands, Context& context, Memory& memory)
-        : integrands_(&integrands), context_(&context), summers_(context.runner.threads()),
-          surveyors_(summers_.size()), charts_(integrands.size()) {
+        : integrands_(&integrands), context_(&context), memory_(&memory),
+          summers_(context.runner.threads()), surveyors_(summers_.size()),
+          charts_(integrands.size()) {
         for (std::size_t i = 0; i < integrands.size(); ++i) {
-            rules_.emplace_back(integrands[i], context.options, memory);
+            rules_.push_back(
+                {CellRules(integrands[i], context.options, false, memory), std::nullopt});
             for (const MappedCell& mapped : deformed_cells(integrands[i], context)) {
                 entries_.push_back({i, mapped.cell, mapped.clearance});
                 for (const Crossing& crossing : mapped.crossings) {
@@ -87,23 +90,26 @@ class Adaptation {
                 std::printf("cells %zu work %.2e error %.1e noise %.1e size %.1e wrong %d "
                             "unresolved %d t %.3f\n",
                             entries_.size(), work, error / bare.largest(), n / bare.largest(),
-                            size_ / bare.largest(), w, u, 1e3 - context_->seconds_left());
+                            quiet_size_ / bare.largest(), w, u, 1e3 - context_->seconds_left());
             }
             if (context_->is_met(series)) {
                 return finish(series, Cause::met);
             }
-            if (bare.largest() <= error && error <= zero_level * size_) {
+            if (bare.largest() <= error && error <= zero_level * quiet_size_) {
                 return finish(series, Cause::cancels);
             }
             if (error < mark.first / 2) {
                 mark = {error, work};
             }
+            // While noise swamps the sum, only the other cells tell its scale.
+            const double trusted =
+                quiet_size_ > 0 ? std::min(1.0, quiet_size_ / bare.largest()) : 1;
             const double tolerance =
                 std::isfinite(error) ? context_->tolerance(series) * error / series.largest_error()
-                                     : context_->options.rtol * size_;
-            const double allowed =
-                std::max(tolerance, bare.largest() <= error ? zero_level * size_ / 2
-                                                            : 2 * sum_rounding * size_);
+                                     : context_->options.rtol * bare.largest();
+            const double allowed = std::max(
+                tolerance * trusted,
+                (bare.largest() <= error ? zero_level / 2 : 2 * sum_rounding) * quiet_size_);
             std::vector<std::pair<std::size_t, std::size_t>> parents;
             std::vector<Entry> parts =
                 error <= allowed ? std::vector<Entry>() : choose(allowed, parents);
@@ -128,10 +134,14 @@ class Adaptation {
     }
 
   private:
+    [[nodiscard]] const CellRules& rules_of(const Entry& entry) const {
+        return *rules_[entry.diagram].at(entry.shallow ? 1 : 0);
+    }
+
     /// About the evaluations of one cell.
     [[nodiscard]] double cost(const Entry& entry) const {
         const Plan& plan = *(*integrands_)[entry.diagram].plan;
-        const CellRules& rules = rules_[entry.diagram];
+        const CellRules& rules = rules_of(entry);
         return static_cast<double>(rules.of(entry.cell, 0).nodes.size() *
                                    rules.of(entry.cell, 1).nodes.size() *
                                    (plan.values.size() + 150 * plan.nodes.size()));
@@ -156,7 +166,7 @@ class Adaptation {
                 entry.clearance = entry.clearance
                                       ? entry.clearance
                                       : surveyors_[worker].clearance(integrand, entry.cell);
-                entry.sum = summers_[worker].sum(integrand, rules_[entry.diagram], entry.cell,
+                entry.sum = summers_[worker].sum(integrand, rules_of(entry), entry.cell,
                                                  *entry.clearance, entry.allowed_noise, *context_);
             }
         });
@@ -168,11 +178,20 @@ class Adaptation {
     /// The cells that are to take the place of the worst ones. `parents` receives each of those,
     /// with the number of its parts.
     std::vector<Entry> choose(double allowed,
-                              std::vector<std::pair<std::size_t, std::size_t>>& parents) const {
+                              std::vector<std::pair<std::size_t, std::size_t>>& parents) {
         const double noise = allowed / (4 * static_cast<double>(entries_.size()));
+        // Where even double-double leaves too much noise, the nodes must not go so deep.
+        const auto drowns = [&](const Entry& entry) {
+            const CellRules& rules = rules_of(entry);
+            const double limit = std::isinf(entry.allowed_noise)
+                                     ? noise * 0x1p50
+                                     : std::max(entry.allowed_noise * 4, noise * 16);
+            return !entry.shallow && entry.noise() > limit &&
+                   std::max(rules.of(entry.cell, 0).stretch, rules.of(entry.cell, 1).stretch) > 1.5;
+        };
         const auto sharpens = [&](const Entry& entry) {
-            return entry.is_noisy() && entry.allowed_noise > 2 * noise &&
-                   entry.noise() > noise / 16;
+            return entry.is_noisy() && (drowns(entry) || (entry.allowed_noise > 2 * noise &&
+                                                          entry.noise() > noise / 16));
         };
         std::vector<std::pair<double, std::size_t>> open;
         double left = 0;  // in the open cells
@@ -206,10 +225,15 @@ class Adaptation {
             const double own = sharpens(entry)                   ? noise / 16
                                : std::isinf(entry.allowed_noise) ? noise
                                                                  : noise / 16;
+            const bool shallow = entry.shallow || drowns(entry);
+            if (shallow && !rules_[entry.diagram][1]) {
+                rules_[entry.diagram][1].emplace((*integrands_)[entry.diagram], context_->options,
+                                                 true, *memory_);
+            }
             for (const Cell& cell : cells) {
                 parts.push_back({entry.diagram, cell,
                                  cells.size() == 1 ? entry.clearance : std::nullopt, std::nullopt,
-                                 own});
+                                 own, shallow});
             }
             parents.emplace_back(index, cells.size());
         }
@@ -235,7 +259,7 @@ class Adaptation {
         const std::size_t terms = entries_[0].sum->values.size();
         std::vector<Wide> sums(terms);
         std::vector<double> errors(terms);
-        size_ = 0;
+        quiet_size_ = 0;
         for (const Entry& entry : entries_) {
             const CellSum& sum = *entry.sum;
             double size = 0;
@@ -247,7 +271,7 @@ class Adaptation {
                                     : HUGE_VAL;
                 size = std::max(size, finite ? std::abs(sum.values[k]) : 0);
             }
-            size_ += size;
+            quiet_size_ += 10 * entry.noise() < size ? size : 0;
         }
         std::vector<Complex> values(terms);
         std::ranges::transform(sums, values.begin(), &Wide::value);
@@ -310,13 +334,14 @@ class Adaptation {
 
     const std::vector<BranchIntegrand>* integrands_;
     Context* context_;
-    std::vector<CellRules> rules_;
+    Memory* memory_;
+    std::vector<std::array<std::optional<CellRules>, 2>> rules_; ///< the usual and the shallow
     std::vector<CellSummer> summers_;
     std::vector<Surveyor> surveyors_;
     std::vector<Entry> entries_;
     std::vector<Chart> charts_;
-    double size_ = 0; ///< the summed sizes of the cells
-    double pace_ = 1; ///< the evaluations that were spent, over those that `cost` foresaw
+    double quiet_size_ = 0; ///< the summed sizes of the cells that are more than their noise
+    double pace_ = 1;       ///< the evaluations that were spent, over those that `cost` foresaw
 };
 
 } // namespace

@@ -137,8 +137,12 @@ std::vector<End> ends_of(const Diagram& diagram, const Moments& moments, int dim
         if (b == 0 && twice <= 0) {
             decline("the integral has a divergence that the dimension does not regulate");
         }
+        std::int64_t step = 0; // between the powers that monomials can have
+        for (const std::int64_t entry : facet.normal) {
+            step = std::gcd(step, entry - least);
+        }
         for (std::int64_t power = twice;
-             power < std::max<std::int64_t>(twice, 0) + 2 * listed * scale; power += 2) {
+             power < std::max<std::int64_t>(twice, 0) + 2 * listed * scale; power += 2 * step) {
             found[direction][{static_cast<double>(power) / static_cast<double>(2 * scale), b}]
                 .push_back(&facet);
         }

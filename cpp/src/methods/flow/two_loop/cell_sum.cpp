@@ -1,6 +1,7 @@
 #include "methods/flow/two_loop/cell_sum.hpp"
 
 #include <algorithm>
+#include <cstdio>
 #include <cstdlib>
 #include <numeric>
 
@@ -26,22 +27,24 @@ struct KeptRule {
     std::vector<Exponent> exponents; ///< none for a panel
     std::size_t points;
     std::size_t terms;
+    bool shallow;
     AxisRule rule;
 };
 
 std::shared_ptr<const AxisRule> rule_for(std::span<const Exponent> exponents, std::size_t points,
-                                         std::size_t terms, Memory& memory) {
+                                         std::size_t terms, bool shallow, Memory& memory) {
     const auto kept = memory.get<KeptRule>(
         [&](const KeptRule& rule) {
-            return rule.points == points && rule.terms == terms &&
+            return rule.points == points && rule.terms == terms && rule.shallow == shallow &&
                    std::ranges::equal(rule.exponents, exponents);
         },
         [&] {
             return KeptRule{{exponents.begin(), exponents.end()},
                             points,
                             terms,
+                            shallow,
                             exponents.empty() ? AxisRule(static_cast<int>(points))
-                                              : AxisRule(exponents, points, terms)};
+                                              : AxisRule(exponents, points, terms, shallow)};
         });
     return {kept, &kept->rule};
 }
@@ -82,6 +85,9 @@ std::vector<double> error_of(const AxisRule& rule, const Row& row, std::size_t l
     static const double Q = knob("Q", 0.375), C = knob("C", 3), QE = knob("QE", 2);
     const double fall = std::min(
         1.0, std::max({1 / (rate * rate), largest[0] / largest[1], largest[1] / largest[2], 0.01}));
+    if (std::getenv("CELLS")) {
+        std::printf("     pairs %.1e %.1e %.1e\n", largest[2], largest[1], largest[0]);
+    }
     resolved = resolved && rate > 1.2;
     const double safety = fall > 0.7 ? 10 : C;
     std::vector<double> errors(length);
@@ -107,9 +113,10 @@ template <class T> std::vector<T> aligned(std::vector<T> series, int poles) {
 
 } // namespace
 
-CellRules::CellRules(const BranchIntegrand& integrand, const Options& options, Memory& memory) {
+CellRules::CellRules(const BranchIntegrand& integrand, const Options& options, bool shallow,
+                     Memory& memory) {
     const auto points = static_cast<std::size_t>(panel_points(options));
-    panel = rule_for({}, points, 1, memory);
+    panel = rule_for({}, points, 1, false, memory);
     std::ptrdiff_t poles = 0;
     for (const End& end : integrand.ends) {
         poles = std::max(poles, std::ranges::count(end.exponents, 0.0, &Exponent::a));
@@ -127,7 +134,19 @@ CellRules::CellRules(const BranchIntegrand& integrand, const Options& options, M
         ends.push_back(rule_for(
             std::span(end.exponents)
                 .first(count + 8 < end.exponents.size() ? count + 8 : end.exponents.size()),
-            count, terms, memory));
+            count, terms, shallow && stretch > 1.5, memory));
+        if (std::getenv("RULES")) {
+            std::printf("dir %d%d%d n %zu p %.1f:", end.direction[0], end.direction[1],
+                        end.direction[2], count, stretch);
+            for (std::size_t i = 0; i < count; ++i) {
+                std::printf(" %g/%g", end.exponents[i].a, end.exponents[i].b);
+            }
+            std::printf("\n   ");
+            for (std::size_t i = 0; i < terms; ++i) {
+                std::printf(" %.0e/%.0e", ends.back()->norms[i], ends.back()->tails[i]);
+            }
+            std::printf("\n");
+        }
     }
 }
 
@@ -146,7 +165,7 @@ CellSum CellSummer::sum(const BranchIntegrand& integrand, const CellRules& rules
     const auto length = static_cast<std::size_t>(context.options.order + poles + 1);
     const auto first = static_cast<std::size_t>(std::max(poles - deepest_pole, 0));
     Nodes& nodes = work_->nodes;
-    nodes.evaluate(integrand, cell, axes, length, allowed_noise, context.runner);
+    nodes.evaluate(integrand, cell, axes, length, allowed_noise, context);
 
     CellSum made;
     made.resolved = !clearance.wrong;
@@ -180,6 +199,23 @@ CellSum CellSummer::sum(const BranchIntegrand& integrand, const CellRules& rules
             std::ranges::for_each(
                 errors, [&](double& error) { error += made.bulk * (1 + height / cell.size()); });
         }
+    }
+    if (std::getenv("CELLS")) {
+        auto m = [](auto& v) {
+            double x = 0;
+            for (auto e : v) {
+                x = std::max<double>(x, std::abs(e));
+            }
+            return x;
+        };
+        std::printf("  lines %zu nodes %zu",
+                    (std::size_t)std::popcount(integrand.points.all.back().lines),
+                    integrand.plan->nodes.size());
+        std::printf("  c%zu [%.2f %.2f]x[%.2f %.2f] val %.1e e %.1e %.1e noise %.1e bulk %.1e "
+                    "rates %.2f %.2f\n",
+                    cell.cone, cell.sides[0].low, cell.sides[0].high, cell.sides[1].low,
+                    cell.sides[1].high, m(made.values), m(made.errors[0]), m(made.errors[1]),
+                    m(made.noise), made.bulk, clearance.rates[0], clearance.rates[1]);
     }
     return made;
 }

@@ -26,7 +26,8 @@ struct CellSum {
 
 /// The rules for the cells of one diagram.
 struct CellRules {
-    CellRules(const BranchIntegrand& integrand, const Options& options, Memory& memory);
+    CellRules(const BranchIntegrand& integrand, const Options& options, bool shallow,
+              Memory& memory);
 
     [[nodiscard]] const AxisRule& of(const Cell& cell, std::size_t axis) const {
         return cell.sides.at(axis).is_end() ? *ends[(cell.cone + axis) % ends.size()] : *panel;

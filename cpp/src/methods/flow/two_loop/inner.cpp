@@ -89,14 +89,15 @@ template <class R> Opening Inner<R>::opening(const BranchIntegrand& integrand) c
 }
 
 template <class R>
-void Inner<R>::evaluate(const BranchIntegrand& integrand, const std::array<Z, 3>& u,
-                        std::size_t length, bool control, Runner& runner) {
+void Inner<R>::evaluate(const BranchIntegrand& integrand, const std::array<Z, 3>& u, Effort effort,
+                        Runner& runner) {
+    const auto length = static_cast<std::size_t>(effort.order) + 1;
     const Plan& plan = *integrand.plan;
     std::array<Z, 3> x;
     Z first;
     double unit = 0;
     vectorised<R>([&] {
-        x = parameters_at(u, control ? control_stretch : 1);
+        x = parameters_at(u, effort.control ? control_stretch : 1);
         first = x[0] * x[1] + x[2] * (x[0] + x[1]);
         integrand.monomials.evaluate(x, monomials_);
         unit = set_faces(integrand, x, first);
@@ -110,8 +111,7 @@ void Inner<R>::evaluate(const BranchIntegrand& integrand, const std::array<Z, 3>
         series[0].re = R(std::nan("")); // a monomial has underflowed
         return;
     }
-    ray_.lay(plan, extents_, opening(integrand),
-             {bits_of<R>, static_cast<int>(length) - 1, control});
+    ray_.lay(plan, extents_, opening(integrand), effort);
     sweep_.run(plan, extents_, faces_, ray_, length, runner);
 
     Values<R>& values = sweep_.values;

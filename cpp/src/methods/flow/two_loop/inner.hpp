@@ -15,10 +15,10 @@ template <class R> class Inner {
     using Z = Cx<R>;
 
   public:
-    /// Sets `series`, over Gamma(1 + 2 eps) and from the plan's deepest pole on. The control run
-    /// shares no grid point and no rounding with the main one.
-    void evaluate(const BranchIntegrand& integrand, const std::array<Z, 3>& u, std::size_t length,
-                  bool control, Runner& runner);
+    /// Sets `series`, over Gamma(1 + 2 eps) and with effort.order + 1 terms from the plan's deepest
+    /// pole on. The control run shares no grid point and no rounding with the main one.
+    void evaluate(const BranchIntegrand& integrand, const std::array<Z, 3>& u, Effort effort,
+                  Runner& runner);
 
     Taylor<R> series;
     std::vector<double> bulk; ///< per coefficient, the summed size of the terms that made it

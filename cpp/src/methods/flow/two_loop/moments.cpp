@@ -16,9 +16,6 @@ constexpr std::size_t first_x = 1;
 constexpr std::size_t first_y = 4;
 constexpr std::size_t first_product = first_y + max_lines;
 
-/// A coefficient this small against its terms is the rounding of a zero.
-constexpr double zero_level = 0x1p-92;
-
 Polynomial variable(std::size_t index) { return {{Monomial::of(index), 1}}; }
 
 /// Vectors 0 and 1 are the user's loop momenta, and the external ones follow.
@@ -45,14 +42,6 @@ class Gaussian {
         }
     }
 
-    static int rank_of(const Monomial& monomial, std::size_t variables) {
-        int rank = 0;
-        for (std::size_t v = 0; v < variables; ++v) {
-            rank += (v < 3 ? 2 : 1) * monomial[1 + v];
-        }
-        return rank;
-    }
-
     /// The numerator times U^rank, with one more U for each loop momentum left to its image.
     Polynomial homogeneous(const Polynomial& numerator, int rank) {
         std::vector<std::vector<Entry>> by_rank(static_cast<std::size_t>(rank) + 1);
@@ -61,7 +50,7 @@ class Gaussian {
             for (std::size_t v = 0; v < pairs_.size(); ++v) {
                 moved = moved * Monomial::of(first_product + v, entry.monomial[1 + v]);
             }
-            by_rank[static_cast<std::size_t>(rank_of(entry.monomial, pairs_.size()))].emplace_back(
+            by_rank[static_cast<std::size_t>(rank_of(entry.monomial, *integrand_))].emplace_back(
                 moved, entry.coefficient, entry.size);
         }
         Polynomial sum;
@@ -74,18 +63,21 @@ class Gaussian {
 
     /// One more contraction, over `step`: (U^2 / 4) sum C_lm (d / dk_l) . (d / dk_m).
     Polynomial contracted(const Polynomial& numerator, int step) {
+        const Wide share = Wide(1) / step;
         Polynomial sum;
         for (std::size_t v = 0; v < pairs_.size(); ++v) {
-            const Polynomial first = derivative(numerator, v, 1.0 / Wide(step));
+            const Polynomial first = derivative(numerator, first_product + v);
             if (!first.empty() && v < 3) {
-                const Polynomial half_d = {{{}, dim_ / 2.0}, {Monomial::of(0), -1}};
+                const Polynomial half_d = {{{}, share * (dim_ / 2.0)}, {Monomial::of(0), -share}};
                 algebra_->add_product(
                     sum, first, algebra_->product(covariance(pairs_[v][0], pairs_[v][1]), half_d));
             }
             for (std::size_t w = 0; !first.empty() && w <= v; ++w) {
-                const Polynomial second = derivative(first, w, w == v ? 0.25 : 0.5);
+                const Polynomial second = derivative(first, first_product + w);
                 if (!second.empty()) {
-                    algebra_->add_product(sum, second, gradients(pairs_[v], pairs_[w]));
+                    algebra_->add_product(sum, second,
+                                          algebra_->product(gradients(pairs_[v], pairs_[w]),
+                                                            {{{}, share * (w == v ? 0.25 : 0.5)}}));
                 }
             }
         }
@@ -119,18 +111,6 @@ class Gaussian {
     [[nodiscard]] Wide gram(std::size_t a, std::size_t b) const {
         return diagram_->products.empty() ? integrand_->externals.gram(a, b)
                                           : diagram_->products[a * count_ + b];
-    }
-
-    static Polynomial derivative(const Polynomial& polynomial, std::size_t v, const Wide& factor) {
-        Polynomial made;
-        for (const Entry& entry : polynomial) {
-            if (const double power = entry.monomial[first_product + v]; power > 0) {
-                made.emplace_back(entry.monomial / Monomial::of(first_product + v),
-                                  entry.coefficient * factor * power,
-                                  entry.size * factor.size() * power);
-            }
-        }
-        return made;
     }
 
     /// U^2 C_lm for the user's loop momenta.
@@ -263,8 +243,7 @@ Moments moments_of(const Diagram& diagram,
     Moments moments;
     for (const auto* fraction : fractions) {
         for (const Entry& entry : fraction->second) {
-            moments.rank =
-                std::max(moments.rank, Gaussian::rank_of(entry.monomial, integrand.variables()));
+            moments.rank = std::max(moments.rank, rank_of(entry.monomial, integrand));
         }
     }
     Gaussian gaussian(diagram, integrand, dim, algebra);
@@ -291,7 +270,7 @@ Moments moments_of(const Diagram& diagram,
         }
     }
     for (const auto& [key, moment] : collected) {
-        if (moment.coefficient.size() > zero_level * moment.size) {
+        if (!Entry({}, moment.coefficient, moment.size).is_rounding()) {
             moments.terms.push_back(moment);
         }
     }

@@ -8,8 +8,11 @@ namespace {
 
 /// The noise over the distance of one pair of runs, which may be small by chance.
 constexpr double gap_factor = 4;
-/// The noise in double-double over the error in double, with room for a double that was lucky.
-constexpr double wide_gain = 0x1p-44;
+/// The bits of a first run beyond those of the tolerance. The cells cancel each other a little, the
+/// flow loses some bits, and the control run more.
+constexpr int spare_bits = 12;
+/// The bits that a rise in precision is not trusted to gain, for a run that was lucky before.
+constexpr int doubted_bits = 4;
 
 double finite_or_huge(double size) { return std::isnan(size) ? HUGE_VAL : size; }
 
@@ -62,7 +65,8 @@ double Nodes::impact(std::size_t node) const {
 }
 
 void Nodes::run_main(std::size_t node) {
-    narrow_.evaluate(*integrand_, cell_->point<double>(offsets(node)), length_, false, *runner_);
+    narrow_.evaluate(*integrand_, cell_->point<double>(offsets(node)), effort(node, false),
+                     context_->runner);
     const Cx<double> factor = measure(node);
     const double depth =
         8 + cell_->sides[0].low + cell_->sides[1].low + offsets(node)[0] + offsets(node)[1];
@@ -76,7 +80,8 @@ void Nodes::run_main(std::size_t node) {
 }
 
 void Nodes::run_control(std::size_t node) {
-    narrow_.evaluate(*integrand_, cell_->point<double>(offsets(node)), length_, true, *runner_);
+    narrow_.evaluate(*integrand_, cell_->point<double>(offsets(node)), effort(node, true),
+                     context_->runner);
     const Cx<double> factor = measure(node);
     for (std::size_t k = 0; k < length_; ++k) {
         const double gap =
@@ -86,23 +91,40 @@ void Nodes::run_control(std::size_t node) {
     controlled_[node] = true;
 }
 
-void Nodes::run_wide(std::size_t node) {
+void Nodes::run_wide(std::size_t node, int bits) {
     const Precise factor{measure(node).re, measure(node).im};
     const auto run = [&](bool control, double gain) {
-        wide_.evaluate(*integrand_, cell_->point<DoubleDouble>(offsets(node)), length_, control,
-                       *runner_);
+        wide_.evaluate(*integrand_, cell_->point<DoubleDouble>(offsets(node)),
+                       effort(node, control), context_->runner);
         for (std::size_t k = 0; k < length_; ++k) {
             const Precise value = wide_.series[k] * factor;
             const double before = size_of(value - std::exchange(values[node * length_ + k], value));
             noise_of(node)[k] =
-                finite_or_huge(gain * before + 0x1p-98 * wide_.bulk[k] * size_of(factor));
+                finite_or_huge(gain * before + 0x1p-103 * wide_.bulk[k] * size_of(factor));
         }
     };
+    const double gain = std::ldexp(1.0, doubted_bits + std::exchange(bits_[node], bits) - bits);
     const bool lost = !std::isfinite(impact(node));
-    if (lost) { // the double tells nothing of the noise
+    if (lost) { // the last run tells nothing of the noise
         run(true, 0);
     }
-    run(false, lost ? gap_factor : wide_gain);
+    run(false, lost ? gap_factor : gain);
+}
+
+bool Nodes::improve(std::size_t node, double excess) {
+    const double wanted = bits_[node] + std::log2(excess) + 2 * doubted_bits;
+    if (!controlled_[node] && bits_[node] == 53) {
+        run_control(node);
+    } else if (bits_[node] < 53) {
+        bits_[node] = 53;
+        run_main(node);
+        run_control(node);
+    } else if (bits_[node] < 106) {
+        run_wide(node, wanted < 96 ? std::max(static_cast<int>(wanted), 72) : 106);
+    } else {
+        return false;
+    }
+    return true;
 }
 
 /// Noise grows like a power of the branch parameters, so its logarithm is about linear in s.
@@ -136,12 +158,12 @@ void Nodes::interpolate_noise() {
 
 void Nodes::evaluate(const BranchIntegrand& integrand, const Cell& cell,
                      std::array<const AxisRule*, 2> rules, std::size_t length, double allowed_noise,
-                     Runner& runner) {
+                     Context& context) {
     integrand_ = &integrand;
     cell_ = &cell;
     rules_ = rules;
     length_ = length;
-    runner_ = &runner;
+    context_ = &context;
     columns_ = rules[1]->nodes.size();
     const std::size_t rows = rules[0]->nodes.size();
     const std::size_t count = rows * columns_;
@@ -149,6 +171,9 @@ void Nodes::evaluate(const BranchIntegrand& integrand, const Cell& cell,
     rounding_.resize(values.size());
     noise_.resize(values.size());
     controlled_.assign(count, false);
+    const double gain = std::ranges::max(rules[0]->norms) * std::ranges::max(rules[1]->norms) /
+                        context.options.rtol;
+    bits_.assign(count, static_cast<int>(std::clamp(std::log2(gain) + spare_bits, 30.0, 53.0)));
     for (std::size_t node = 0; node < count; ++node) {
         run_main(node);
     }
@@ -169,15 +194,13 @@ void Nodes::evaluate(const BranchIntegrand& integrand, const Cell& cell,
     for (std::size_t node = 0; node < count; ++node) {
         update(node);
     }
-    while (std::reduce(squares.begin(), squares.end()) > 1) {
+    while (std::reduce(squares.begin(), squares.end()) > 1 && context.seconds_left() > 0) {
         const auto node =
             static_cast<std::size_t>(std::ranges::max_element(squares) - squares.begin());
-        if (controlled_[node]) {
-            run_wide(node);
-            squares[node] = 0;
-        } else {
-            run_control(node);
+        if (improve(node, std::sqrt(squares[node] * static_cast<double>(count)))) {
             update(node);
+        } else {
+            squares[node] = 0;
         }
     }
 }

@@ -5,11 +5,14 @@
 #include <map>
 #include <utility>
 
+#include "feynman/irreducible.hpp"
 #include "methods/flow/two_loop/bowtie.hpp"
-#include "support/objection.hpp"
 
 namespace dimreg::flowing {
 namespace {
+
+/// Up to this rank a numerator costs less as it is than the further diagrams of its reduction.
+constexpr int highest_plain_rank = 2;
 
 using Fraction = Fractions::value_type;
 
@@ -30,14 +33,10 @@ std::map<std::vector<std::size_t>, std::vector<const Fraction*>> by_lines(const 
     return sorted;
 }
 
-} // namespace
-
-Result two_loop(const Analysis& analysis, Context& context, Memory& memory,
-                std::vector<Chart>* charts) {
-    const Bound& integrand = analysis.integrand;
+Result integrate_terms(const Expanded& terms, const Bound& integrand, Context& context,
+                       Memory& memory, std::vector<Chart>* charts) {
     const int dim = context.options.dim;
     Algebra algebra(context.runner, context.options.order);
-    const Expanded terms = expand(analysis, max_lines, algebra);
     std::vector<Task> parts;
     std::vector<BranchIntegrand> coupled;
     bool ambiguous = false;
@@ -76,6 +75,34 @@ Result two_loop(const Analysis& analysis, Context& context, Memory& memory,
         pronounce(result, Cause::ambiguous);
     }
     return result;
+}
+
+} // namespace
+
+Result two_loop(const Analysis& analysis, Context& context, Memory& memory,
+                std::vector<Chart>* charts) {
+    const Bound& integrand = analysis.integrand;
+    Algebra algebra(context.runner, context.options.order);
+    const Expanded terms = expand(analysis, max_lines, algebra);
+    const auto is_high = [&](const Entry& entry) {
+        return rank_of(entry.monomial, integrand) > highest_plain_rank;
+    };
+    if (std::ranges::none_of(terms.fractions, [&](const Fraction& fraction) {
+            return std::ranges::any_of(fraction.second, is_high);
+        })) {
+        return integrate_terms(terms, integrand, context, memory, charts);
+    }
+    Expanded reduced = terms;
+    reduce_numerators(reduced, integrand, algebra);
+    Result first = integrate_terms(reduced, integrand, context, memory, charts);
+    if (first.cause != Cause::rounding && first.cause != Cause::cancels) {
+        return first;
+    }
+    const Options rest = context.after(first.evaluations);
+    Context stage(rest, 2);
+    Result second = integrate_terms(terms, integrand, stage, memory, nullptr);
+    first.evaluations = second.evaluations += first.evaluations;
+    return error_of(second.series) < error_of(first.series) ? second : first;
 }
 
 } // namespace dimreg::flowing
