@@ -21,6 +21,7 @@ void bind_black_box(py::module_& module);
 void bind_cubature(py::module_& module);
 void bind_integrate(py::module_& module);
 void bind_prepared(py::module_& module);
+void bind_inspect(py::module_& module);
 void bind_rule(py::module_& module);
 void bind_functions(py::module_& module);
 

@@ -21,6 +21,7 @@ PYBIND11_MODULE(_core, module) {
     bind_cubature(module);
     bind_integrate(module);
     bind_prepared(module);
+    bind_inspect(module);
     bind_rule(module);
     bind_functions(module);
 }

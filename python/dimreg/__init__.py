@@ -47,12 +47,13 @@ _LAZY = {
     "read_scan": "scans.reader",
     "ScanSummary": "scans.run",
     "scan": "scans.run",
+    "plot_branches": "plots",
     "plot_contour": "plots",
     "plot_scan": "plots",
 }
 
 if TYPE_CHECKING:
-    from .plots import plot_contour, plot_scan
+    from .plots import plot_branches, plot_contour, plot_scan
     from .prepared import Prepared, prepare
     from .result_array import ResultArray
     from .scans.reader import Scan, read_scan
@@ -117,6 +118,7 @@ __all__ = [
     "log",
     "method_a",
     "method_b",
+    "plot_branches",
     "plot_contour",
     "plot_scan",
     "prepare",

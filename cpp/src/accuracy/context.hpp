@@ -12,7 +12,7 @@ namespace dimreg {
 
 enum class Patience : std::uint8_t {
     full,
-    brief, ///< another method stands by, so about a second is enough
+    brief, ///< another method stands by, so at one loop about a second is enough
 };
 
 /// What one call shares between its stages.

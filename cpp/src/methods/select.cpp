@@ -65,9 +65,37 @@ std::vector<Task> by_parts(const Analysis& analysis, Memory& memory) {
     return {task_for(analysis, rational, memory), task_for(analysis, others, memory)};
 }
 
+/// At two loops the flow is the faster, by 2 to 10 times on the Euclidean reference cases, but for
+/// vacuum diagrams and massive kites. There Method B takes about half the time, within this budget.
+constexpr std::uint64_t quick_evaluations = 4'000'000;
+
+bool is_quick_by_contour(const Analysis& analysis) {
+    const std::size_t vectors = analysis.integrand.externals.count();
+    const auto is_massive = [](const Propagator& one) { return !one.line.mass2.is_zero(); };
+    return analysis.integrand.loops.size() == 2 &&
+           std::ranges::all_of(analysis.families, [&](const Family& family) {
+               return vectors == 0 || (vectors == 1 && family.propagators.size() >= 5 &&
+                                       std::ranges::all_of(family.propagators, is_massive));
+           });
+}
+
 /// The flow if it converges soon, and otherwise the better of the flow and Method B.
 Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
     Contest contest;
+    if (is_quick_by_contour(analysis)) {
+        contest.enter(contour_objection(analysis, context.options), [&] {
+            Options quick = context.after(0);
+            quick.max_evaluations = std::min(quick.max_evaluations / 2 + 1, quick_evaluations);
+            Context stage(quick, 2);
+            Result result = contour(analysis, stage);
+            context.runner.tick(result.evaluations);
+            return result;
+        });
+        if (contest.is_decided()) {
+            return *std::move(contest.best);
+        }
+        contest.best.reset();
+    }
     const std::optional<Objection> of_flow = contest.enter(
         flow_objection(analysis), [&] { return flow(analysis, Patience::brief, context, memory); });
     if (contest.is_decided()) {
@@ -75,7 +103,7 @@ Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
     }
     const std::optional<Objection> of_b = contest.enter(
         contour_objection(analysis, context.options), [&] { return contour(analysis, context); });
-    if (!of_flow && !contest.best->converged) {
+    if (!of_flow && !contest.best->converged && analysis.integrand.loops.size() == 1) {
         contest.enter({}, [&] { return flow(analysis, Patience::full, context, memory); });
     }
     if (contest.best) {
@@ -87,7 +115,8 @@ Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
     if (contest.best) {
         return *std::move(contest.best);
     }
-    if (of_b->remedy() == Objection::Remedy::flow) { // that advice alone would mislead
+    // Alone, the advice to use the flow would mislead.
+    if (of_b->remedy() == Objection::Remedy::flow) {
         decline(of_b->what(), ". But ", of_flow->cause());
     }
     throw Objection(*of_b);

@@ -193,12 +193,21 @@ template <class R> const R& pi_as() {
 template <class Work> [[gnu::target("avx2,fma"), gnu::flatten]] void with_avx2(const Work& work) {
     work();
 }
+template <class Work>
+[[gnu::target("avx512f,avx512dq,avx512vl,fma,prefer-vector-width=512"), gnu::flatten]] void
+with_avx512(const Work& work) {
+    work();
+}
 #endif
 
 /// Runs `work` as compiled for the widest vectors of this processor. The result is the same.
 template <class R, class Work> void vectorised(const Work& work) {
 #if defined(__x86_64__) && defined(__GNUC__)
     if constexpr (is_native<R>) {
+        if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) {
+            with_avx512(work);
+            return;
+        }
         if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
             with_avx2(work);
             return;

@@ -68,8 +68,7 @@ double noise_length(const Externals& externals, const Momentum& momentum) {
 /// Massless lines cannot be passed on either side, so what flows through them must be real.
 void check_cuts(const std::vector<Cut>& cuts, const Branches& branches, const Externals& externals,
                 const Frame& frame) {
-    const char* remedy = ". At two loops the kinematics must be Euclidean, spacelike or below "
-                         "threshold";
+
     const Cut* complex = nullptr;
     for (const Cut& cut : cuts) {
         const auto [real, imaginary] = real_and_imaginary(frame, cut.flow);
@@ -84,19 +83,21 @@ void check_cuts(const std::vector<Cut>& cuts, const Branches& branches, const Ex
             names += (names.empty() ? "" : ", ") + branches.lines[l].name;
         }
         if (square.size() <= noise * noise) {
-            decline("an on-shell massless leg (a light-like momentum) flows through the massless ",
-                    "lines ", names, remedy);
+            defer_to_flow(
+                "an on-shell massless leg (a light-like momentum) flows through the massless ",
+                "lines ", names);
         }
         if (square.is_real() && square.re.hi < 0) {
-            decline("the kinematics are above threshold: a timelike momentum flows through the ",
-                    "massless lines ", names, remedy);
+            defer_to_flow(
+                "the kinematics are above threshold: a timelike momentum flows through the ",
+                "massless lines ", names);
         }
     }
     if (complex != nullptr) {
-        decline("the momenta between the massless lines, such as ",
-                branches.lines[complex->lines.back()].name, ", have products that no real ",
-                "Euclidean vectors have: some combination is complex, on-shell or above threshold",
-                remedy);
+        defer_to_flow(
+            "the momenta between the massless lines, such as ",
+            branches.lines[complex->lines.back()].name, ", have products that no real ",
+            "Euclidean vectors have: some combination is complex, on-shell or above threshold");
     }
 }
 
@@ -282,9 +283,9 @@ Placement place_contour(const Branches& branches, const Externals& externals,
     std::vector<Pole> poles = bare_poles(branches, frame);
     const Passage passage = widest_passage(poles, frame.rank(), 300);
     if (!(passage.load < highest_load)) {
-        decline("the line ", branches.lines[passage.line].name, " can go on-shell: the kinematics ",
-                "are at or above threshold. At two loops they must be Euclidean, spacelike or ",
-                "below threshold, and widths do not lift this limit");
+        defer_to_flow("the line ", branches.lines[passage.line].name,
+                      " can go on-shell: the kinematics are at or above threshold, and widths do "
+                      "not lift this limit");
     }
     for (Pole& pole : poles) {
         pole.lift = pole.is_massless() ? Point(frame.rank())

@@ -79,7 +79,10 @@ void Ray::lay(const Plan& plan, std::span<const Extent> extents, Opening opening
         largest = std::max(largest, scale);
         smallest = std::min(smallest, series_reach * scale);
         if (singular) {
-            const double size = std::abs(*singular);
+            const double size =
+                std::max(std::abs(singular->real()), std::abs(singular->imag())) > 1e-150
+                    ? std::sqrt(std::norm(*singular))
+                    : std::abs(*singular);
             logs_.emplace_back(std::log(size), std::arg(*singular));
             smallest = std::min(smallest, size);
         }

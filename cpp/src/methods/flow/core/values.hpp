@@ -171,7 +171,7 @@ template <class R> class Values {
     /// Adds weight * source to a value whose first coefficient stands for eps^-poles.
     void add(int index, int source, int poles, const Z& weight) {
         const auto first = static_cast<std::size_t>(poles - about(source).poles);
-        const double size = std::abs(weight.value());
+        const double size = weight.im == R() ? size_of(weight) : std::abs(weight.value());
         for (std::size_t k = first; k < length_; ++k) {
             (*this)[index][k] += (*this)[source][k - first] * weight;
             peaks(index)[k] = std::max(peaks(index)[k], peaks(source)[k - first] * size);

@@ -1,8 +1,6 @@
 #include "methods/flow/two_loop/adapt.hpp"
 
 #include <algorithm>
-#include <cstdio>
-#include <cstdlib>
 #include <numeric>
 #include <utility>
 
@@ -48,8 +46,7 @@ class Adaptation {
   public:
     Adaptation(const std::vector<BranchIntegrand>& integrands, Context& context, Memory& memory)
         : integrands_(&integrands), context_(&context), memory_(&memory),
-          summers_(context.runner.threads()), surveyors_(summers_.size()),
-          charts_(integrands.size()) {
+          nodes_(context.runner.threads()), surveyors_(nodes_.size()), charts_(integrands.size()) {
         for (std::size_t i = 0; i < integrands.size(); ++i) {
             rules_.push_back(
                 {CellRules(integrands[i], context.options, false, memory), std::nullopt});
@@ -63,10 +60,6 @@ class Adaptation {
     }
 
     Result run() {
-        if (std::getenv("TRACE")) {
-            std::printf("mesh %zu cells, %.3f s\n", entries_.size(),
-                        1e3 - context_->seconds_left());
-        }
         if (!evaluate(entries_, 3)) {
             const auto terms = static_cast<std::size_t>(context_->options.order + deepest_pole + 1);
             return finish(
@@ -79,19 +72,6 @@ class Adaptation {
             const Series series = normalised(bare);
             const double error = error_of(bare);
             const auto work = static_cast<double>(context_->runner.evaluations());
-            if (std::getenv("TRACE")) {
-                double n = 0;
-                int w = 0, u = 0;
-                for (auto& e : entries_) {
-                    n += e.noise();
-                    w += e.clearance->wrong;
-                    u += !e.sum->resolved;
-                }
-                std::printf("cells %zu work %.2e error %.1e noise %.1e size %.1e wrong %d "
-                            "unresolved %d t %.3f\n",
-                            entries_.size(), work, error / bare.largest(), n / bare.largest(),
-                            quiet_size_ / bare.largest(), w, u, 1e3 - context_->seconds_left());
-            }
             if (context_->is_met(series)) {
                 return finish(series, Cause::met);
             }
@@ -166,8 +146,8 @@ class Adaptation {
                 entry.clearance = entry.clearance
                                       ? entry.clearance
                                       : surveyors_[worker].clearance(integrand, entry.cell);
-                entry.sum = summers_[worker].sum(integrand, rules_of(entry), entry.cell,
-                                                 *entry.clearance, entry.allowed_noise, *context_);
+                entry.sum = sum_cell(integrand, rules_of(entry), entry.cell, *entry.clearance,
+                                     entry.allowed_noise, nodes_[worker], *context_);
             }
         });
         pace_ *= work > 0 ? (static_cast<double>(runner.evaluations()) - done) / work : 1;
@@ -282,17 +262,15 @@ class Adaptation {
     [[nodiscard]] Series normalised(const Series& bare) const {
         Normalisation normalisation = context_->normalisation;
         normalisation.mu = 1;
-        const Series series = bare.window(std::min(bare.valuation(), -2), bare.order());
-        if (!std::isfinite(error_of(bare))) {
-            return {series.lowest(),
-                    from_standard(Series(series.lowest(), series.values()) *
-                                      gamma_series(1, 2, static_cast<int>(series.values().size())),
-                                  normalisation)
-                        .values(),
-                    std::vector(series.values().size(), HUGE_VAL)};
-        }
-        return from_standard(series * gamma_series(1, 2, static_cast<int>(series.values().size())),
-                             normalisation);
+        const Series window = bare.window(std::min(bare.valuation(), -2), bare.order());
+        const std::size_t terms = window.values().size();
+        const bool known = std::isfinite(error_of(bare));
+        const Series series =
+            from_standard((known ? window : Series(window.lowest(), window.values())) *
+                              gamma_series(1, 2, static_cast<int>(terms)),
+                          normalisation);
+        return known ? series
+                     : Series(series.lowest(), series.values(), std::vector(terms, HUGE_VAL));
     }
 
     [[nodiscard]] Result finish(const Series& series, Cause cause, std::string reason = {}) const {
@@ -336,7 +314,7 @@ class Adaptation {
     Context* context_;
     Memory* memory_;
     std::vector<std::array<std::optional<CellRules>, 2>> rules_; ///< the usual and the shallow
-    std::vector<CellSummer> summers_;
+    std::vector<Nodes> nodes_;
     std::vector<Surveyor> surveyors_;
     std::vector<Entry> entries_;
     std::vector<Chart> charts_;

@@ -1,26 +1,17 @@
 #include "methods/flow/two_loop/cell_sum.hpp"
 
 #include <algorithm>
-#include <cstdio>
-#include <cstdlib>
 #include <numeric>
-
-#include "methods/flow/two_loop/nodes.hpp"
 
 namespace dimreg::flowing {
 namespace {
 
-double knob(const char* name, double usual) {
-    const char* v = std::getenv(name);
-    return v ? std::atof(v) : usual;
-}
-
 using Row = std::vector<Precise>; ///< [node][power of eps]
 
-/// Gauss's rule of one more pair of nodes costs as much as the digit is worth.
+/// At 1e-6 this is 11. With 9 or 13 the reference cases take 10 to 20% more work.
 int panel_points(const Options& options) {
     const double digits = -std::log10(options.rtol > 0 ? options.rtol : 1e-8);
-    return static_cast<int>(knob("N", std::clamp(std::round(6 + 0.75 * digits), 9.0, 15.0)));
+    return static_cast<int>(std::clamp(std::round(6 + 0.75 * digits), 9.0, 15.0));
 }
 
 struct KeptRule {
@@ -82,19 +73,15 @@ std::vector<double> error_of(const AxisRule& rule, const Row& row, std::size_t l
             largest.at(i / 2) = std::max(largest.at(i / 2), pairs.at(i / 2)[k]);
         }
     }
-    static const double Q = knob("Q", 0.375), C = knob("C", 3), QE = knob("QE", 2);
     const double fall = std::min(
         1.0, std::max({1 / (rate * rate), largest[0] / largest[1], largest[1] / largest[2], 0.01}));
-    if (std::getenv("CELLS")) {
-        std::printf("     pairs %.1e %.1e %.1e\n", largest[2], largest[1], largest[0]);
-    }
     resolved = resolved && rate > 1.2;
-    const double safety = fall > 0.7 ? 10 : C;
+    const double safety = fall > 0.7 ? 10 : 3;
     std::vector<double> errors(length);
     for (std::size_t p = 0; p < std::min(rule.norms.size(), length); ++p) {
         const bool is_gauss = rule.stretch == 1 && rule.tails[0] < 1e-10 * rule.norms[0];
         const double gain =
-            std::pow(fall, is_gauss ? Q * static_cast<double>(rule.nodes.size()) : QE);
+            std::pow(fall, is_gauss ? 0.375 * static_cast<double>(rule.nodes.size()) : 2);
         for (std::size_t k = std::max(p, first); k < length; ++k) {
             const double last =
                 std::max({pairs[0][k - p], pairs[1][k - p] * fall, pairs[2][k - p] * fall * fall});
@@ -128,43 +115,21 @@ CellRules::CellRules(const BranchIntegrand& integrand, const Options& options, b
         const auto divergent = static_cast<std::size_t>(
             std::ranges::count_if(end.exponents, [](const Exponent& e) { return e.a <= 0; }));
         const double stretch = stretch_for(end.exponents);
-        const std::size_t count =
-            std::max(points + static_cast<std::size_t>(knob("NE", 2) * (stretch - 1)),
-                     divergent + AxisRule::null_rules + 2);
+        const std::size_t count = std::max(points + static_cast<std::size_t>(2 * (stretch - 1)),
+                                           divergent + AxisRule::null_rules + 2);
         ends.push_back(rule_for(
             std::span(end.exponents)
                 .first(count + 8 < end.exponents.size() ? count + 8 : end.exponents.size()),
             count, terms, shallow && stretch > 1.5, memory));
-        if (std::getenv("RULES")) {
-            std::printf("dir %d%d%d n %zu p %.1f:", end.direction[0], end.direction[1],
-                        end.direction[2], count, stretch);
-            for (std::size_t i = 0; i < count; ++i) {
-                std::printf(" %g/%g", end.exponents[i].a, end.exponents[i].b);
-            }
-            std::printf("\n   ");
-            for (std::size_t i = 0; i < terms; ++i) {
-                std::printf(" %.0e/%.0e", ends.back()->norms[i], ends.back()->tails[i]);
-            }
-            std::printf("\n");
-        }
     }
 }
 
-struct CellSummer::Workspace {
-    Nodes nodes;
-};
-
-CellSummer::CellSummer() : work_(std::make_unique<Workspace>()) {}
-CellSummer::CellSummer(CellSummer&&) noexcept = default;
-CellSummer::~CellSummer() = default;
-
-CellSum CellSummer::sum(const BranchIntegrand& integrand, const CellRules& rules, const Cell& cell,
-                        const Clearance& clearance, double allowed_noise, Context& context) {
+CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const Cell& cell,
+                 const Clearance& clearance, double allowed_noise, Nodes& nodes, Context& context) {
     const std::array axes = {&rules.of(cell, 0), &rules.of(cell, 1)};
     const int poles = integrand.plan->poles + axes[0]->poles + axes[1]->poles;
     const auto length = static_cast<std::size_t>(context.options.order + poles + 1);
     const auto first = static_cast<std::size_t>(std::max(poles - deepest_pole, 0));
-    Nodes& nodes = work_->nodes;
     nodes.evaluate(integrand, cell, axes, length, allowed_noise, context);
 
     CellSum made;
@@ -191,31 +156,13 @@ CellSum CellSummer::sum(const BranchIntegrand& integrand, const CellRules& rules
     }
     made.noise = aligned(nodes.noise(), poles);
     made.bulk = nodes.bulk();
-    if (clearance.wrong) { // all that lies between the cell and the real plane may be missing
-        const double height =
-            std::sqrt(std::transform_reduce(cell.shift.begin(), cell.shift.end(), 0.0, std::plus(),
-                                            [](Arrow v) { return dot(v, v); }));
-        for (CellSum::Errors& errors : made.errors) {
-            std::ranges::for_each(
-                errors, [&](double& error) { error += made.bulk * (1 + height / cell.size()); });
+    if (clearance.wrong) {
+        // All that lies between the cell and the real plane may be missing. A split of the longer
+        // side may find a part that is right.
+        const std::size_t longer = cell.extent(1) > cell.extent(0) ? 1 : 0;
+        for (double& error : made.errors.at(longer)) {
+            error += made.bulk * (1 + cell.height());
         }
-    }
-    if (std::getenv("CELLS")) {
-        auto m = [](auto& v) {
-            double x = 0;
-            for (auto e : v) {
-                x = std::max<double>(x, std::abs(e));
-            }
-            return x;
-        };
-        std::printf("  lines %zu nodes %zu",
-                    (std::size_t)std::popcount(integrand.points.all.back().lines),
-                    integrand.plan->nodes.size());
-        std::printf("  c%zu [%.2f %.2f]x[%.2f %.2f] val %.1e e %.1e %.1e noise %.1e bulk %.1e "
-                    "rates %.2f %.2f\n",
-                    cell.cone, cell.sides[0].low, cell.sides[0].high, cell.sides[1].low,
-                    cell.sides[1].high, m(made.values), m(made.errors[0]), m(made.errors[1]),
-                    m(made.noise), made.bulk, clearance.rates[0], clearance.rates[1]);
     }
     return made;
 }

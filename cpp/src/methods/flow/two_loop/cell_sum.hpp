@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "accuracy/context.hpp"
+#include "methods/flow/two_loop/nodes.hpp"
 #include "methods/flow/two_loop/survey.hpp"
 
 namespace dimreg::flowing {
@@ -37,23 +38,9 @@ struct CellRules {
     std::vector<std::shared_ptr<const AxisRule>> ends;
 };
 
-/// The workspace of one thread.
-class CellSummer {
-  public:
-    CellSummer();
-    CellSummer(const CellSummer&) = delete;
-    CellSummer(CellSummer&&) noexcept;
-    CellSummer& operator=(const CellSummer&) = delete;
-    CellSummer& operator=(CellSummer&&) = delete;
-    ~CellSummer();
-
-    /// Nodes are computed again in double-double until the noise is within `allowed_noise`.
-    CellSum sum(const BranchIntegrand& integrand, const CellRules& rules, const Cell& cell,
-                const Clearance& clearance, double allowed_noise, Context& context);
-
-  private:
-    struct Workspace;
-    std::unique_ptr<Workspace> work_;
-};
+/// Nodes are computed again with more bits until the noise is within `allowed_noise`. `nodes` is
+/// the workspace of the thread.
+CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const Cell& cell,
+                 const Clearance& clearance, double allowed_noise, Nodes& nodes, Context& context);
 
 } // namespace dimreg::flowing

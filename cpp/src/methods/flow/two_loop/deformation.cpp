@@ -1,23 +1,26 @@
 #include "methods/flow/two_loop/deformation.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <utility>
 
 namespace dimreg::flowing {
 namespace {
 
-double knob(const char* name, double usual) {
-    const char* v = std::getenv(name);
-    return v ? std::atof(v) : usual;
-}
+// On the kites, vertices and boxes of the reference cases, the work changes by less than 5% for a
+// reach up to 1.1, a rate from 1.3 to 1.45, weights up to 2.5 and 10 times smaller, or 8 sweeps.
 
-/// Two X then differ in phase by at most 1, far from the zeros of U at pi.
-const double usual_reach = knob("REACH", 0.7);
+/// Of |v|. Two X then differ in phase by at most 1, far from the zeros of U at pi.
+constexpr double usual_reach = 0.7;
 /// A cell is split, before anything is integrated, unless its coefficients fall at this rate.
-const double least_rate = knob("RATE", 1.45);
-/// Past these the contour is as good as pinched, and the error estimate has to speak.
-constexpr double smallest_cell = 1e-6;
+constexpr double least_rate = 1.4;
+/// Of the penalties, per corner. They balance one curve at about the reach, and two at the slope 1.
+constexpr double length_weight = 0.05;
+constexpr double slope_weight = 0.01;
+constexpr int most_sweeps = 30;
+constexpr double settled = 0.004; ///< a move of v that is no move, against the size of the cell
+/// Past these the contour is as good as pinched, and the error estimate has to speak. Near a double
+/// zero, delta has only half its digits left at this distance.
+constexpr double smallest_cell = 1e-4;
 constexpr std::size_t most_cells = 6000;
 
 /// A function of one vector, to second order.
@@ -81,9 +84,8 @@ void add_cost(Expansion& cost, const MappedCell& mapped, const Corners<double>& 
     const Arrow across =
         Arrow{-first.y, first.x} * (scale / (cell.sides[1].high - cell.sides[1].low));
     const double inverse = 1 / (mapped.reach * mapped.reach);
-    static const double A = knob("PA", 0.05), B = knob("PB", 0.01);
     for (std::size_t i = 0; i < 4; ++i) {
-        cost.add_penalty(A * std::min(size / (2 * mapped.reach), 1.0),
+        cost.add_penalty(length_weight * std::min(size / (2 * mapped.reach), 1.0),
                          dot(v.at(i), v.at(i)) * inverse, v.at(i) * (2 * hat.at(i) * inverse),
                          2 * hat.at(i) * hat.at(i) * inverse);
         const Arrow d0 = v.at(i | 1U) - v.at(i & 2U);
@@ -92,7 +94,7 @@ void add_cost(Expansion& cost, const MappedCell& mapped, const Corners<double>& 
         const Arrow y = along * d0.y + across * d1.y;
         const Arrow own =
             along * (hat.at(i | 1U) - hat.at(i & 2U)) + across * (hat.at(i | 2U) - hat.at(i & 1U));
-        cost.add_penalty(B, dot(x, x) + dot(y, y), Arrow{dot(x, own), dot(y, own)} * 2,
+        cost.add_penalty(slope_weight, dot(x, x) + dot(y, y), Arrow{dot(x, own), dot(y, own)} * 2,
                          2 * dot(own, own));
     }
 }
@@ -110,6 +112,10 @@ class Deformation {
     }
 
     std::vector<MappedCell> run() {
+        const double deadline =
+            std::isinf(context_->seconds_left())
+                ? 0
+                : 0.7 * context_->seconds_left(); // most of the time is for the integral
         do {
             each_cell([&](std::size_t i, Surveyor& surveyor) {
                 if (!surveyed_[i]) {
@@ -126,7 +132,7 @@ class Deformation {
                     surveyed_[i] = cells_[i].cell.shift;
                 }
             });
-        } while (cells_.size() < most_cells && context_->seconds_left() > 0 && refine());
+        } while (cells_.size() < most_cells && context_->seconds_left() > deadline && refine());
         return std::move(cells_);
     }
 
@@ -149,23 +155,21 @@ class Deformation {
     /// Relaxes the hats one by one. Those of coarser meshes stay, and move many small cells at
     /// once.
     void fit() {
+        const bool first = hats_.empty();
         for (Hat& hat : hats_of(plain_cells(), integrand_->ends.size())) {
-            if (hats_.empty() || std::ranges::any_of(hat, [&](const auto& part) {
-                    return !surveyed_[part.first];
-                })) {
-                fresh_.push_back(std::move(hat));
+            if (first || std::ranges::any_of(
+                             hat, [&](const auto& part) { return !surveyed_[part.first]; })) {
+                hats_.push_back(std::move(hat));
             }
         }
-        std::ranges::move(std::exchange(fresh_, {}), std::back_inserter(hats_));
         std::vector<double> stirred(cells_.size(),
                                     1); // the last move of v, over the size of the cell
-        static const int sweeps = knob("SWEEPS", 30);
-        for (int sweep = 0; sweep < sweeps && std::ranges::max(stirred) > 0.004; ++sweep) {
+        for (int sweep = 0; sweep < most_sweeps && std::ranges::max(stirred) > settled; ++sweep) {
             const std::vector<double> before =
                 std::exchange(stirred, std::vector<double>(cells_.size()));
             for (const Hat& hat : hats_) {
                 if (std::ranges::any_of(
-                        hat, [&](const auto& part) { return before[part.first] > 0.004; })) {
+                        hat, [&](const auto& part) { return before[part.first] > settled; })) {
                     const double moved = relax(hat);
                     for (const auto& [index, weights] : hat) {
                         stirred[index] =
@@ -215,24 +219,23 @@ class Deformation {
         const bool opposed = std::ranges::any_of(mapped.crossings, [&](const Crossing& crossing) {
             return distance_of(crossing, cell, cell.shift) <= 0;
         });
-        if (mapped.clearance.wrong &&
-            !opposed) { // the first order in v is right, so v is too large
-            mapped.reach = 0.7 * std::min(mapped.reach,
-                                          length(std::ranges::max(
-                                              cell.shift, {}, [](Arrow v) { return dot(v, v); })) +
-                                              smallest_cell);
+        Clearance& clearance = mapped.clearance;
+        if (clearance.wrong && !opposed) { // the first order in v is right, so v is too large
+            const double longest =
+                length(std::ranges::max(cell.shift, {}, [](Arrow v) { return dot(v, v); }));
+            mapped.reach = 0.6 * std::min({mapped.reach, longest + smallest_cell / 8, cell.size()});
         }
-        mapped.clearance.wrong = mapped.clearance.wrong || opposed;
+        clearance.wrong = clearance.wrong || opposed;
+        const double worst = std::ranges::min(clearance.rates);
         std::array<bool, 2> axes{};
         for (std::size_t axis = 0; axis < 2; ++axis) {
-            axes.at(axis) =
-                mapped.clearance.hidden.at(axis) || mapped.clearance.rates.at(axis) < least_rate;
-        }
-        for (std::size_t axis = 0; axis < 2; ++axis) {
-            const Side& side = cell.sides.at(axis);
-            axes.at(axis) = (axes.at(axis) || (mapped.clearance.wrong && !side.is_end()) ||
-                             (mapped.clearance.wrong && side.low < 1)) &&
-                            side.can_split() && side.high - side.low > smallest_cell;
+            const double rate = clearance.rates.at(axis);
+            axes.at(axis) = clearance.hidden.at(axis) || rate < least_rate ||
+                            (clearance.wrong && rate <= 1.1 * worst);
+            if (const Side& side = cell.sides.at(axis);
+                axes.at(axis) && (!side.can_split() || side.high - side.low < smallest_cell)) {
+                return {};
+            }
         }
         return axes;
     }
@@ -273,7 +276,6 @@ class Deformation {
     std::vector<MappedCell> cells_;
     std::vector<std::optional<Corners<Arrow>>> surveyed_; ///< v when the clearance was found
     std::vector<Hat> hats_;
-    std::vector<Hat> fresh_;
 };
 
 } // namespace

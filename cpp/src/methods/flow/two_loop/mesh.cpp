@@ -95,11 +95,20 @@ Arrow Cell::position(Place place) const {
     return in_plane(directions[0]) * -place[0] - in_plane(directions[1]) * place[1];
 }
 
-double Cell::size() const {
-    const auto extent = [&](std::size_t axis) {
-        return (sides.at(axis).high - sides.at(axis).low) * length(in_plane(directions.at(axis)));
-    };
-    return std::min({extent(0), extent(1), 1.0});
+double Cell::extent(std::size_t axis) const {
+    return (sides.at(axis).high - sides.at(axis).low) * length(in_plane(directions.at(axis)));
+}
+
+double Cell::size() const { return std::min({extent(0), extent(1), 1.0}); }
+
+double Cell::height() const {
+    const Arrow first = in_plane(directions[0]) * std::min(sides[0].high - sides[0].low, 1.0);
+    const Arrow second = in_plane(directions[1]) * std::min(sides[1].high - sides[1].low, 1.0);
+    double largest = 0;
+    for (const Arrow v : shift) {
+        largest = std::max(largest, std::abs(cross(v, first)) + std::abs(cross(v, second)));
+    }
+    return largest / cross(first, second);
 }
 
 Arrow Cell::slope(const Corners<Arrow>& values, std::size_t axis, Place shares) const {

@@ -63,6 +63,10 @@ struct Cell {
     }
     /// The real u.
     [[nodiscard]] Arrow position(Place place) const;
+    /// The length of a side, in the plane.
+    [[nodiscard]] double extent(std::size_t axis) const;
+    /// The largest v, in units of the sides. An end counts as 1 long.
+    [[nodiscard]] double height() const;
     /// Of its shortest side that has an end, in the plane; at most 1.
     [[nodiscard]] double size() const;
     /// dv / ds along one axis.

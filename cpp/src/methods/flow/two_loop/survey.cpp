@@ -113,10 +113,15 @@ void Surveyor::move_to(const BranchIntegrand& integrand, Arrow position) {
     move_to(integrand, {{{a}, {b}, {c}}});
 }
 
-bool Surveyor::is_inside(const Stationary& face, Complex g) const {
-    const Complex phase = std::conj(g) / size_of(Wide(g));
-    return std::ranges::all_of(face.c,
-                               [&](const auto& c) { return (value(c.second) * phase).real() > 0; });
+Surveyor::Sample Surveyor::sample(const Stationary& face) const {
+    const Cx<double> over_g = Cx<double>{1} / face.g.at<double>(monomials_);
+    Sample made{(face.delta.at<double>(monomials_) * over_g).value(), true, true};
+    for (std::size_t i = 0; i < face.c.size() && made.inside; ++i) {
+        const Cx<double> y = face.c[i].second.at<double>(monomials_) * over_g;
+        made.inside = y.re > 0;
+        made.surely = made.surely && y.re > std::abs(y.im);
+    }
+    return made;
 }
 
 std::optional<Crossing> Surveyor::locate(const BranchIntegrand& integrand, const Stationary& face,
@@ -133,14 +138,14 @@ std::optional<Crossing> Surveyor::locate(const BranchIntegrand& integrand, const
         between.at(side) = place;
         deltas.at(side) = delta;
     }
-    if (!is_inside(face, value(face.g))) {
+    const auto [here, inside, surely] = sample(face);
+    if (!inside) {
         return std::nullopt;
     }
-    const Complex here = value(face.delta) / value(face.g);
     const double step = 1e-5 * std::max(cell.size(), 1e-3);
     const auto rise = [&](Arrow direction) {
         move_to(integrand, cell.position(place) + direction * step);
-        return (value(face.delta) / value(face.g) - here).real() / step;
+        return (sample(face).value - here).real() / step;
     };
     const Arrow gradient{rise({1, 0}), rise({0, 1})};
     const double steepness = length(gradient);
@@ -205,13 +210,11 @@ Clearance Surveyor::clearance(const BranchIntegrand& integrand, const Cell& cell
         move_to(integrand, cell.point<double>({probes[0][i / columns], probes[1][i % columns]}));
         for (std::size_t f = 0; f < faces.size(); ++f) {
             if (faces[f].can_pinch) {
-                const Cx<double> g = faces[f].g.at<double>(monomials_);
-                samples_[f * count + i] = {(faces[f].delta.at<double>(monomials_) / g).value(),
-                                           is_inside(faces[f], g.value())};
+                samples_[f * count + i] = sample(faces[f]);
             }
         }
         samples_[faces.size() * count + i] = {(x_[0] * x_[1] + x_[2] * (x_[0] + x_[1])).value(),
-                                              true};
+                                              true, true};
     }
     Clearance made;
     for (std::size_t axis = 0; axis < 2; ++axis) {
@@ -228,7 +231,7 @@ Clearance Surveyor::clearance(const BranchIntegrand& integrand, const Cell& cell
                 };
                 finder.add(at);
                 for (std::size_t i = 1; i < probes.at(axis).size(); ++i) {
-                    made.wrong = made.wrong || (at(i - 1).inside && at(i).inside &&
+                    made.wrong = made.wrong || (at(i - 1).surely && at(i).surely &&
                                                 crosses_cut(at(i - 1).value, at(i).value));
                 }
             }

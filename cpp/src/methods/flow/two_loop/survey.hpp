@@ -38,13 +38,15 @@ class Surveyor {
     /// What is known of one face at one probe.
     struct Sample {
         Complex value;       ///< G at the stationary point
-        bool inside = false; ///< whether that lies in the face
+        bool inside = false; ///< whether the real part of that point lies in the face
+        bool surely =
+            false; ///< whether the point is also nearer to the real face than to its sides
     };
 
     void move_to(const BranchIntegrand& integrand, const std::array<Cx<double>, 3>& u);
     void move_to(const BranchIntegrand& integrand, Arrow position);
     [[nodiscard]] Complex value(const Sum& sum) const { return sum.at<double>(monomials_).value(); }
-    [[nodiscard]] bool is_inside(const Stationary& face, Complex g) const;
+    [[nodiscard]] Sample sample(const Stationary& face) const;
     std::optional<Crossing> locate(const BranchIntegrand& integrand, const Stationary& face,
                                    const Cell& cell, std::array<Cell::Place, 2> between,
                                    std::array<double, 2> deltas);
