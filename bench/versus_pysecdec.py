@@ -59,8 +59,9 @@ def compare(case: reference.Case, args: argparse.Namespace) -> None:
     if arguments.get("dim", 4) != 4:
         sys.exit(f"{case}: pySecDec is set up for dim = 4 only")
     first, later, result = in_new_process(time_dimreg, case.integrand, arguments)
+    looser = arguments | {"rtol": args.peer_rtol or args.rtol}
     preparation, evaluation, theirs = in_new_process(
-        time_peer, case.integrand, arguments, args.timeout
+        time_peer, case.integrand, looser, args.timeout
     )
     expect = {k: value for k, value in case.expect.items() if k <= order}
     scale = max(map(abs, expect.values()))
@@ -93,6 +94,7 @@ def main() -> None:
     parser.add_argument("--method", default="auto")
     parser.add_argument("--order", type=int, help="default: the case's")
     parser.add_argument("--rtol", type=float, default=1e-8)
+    parser.add_argument("--peer-rtol", type=float, help="for pySecDec; default: the same")
     parser.add_argument("--timeout", type=float, default=60, help="of pySecDec's evaluation, in s")
     args = parser.parse_args()
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})

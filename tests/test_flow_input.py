@@ -130,9 +130,9 @@ def test_refusals_name_their_cause(text, cause):
         flow(text, POINT)
 
 
-def test_two_loops_are_refused():
-    with pytest.raises(dimreg.InputError, match="one loop"):
-        flow("1/((k^2-1)*(q^2-1)*((k+q)^2-1))", loops=["k", "q"])
+def test_three_loops_are_refused():
+    with pytest.raises(dimreg.UnsupportedError, match="one or two loops"):
+        flow("1/((k^2-1)*(q^2-1)*(l^2-1)*((k+q+l)^2-1))", loops=["k", "q", "l"])
 
 
 @pytest.mark.parametrize("method", ["auto", "flow"])

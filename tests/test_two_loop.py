@@ -1,4 +1,4 @@
-"""Two loops from text and traced functions: references, closed forms, identities, refusals."""
+"""Two loops by Method B, from text and functions: references, closed forms, refusals."""
 
 import math
 import runpy
@@ -22,7 +22,7 @@ VECTORS = {
 
 
 def two_loops(integrand, kinematics=None, **options):
-    defaults = {"loops": ["k", "q"], "convention": "standard"}
+    defaults = {"loops": ["k", "q"], "convention": "standard", "method": "B"}
     return dimreg.integrate(integrand, kinematics, **defaults | options)
 
 
@@ -44,7 +44,7 @@ def assert_agree(result, expect, tolerance):
 @pytest.mark.parametrize("rtol", [1e-3, 1e-8])
 @pytest.mark.parametrize("case", cases("two-loop"), ids=str)
 def test_reference_cases(case, rtol):
-    case.check(case.integrate(rtol=rtol), rtol)
+    case.check(case.integrate(method="B", rtol=rtol), rtol)
 
 
 def example(name):
@@ -147,7 +147,7 @@ def test_a_product_takes_physical_kinematics():
     product = dimreg.integrate("1/(k^2-1)", **options)
     product *= dimreg.integrate("1/((k^2-2) * ((k+p)^2-2))", {"p.p": 30}, **options)
     text = "1/(((k+q)^2-1) * (q^2-2) * ((q+p)^2-2))"
-    result = two_loops(text, {"p.p": 30}, metric="minkowski")
+    result = two_loops(text, {"p.p": 30}, metric="minkowski", method="auto")
     assert_agree(result, product, 1e-8)
     assert abs(result[-1].imag) > 1
 
@@ -193,7 +193,7 @@ def test_self_energy_in_general_position(extra):
     kinematics = scalars | {leg: VECTORS[leg] for leg in extra} | {"p": [1, -1, 1, 0]}
     result = two_loops(f"(1 + ({numerator})/(k^2+1)) * {case.integrand}", kinematics, rtol=1e-3)
     case.check(result, 1e-3)
-    assert result.evaluations > 10 * case.integrate(rtol=1e-3).evaluations
+    assert result.evaluations > 10 * case.integrate(method="B", rtol=1e-3).evaluations
 
 
 def test_a_tolerance_out_of_reach_is_given_up_early():
@@ -207,7 +207,7 @@ def test_a_tolerance_out_of_reach_is_given_up_early():
 @pytest.mark.parametrize("budget", [1, 10**5, 10**6])
 def test_a_small_budget_is_flagged(budget):
     with pytest.warns(dimreg.ConvergenceWarning, match="max_evaluations"):
-        SUNRISE_CASE.check_honest(SUNRISE_CASE.integrate(max_evaluations=budget))
+        SUNRISE_CASE.check_honest(SUNRISE_CASE.integrate(method="B", max_evaluations=budget))
 
 
 def test_rounding_does_not_pass_for_a_zero():
@@ -239,7 +239,7 @@ def test_zeros_say_why(text, reason):
 
 
 def test_threads_do_not_change_the_result():
-    one, two = (SUNRISE_CASE.integrate(threads=n) for n in (1, 2))
+    one, two = (SUNRISE_CASE.integrate(method="B", threads=n) for n in (1, 2))
     assert one.coefficients == two.coefficients
 
 
@@ -263,10 +263,12 @@ def test_refusals(text, kinematics, message):
         two_loops(text, kinematics, metric="minkowski")
 
 
+@pytest.mark.parametrize("method", ["B", "auto"])
 @pytest.mark.parametrize("gap", [1e-6, 1e-9, 1e-12])
-def test_nearly_coincident_massless_lines_stay_apart(gap):
+def test_nearly_coincident_massless_lines_stay_apart(gap, method):
     """The pole is that of the bubble in q, times a triangle that grows like log(gap)."""
     vectors = {"p": [1, 0, 0, 0], "r": [1, gap, 0, 0]}
-    result = two_loops("1/(k^2 * (k+p)^2 * (k+r)^2 * (q^2+1) * ((k+q)^2+1))", vectors, rtol=1e-2)
+    text = "1/(k^2 * (k+p)^2 * (k+r)^2 * (q^2+1) * ((k+q)^2+1))"
+    result = two_loops(text, vectors, rtol=1e-2, method=method)
     assert result[-2] == pytest.approx(0, abs=10 * result.error[-2])
     assert result[-1] == pytest.approx(2 - 2 * math.log(gap), abs=10 * result.error[-1] + 1e-5)

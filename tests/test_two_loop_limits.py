@@ -11,7 +11,7 @@ def test_rounding_with_three_directions_is_not_blamed_on_the_budget():
     text = "(k.a * k.b * k.c + 1e-14)/((k^2+1) * (q^2+1) * ((k+q)^2+1))^3"
     axes = {"a": [1, 0, 0], "b": [0, 1, 0], "c": [0, 0, 1]}
     with pytest.warns(dimreg.ConvergenceWarning, match="rounding limits"):
-        result = dimreg.integrate(text, axes, loops="k,q", max_evaluations=5e7)
+        result = dimreg.integrate(text, axes, loops="k,q", method="B", max_evaluations=5e7)
     assert "max_evaluations" not in result.reason
 
 
@@ -24,7 +24,7 @@ def test_close_light_lines_are_not_moved_by_the_frame(gap2):
     text = "1/(((k+a)^2 + m) * ((k+b)^2 + m) * (q^2+1) * ((k+q+a)^2+1))"
     kinematics = {"(a-b)^2": gap2, "a.a": 1, "b.b": 1, "m": 1e-12 * gap2}
     try:
-        result = dimreg.integrate(text, kinematics, loops="k,q", convention="standard", rtol=1e-5)
+        result = dimreg.integrate(text, kinematics, loops="k,q", method="B", convention="standard", rtol=1e-5)
     except dimreg.UnsupportedError as refusal:
         assert gap2 < 1e-24 and "lost in rounding" in str(refusal)
     else:

@@ -31,22 +31,17 @@ struct Value {
     [[nodiscard]] bool is_vector() const { return !parts.empty(); }
 };
 
-/// Whether a product is at most one compound operand times a few numbers and names, such as
-/// -2*k.v. It is bound as a whole, since the sign of a linear line is its i0.
-bool is_multiple(const Syntax& node, int depth = 0) {
-    const auto is_atom = [](const Syntax& operand) { return !operand.left; };
+/// How many operands of a short product are more than a number or a name; 2 for a long one. A
+/// product with one, such as -2*k.v, is bound as a whole, since the sign of a linear line is its
+/// i0.
+int compound_operands(const Syntax& node, int depth = 0) {
     if (node.kind != Kind::multiply && node.kind != Kind::divide) {
-        return true;
+        return node.left ? 1 : 0;
     }
-    if (depth == 6) {
-        return false;
-    }
-    const bool atoms =
-        is_atom(*node.left) || (node.left->kind == Kind::multiply && is_atom(*node.left->left) &&
-                                is_atom(*node.left->right));
-    return is_atom(*node.right)
-               ? is_multiple(*node.left, depth + 1)
-               : atoms && node.kind == Kind::multiply && is_multiple(*node.right, depth + 1);
+    const int right = depth == 5 ? 2 : compound_operands(*node.right, depth + 1);
+    return right > (node.kind == Kind::divide ? 0 : 1)
+               ? 2
+               : right + compound_operands(*node.left, depth + 1);
 }
 
 /// The operands of a chain such as a + b - c, each with whether it is inverted. A shared node
@@ -61,7 +56,7 @@ std::vector<std::pair<const Pointer*, bool>> operands(const Syntax& root, Kind p
         pending.pop_back();
         const Kind kind = (*node)->kind;
         if (node->use_count() == 1 && (kind == plain || kind == inverse) &&
-            !(plain == Kind::multiply && is_multiple(**node))) {
+            !(plain == Kind::multiply && compound_operands(**node) < 2)) {
             pending.emplace_back(&(*node)->right, inverted != (kind == inverse));
             pending.emplace_back(&(*node)->left, inverted);
         } else {

@@ -21,7 +21,10 @@ class Contest {
         try {
             if (!objection) {
                 Result result = run();
-                if (!best || error_of(result.series) < error_of(best->series)) {
+                const auto rank = [](const Result& one) {
+                    return std::pair(!one.converged, error_of(one.series));
+                };
+                if (!best || rank(result) < rank(*best)) {
                     best = std::move(result);
                 }
             }
@@ -33,11 +36,16 @@ class Contest {
 
     /// Whether no other method could do better.
     [[nodiscard]] bool is_decided() const {
-        return best &&
-               (best->converged || is_sharp(best->series) || best->cause == Cause::ambiguous);
+        return best && (best->converged || is_sharp(best->series) || is_in_doubt());
     }
 
     std::optional<Result> best;
+
+  private:
+    /// At one loop the flow has computed both readings of the input, and they differ.
+    [[nodiscard]] bool is_in_doubt() const {
+        return best->cause == Cause::ambiguous && best->normalisation.loops == 1;
+    }
 };
 
 Task task_for(const Analysis& analysis, const std::vector<Term>& terms, Memory& memory) {

@@ -61,7 +61,7 @@ void contract(const AxisRule::Weights& weights, const Precise* series, std::size
 /// they reach, and three quarters of that gain are counted. The weights of an end rule have parts
 /// that are not Gauss's: those meet the very next coefficient.
 std::vector<double> error_of(const AxisRule& rule, const Row& row, std::size_t length,
-                             std::size_t first, double rate, bool& resolved) {
+                             std::size_t first, double rate, bool& rough) {
     std::array<std::vector<double>, 3> pairs;
     std::array<double, 3> largest{};
     for (std::size_t i = 0; i < AxisRule::null_rules; ++i) {
@@ -75,7 +75,7 @@ std::vector<double> error_of(const AxisRule& rule, const Row& row, std::size_t l
     }
     const double fall = std::min(
         1.0, std::max({1 / (rate * rate), largest[0] / largest[1], largest[1] / largest[2], 0.01}));
-    resolved = resolved && rate > 1.2;
+    rough = fall > std::max(0.4, 2 / (rate * rate));
     const double safety = fall > 0.7 ? 10 : 3;
     std::vector<double> errors(length);
     for (std::size_t p = 0; p < std::min(rule.norms.size(), length); ++p) {
@@ -133,7 +133,7 @@ CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const
     nodes.evaluate(integrand, cell, axes, length, allowed_noise, context);
 
     CellSum made;
-    made.resolved = !clearance.wrong;
+    made.resolved = !clearance.wrong && std::ranges::min(clearance.rates) > 1.2;
     const std::array strides = {axes[1]->nodes.size() * length, length};
     for (std::size_t axis = 0; axis < 2; ++axis) {
         const AxisRule& rule = *axes.at(axis);
@@ -142,10 +142,16 @@ CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const
             contract(axes.at(1 - axis)->weights, &nodes.values[i * strides.at(axis)],
                      strides.at(1 - axis), std::span(row).subspan(i * length, length));
         }
-        made.errors.at(axis) = aligned(
-            error_of(rule, row, length, first,
-                     clearance.hidden.at(axis) ? 1 : clearance.rates.at(axis), made.resolved),
-            poles);
+        bool rough = false;
+        made.errors.at(axis) =
+            aligned(error_of(rule, row, length, first,
+                             clearance.hidden.at(axis) ? 1 : clearance.rates.at(axis), rough),
+                    poles);
+        // No known singularity explains it, so it may be the jump to a wrong sheet. That spoils all
+        // between the cell and the real plane, however small the cell.
+        for (double& error : made.errors.at(axis)) {
+            error *= rough ? 1 + cell.height() : 1;
+        }
         if (axis == 0) {
             Row total(length);
             contract(rule.weights, row.data(), length, total);

@@ -156,6 +156,16 @@ std::optional<Crossing> Surveyor::locate(const BranchIntegrand& integrand, const
                     cell.size() / probe_steps};
 }
 
+/// A point that lies well off the real face is a singularity if it was one before X turned.
+bool Surveyor::is_singular(const BranchIntegrand& integrand, std::size_t face, const Sample& before,
+                           const Sample& after, Arrow place) {
+    if (before.surely && after.surely) {
+        return true;
+    }
+    move_to(integrand, place);
+    return sample(integrand.points.all[face]).inside;
+}
+
 std::vector<Crossing> Surveyor::crossings(const BranchIntegrand& integrand, const Cell& cell) {
     const std::array probes = {probes_of(cell.sides[0], integrand),
                                probes_of(cell.sides[1], integrand)};
@@ -231,8 +241,12 @@ Clearance Surveyor::clearance(const BranchIntegrand& integrand, const Cell& cell
                 };
                 finder.add(at);
                 for (std::size_t i = 1; i < probes.at(axis).size(); ++i) {
-                    made.wrong = made.wrong || (at(i - 1).surely && at(i).surely &&
-                                                crosses_cut(at(i - 1).value, at(i).value));
+                    Cell::Place place = {cell.sides[0].low, cell.sides[1].low};
+                    place.at(axis) += probes.at(axis)[i];
+                    place.at(1 - axis) += probes.at(1 - axis)[line];
+                    made.wrong = made.wrong || (crosses_cut(at(i - 1).value, at(i).value) &&
+                                                is_singular(integrand, first / count, at(i - 1),
+                                                            at(i), cell.position(place)));
                 }
             }
         }

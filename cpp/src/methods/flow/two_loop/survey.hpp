@@ -47,6 +47,10 @@ class Surveyor {
     void move_to(const BranchIntegrand& integrand, Arrow position);
     [[nodiscard]] Complex value(const Sum& sum) const { return sum.at<double>(monomials_).value(); }
     [[nodiscard]] Sample sample(const Stationary& face) const;
+    /// Whether the stationary point of a face is a singularity between two probes, near a real
+    /// place.
+    bool is_singular(const BranchIntegrand& integrand, std::size_t face, const Sample& before,
+                     const Sample& after, Arrow place);
     std::optional<Crossing> locate(const BranchIntegrand& integrand, const Stationary& face,
                                    const Cell& cell, std::array<Cell::Place, 2> between,
                                    std::array<double, 2> deltas);

@@ -70,6 +70,7 @@ Result integrate_terms(const Expanded& terms, const Bound& integrand, Context& c
             });
         }
         result = sum_of(parts, context);
+        context.runner.tick(result.evaluations);
     }
     if (ambiguous && result.converged) {
         pronounce(result, Cause::ambiguous);
@@ -87,20 +88,27 @@ Result two_loop(const Analysis& analysis, Context& context, Memory& memory,
     const auto is_high = [&](const Entry& entry) {
         return rank_of(entry.monomial, integrand) > highest_plain_rank;
     };
-    if (std::ranges::none_of(terms.fractions, [&](const Fraction& fraction) {
-            return std::ranges::any_of(fraction.second, is_high);
-        })) {
-        return integrate_terms(terms, integrand, context, memory, charts);
-    }
+    const bool reduces = std::ranges::any_of(terms.fractions, [&](const Fraction& fraction) {
+        return std::ranges::any_of(fraction.second, is_high);
+    });
     Expanded reduced = terms;
-    reduce_numerators(reduced, integrand, algebra);
+    if (reduces) {
+        reduce_numerators(reduced, integrand, algebra);
+    }
     Result first = integrate_terms(reduced, integrand, context, memory, charts);
-    if (first.cause != Cause::rounding && first.cause != Cause::cancels) {
+    // Reduced terms may cancel each other, and a contour may have gone too far to stay on its
+    // sheet.
+    const bool cancels =
+        reduces && (first.cause == Cause::rounding ||
+                    (first.cause == Cause::cancels && first.series.largest_error() > 0));
+    if (!cancels && first.cause != Cause::stalled) {
         return first;
     }
-    const Options rest = context.after(first.evaluations);
+    Options rest = context.after(first.evaluations);
+    rest.deformation /= cancels ? 1 : 2;
     Context stage(rest, 2);
-    Result second = integrate_terms(terms, integrand, stage, memory, nullptr);
+    Result second = integrate_terms(cancels ? terms : reduced, integrand, stage, memory, nullptr);
+    context.runner.tick(second.evaluations);
     first.evaluations = second.evaluations += first.evaluations;
     return error_of(second.series) < error_of(first.series) ? second : first;
 }
