@@ -25,6 +25,9 @@ Result integrate(const BlackBox& integrand, const Options& options = {});
 /// One result per output.
 std::vector<Result> integrate_all(const BlackBox& integrand, const Options& options = {});
 
+/// What a worker of an `Executor` does with one piece of work.
+std::vector<double> run_work(std::span<const double> work);
+
 /// An integral whose text is read, and whose kinematic equations are solved, once for many points.
 class Prepared {
   public:

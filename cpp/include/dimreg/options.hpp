@@ -15,8 +15,8 @@
 namespace dimreg {
 
 enum class Metric : std::uint8_t { euclidean, minkowski };
-enum class Method : std::uint8_t { automatic, a, b, flow };
-enum class Integrator : std::uint8_t { automatic, gauss, cubature_h, cubature_p };
+enum class Method : std::uint8_t { automatic, a, b, flow, sectors };
+enum class Integrator : std::uint8_t { automatic, gauss, cubature_h, cubature_p, lattice };
 
 std::string_view name(Metric metric);
 std::string_view name(Method method);
@@ -37,6 +37,10 @@ struct Radii {
 struct Progress {
     std::uint64_t evaluations = 0;
     double fraction = 0; ///< an estimate of the share of the work that is done
+    /// The coefficient of the highest order so far, and the largest error; infinite if none is
+    /// known.
+    Complex value = 0;
+    double error = std::numeric_limits<double>::infinity();
 };
 
 /// A real vector-valued integral over the unit cube, handed to an outside integrator.
@@ -53,6 +57,14 @@ struct CubeIntegral {
 /// Fills the value and the absolute error of each output.
 using Cubature =
     std::function<void(const CubeIntegral&, std::span<double> values, std::span<double> errors)>;
+
+/// Takes the answer to one piece of work, or an empty one as a sign of life. Returns whether the
+/// other answers are still wanted. It may throw to stop the run.
+using Deliver = std::function<bool(std::size_t index, std::span<const double> answer)>;
+/// Has `run_work` called on each piece, in any order and in any process, and delivers the answers
+/// on the calling thread. What it leaves undelivered is computed here.
+using Executor =
+    std::function<void(const std::vector<std::vector<double>>& pieces, const Deliver& deliver)>;
 
 struct Options {
     std::vector<std::string> loops = {"k"};
@@ -76,11 +88,14 @@ struct Options {
     std::function<void(const Progress&)> monitor = nullptr;
     /// Serves the cubature integrators. The library itself links none.
     Cubature cubature = nullptr;
-    /// After about this time the best value so far is returned, not converged.
+    /// After about this time the best value so far is returned, not converged. If neither this nor
+    /// max_evaluations is raised, the sectors stop within a minute.
     double max_seconds = std::numeric_limits<double>::infinity();
-    /// How far the two-loop flow moves its contour around thresholds, between 0.1 and 1.5. The
+    /// How far the two-loop flow and the sectors move their contours, between 0.1 and 1.5. The
     /// result does not depend on it, so a second value is a check.
     double deformation = 1;
+    /// Shares the lattices of the sectors with other processes. The numbers stay the same.
+    Executor executor = nullptr;
 };
 
 } // namespace dimreg

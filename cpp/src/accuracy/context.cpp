@@ -19,9 +19,8 @@ bool Context::is_met(const Series& series) const {
     return std::isfinite(error) && error <= tolerance(series);
 }
 
-double Context::seconds_left() const {
-    return options.max_seconds -
-           std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+double Context::elapsed() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
 double Context::budget() const {
@@ -31,11 +30,9 @@ double Context::budget() const {
         return counted;
     }
     const double left = seconds_left();
-    const double elapsed = options.max_seconds - left;
+    const double used = elapsed();
     // At first the time has gone into setting up, and tells nothing of the pace.
-    return left <= 0             ? 0
-           : elapsed < left / 20 ? counted
-                                 : std::min(counted, spent * left / elapsed);
+    return left <= 0 ? 0 : used < left / 20 ? counted : std::min(counted, spent * left / used);
 }
 
 Cause Context::limit() const {

@@ -27,7 +27,8 @@ struct Context {
     /// The error that each coefficient of `series`, in the user's convention, may have.
     [[nodiscard]] double tolerance(const Series& series) const;
     [[nodiscard]] bool is_met(const Series& series) const;
-    [[nodiscard]] double seconds_left() const;
+    [[nodiscard]] double elapsed() const;
+    [[nodiscard]] double seconds_left() const { return options.max_seconds - elapsed(); }
     /// The evaluations that are left: by max_evaluations, and by max_seconds at the pace so far.
     [[nodiscard]] double budget() const;
     /// Which of those two limits is the nearer.

@@ -31,7 +31,8 @@ Exponents eliminated(Exponents vector, const Exponents& pivot, const Exponents& 
 
 /// A cone as the sums of its rays and of any multiples of its lines.
 struct Cone {
-    explicit Cone(std::size_t dimension) : lines(dimension, Exponents(dimension)) {
+    Cone(std::size_t dimension, std::size_t all_cuts)
+        : lines(dimension, Exponents(dimension)), done(all_cuts) {
         for (std::size_t i = 0; i < dimension; ++i) {
             lines[i][i] = 1;
         }
@@ -53,54 +54,67 @@ struct Cone {
             }
             for (Ray& ray : rays) {
                 ray.vector = eliminated(ray.vector, pivot, row);
-                ray.tight.set(cuts);
+                ray.tight.add(cuts);
             }
-            rays.push_back({std::move(pivot), ~(~Polytope::Points() << cuts)});
+            rays.push_back({std::move(pivot), done});
         }
-        ++cuts;
+        done.add(cuts++);
     }
 
     std::vector<Exponents> lines;
     std::vector<Ray> rays;
     std::size_t cuts = 0;
+    Bits done;
 
   private:
     void cut_rays(const Exponents& row) {
         std::vector<std::int64_t> sides(rays.size());
         std::ranges::transform(rays, sides.begin(),
                                [&](const Ray& ray) { return dot(row, ray.vector); });
-        std::vector<Ray> kept;
+        std::vector<Ray> added;
         for (std::size_t a = 0; a < rays.size(); ++a) {
-            if (sides[a] >= 0) {
-                kept.push_back(rays[a]);
-                kept.back().tight.set(cuts, sides[a] == 0);
-            }
             for (std::size_t b = 0; sides[a] < 0 && b < rays.size(); ++b) {
-                Polytope::Points both = rays[a].tight & rays[b].tight;
-                const auto has_both = [&](const Ray& ray) { return (ray.tight & both) == both; };
+                if (sides[b] <= 0 ||
+                    rays[a].tight.shared(rays[b].tight) + lines.size() + 2 < row.size()) {
+                    continue;
+                }
                 // Two rays span an edge if no third lies on all the walls that they share.
-                if (sides[b] > 0 && both.count() + lines.size() + 2 >= row.size() &&
-                    std::ranges::count_if(rays, has_both) == 2) {
-                    kept.push_back(
-                        {eliminated(rays[a].vector, rays[b].vector, row), both.set(cuts)});
+                Bits both = rays[a].tight & rays[b].tight;
+                if (std::ranges::count_if(
+                        rays, [&](const Ray& ray) { return ray.tight.includes(both); }) == 2) {
+                    both.add(cuts);
+                    added.push_back(
+                        {eliminated(rays[a].vector, rays[b].vector, row), std::move(both)});
                 }
             }
         }
-        rays = std::move(kept);
+        for (std::size_t a = 0; a < rays.size(); ++a) {
+            if (sides[a] == 0) {
+                rays[a].tight.add(cuts);
+            }
+            if (sides[a] >= 0) {
+                added.push_back(std::move(rays[a]));
+            }
+        }
+        rays = std::move(added);
     }
 };
 
 } // namespace
 
-Polytope::Polytope(std::span<const Support> supports) : owned_(supports.size()) {
+Polytope::Polytope(std::span<const Support> supports, const std::function<void()>& tick) {
+    std::size_t points = 0;
+    std::ranges::for_each(supports, [&](const Support& support) { points += support.size(); });
+    owned_.assign(supports.size(), Bits(points));
     const std::size_t variables = supports[0][0].size();
-    Cone cone(variables + supports.size());
+    Cone cone(variables + supports.size(), points);
     for (std::size_t k = 0; k < supports.size(); ++k) {
         for (Exponents row : supports[k]) {
             row.resize(variables + supports.size());
             row[variables + k] = -1;
-            owned_[k].set(cone.cuts);
+            owned_[k].add(cone.cuts);
             cone.cut(row);
+            tick();
         }
     }
     flat = cone.lines.size();
@@ -113,7 +127,7 @@ Polytope::Polytope(std::span<const Support> supports) : owned_(supports.size()) 
 }
 
 bool Polytope::is_face(const Points& points) const {
-    return std::ranges::all_of(owned_, [&](const Points& own) { return (own & points).any(); });
+    return std::ranges::all_of(owned_, [&](const Points& own) { return own.shared(points) > 0; });
 }
 
 } // namespace dimreg

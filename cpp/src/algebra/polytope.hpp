@@ -3,11 +3,13 @@
 // rays of the cone of all (r, h) with r.v >= h_k for each exponent v of polynomial k.
 #pragma once
 
-#include <bitset>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
+
+#include "support/bits.hpp"
 
 namespace dimreg {
 
@@ -16,8 +18,8 @@ using Exponents = std::vector<std::int64_t>;
 using Support = std::vector<Exponents>;
 
 struct Polytope {
-    /// The polynomials may have this many monomials together.
-    using Points = std::bitset<512>;
+    /// A set of the monomials of all the polynomials.
+    using Points = Bits;
 
     struct Facet {
         Exponents normal; ///< it points inwards, and is fixed only up to the directions of `flat`
@@ -25,8 +27,8 @@ struct Polytope {
         Points points;    ///< the monomials that have it
     };
 
-    /// No support may be empty.
-    explicit Polytope(std::span<const Support> supports);
+    /// No support may be empty. `tick` is called now and then.
+    explicit Polytope(std::span<const Support> supports, const std::function<void()>& tick = [] {});
 
     /// Whether the facets that have these points in common meet.
     [[nodiscard]] bool is_face(const Points& points) const;

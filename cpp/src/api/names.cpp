@@ -9,9 +9,9 @@ namespace {
 
 // In the order of the enumerators.
 constexpr std::array<std::string_view, 2> metrics = {"euclidean", "minkowski"};
-constexpr std::array<std::string_view, 4> methods = {"auto", "A", "B", "flow"};
-constexpr std::array<std::string_view, 4> integrators = {"auto", "gauss", "cubature-h",
-                                                         "cubature-p"};
+constexpr std::array<std::string_view, 5> methods = {"auto", "A", "B", "flow", "sectors"};
+constexpr std::array<std::string_view, 5> integrators = {"auto", "gauss", "cubature-h",
+                                                         "cubature-p", "lattice"};
 constexpr std::array<std::string_view, 5> conventions = {"standard", "msbar", "rgamma",
                                                          "caravaglios-a", "caravaglios-b"};
 

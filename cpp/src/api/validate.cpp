@@ -59,12 +59,16 @@ void check_ranges(const Options& options, int loops) {
 
 void validate(const Options& options, int loops) {
     check_ranges(options, loops);
-    const bool other_method = options.method == Method::a || options.method == Method::flow;
+    const bool other_method = options.method != Method::automatic && options.method != Method::b;
     if (loops > 1 && options.method == Method::a) {
         decline("method A takes one loop: use method B for two");
     }
     if ((options.radii || options.pieces) && (loops > 1 || other_method)) {
         refuse("radii and pieces belong to the contour of method B at one loop");
+    }
+    if (options.integrator == Integrator::lattice && options.method != Method::automatic &&
+        options.method != Method::sectors) {
+        refuse("the integrator lattice belongs to the method sectors");
     }
     if (options.radii) {
         check_radii(*options.radii);
@@ -73,7 +77,7 @@ void validate(const Options& options, int loops) {
         options.integrator == Integrator::cubature_p) {
         if (options.method == Method::flow) {
             refuse("the flow has its own grid: use ", name(options.integrator),
-                   " with method A or B");
+                   " with method A, B or sectors");
         }
         if (!options.cubature) {
             refuse("the integrator ", name(options.integrator), " needs Options::cubature");

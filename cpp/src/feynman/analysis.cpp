@@ -234,6 +234,20 @@ class Analyser {
 
 } // namespace
 
+std::optional<Objection> objection_to(const Line& line, const Bound& integrand) {
+    if (!std::ranges::all_of(line.shift, &Wide::is_real) ||
+        !std::ranges::all_of(line.routing, &Wide::is_real)) {
+        return Objection(text("the line ", integrand.describe(line.node),
+                              " has a complex shift, which only methods A and B take"));
+    }
+    if (!line.linear && !integrand.minkowski && line.mass2.is_real() && line.mass2.re.hi < 0) {
+        return Objection(text("the line ", integrand.describe(line.node),
+                              " vanishes for real Euclidean momenta: check "
+                              "the sign of its mass term, or choose the metric \"minkowski\""));
+    }
+    return std::nullopt;
+}
+
 Analysis analyse(Bound integrand) {
     Analysis analysis{std::move(integrand)};
     Analyser(analysis).run();

@@ -8,6 +8,7 @@
 
 #include "feynman/factorise.hpp"
 #include "integrand/bound.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 
@@ -47,5 +48,8 @@ struct Analysis {
 };
 
 Analysis analyse(Bound integrand);
+
+/// Why a line has no Feynman parameter, or is most likely a mistake.
+std::optional<Objection> objection_to(const Line& line, const Bound& integrand);
 
 } // namespace dimreg

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
+#include <tuple>
 
 namespace dimreg {
 namespace {
@@ -40,10 +40,11 @@ Denominator joined(Denominator a, const Denominator& b, std::size_t most_lines) 
 
 class Expander {
   public:
-    Expander(const Analysis& analysis, std::size_t most_lines, Algebra& algebra)
-        : analysis_(&analysis), bound_(&analysis.integrand), most_lines_(most_lines),
-          algebra_(&algebra), uses_(bound_->graph.size()), ranks_(uses_.size()),
-          expanded_(uses_.size()), lines_(uses_.size()), probe_(bound_->externals.count()) {
+    Expander(const Analysis& analysis, std::size_t most_lines, Algebra& algebra, bool own_vectors)
+        : own_vectors_(own_vectors && analysis.integrand.loops.size() == 1), analysis_(&analysis),
+          bound_(&analysis.integrand), most_lines_(most_lines), algebra_(&algebra),
+          uses_(bound_->graph.size()), ranks_(uses_.size()), expanded_(uses_.size()),
+          probe_(bound_->externals.count()) {
         for (std::size_t a = 0; a < probe_.size(); ++a) {
             probe_[a] = std::sqrt(static_cast<double>(a) + std::sqrt(2.0));
         }
@@ -80,8 +81,8 @@ class Expander {
             ranks_[id] = std::max(ranks_[id], ranks_[term.node]);
         }
         for (const Factor& factor : node.factors) {
-            if (factor.exponent < 0) {
-                register_line(factor.node);
+            if (factor.is_singular()) {
+                line_of(factor);
             } else {
                 ++uses_[factor.node];
                 ranks_[id] += factor.exponent * ranks_[factor.node];
@@ -93,28 +94,36 @@ class Expander {
         }
     }
 
-    void register_line(NodeId id) {
-        if (lines_[id]) {
-            return;
+    /// The index of a singular factor's line, which is added if it is new.
+    std::size_t line_of(const Factor& factor) {
+        const NodeId id = factor.node;
+        const std::array unit = factor.is_whole()
+                                    ? std::array{1.0, 0.0}
+                                    : std::array{-factor.exponent, 0 - factor.eps_exponent};
+        const auto [place, fresh] = lines_.try_emplace({id, factor.reversed, unit}, prints_.size());
+        if (!fresh) {
+            return place->second;
         }
-        const Line& line = *analysis_->lines.at({id, false});
+        const Line& line = *analysis_->lines.at({id, factor.reversed});
         const Externals& externals = bound_->externals;
         Given mass{line.mass2, line.mass2.size()};
-        if (line.mass2 != bound_->graph[id].affine.scalars && !line.mass2.is_zero()) {
+        if (bound_->graph[id].kind == Kind::affine && !line.linear &&
+            line.mass2 != bound_->graph[id].affine.scalars && !line.mass2.is_zero()) {
             mass.size += externals.size(line.shift, line.shift); // as in k^2 + 2 k.p
         }
         const Given print{externals.dot(line.shift, probe_), externals.size(line.shift, probe_)};
         algebra_->spend(prints_.size() / 8);
         for (std::size_t known = 0; known < prints_.size(); ++known) {
-            if (agree(print, prints_[known]) && same(line, mass, known)) {
-                lines_[id] = known;
-                return;
+            if (agree(print, prints_[known]) && terms_.units[known] == unit &&
+                same(line, mass, known)) {
+                return place->second = known;
             }
         }
-        lines_[id] = prints_.size();
+        terms_.units.push_back(unit);
         prints_.push_back(print);
         terms_.lines.push_back(line);
         terms_.masses.push_back(mass);
+        return place->second;
     }
 
     static bool agree(const Given& a, const Given& b) {
@@ -126,9 +135,11 @@ class Expander {
         const Given& other = terms_.masses[known];
         const double noise =
             std::max(mass.size - mass.value.size(), other.size - other.value.size());
-        return line.routing == terms_.lines[known].routing &&
+        const Line& before = terms_.lines[known];
+        return line.routing == before.routing && line.linear == before.linear &&
+               line.scale == before.scale &&
                (mass.value - other.value).size() <= input_rounding * noise &&
-               bound_->externals.vanishes(difference(line.shift, terms_.lines[known].shift));
+               bound_->externals.vanishes(difference(line.shift, before.shift));
     }
 
     /// The vector that multiplies k in a form, as its first nonzero entry times a direction.
@@ -162,8 +173,7 @@ class Expander {
             }
         }
         terms_.vectors_are_externals =
-            bound_->loops.size() > 1 ||
-            std::cmp_greater_equal(vectors.size(), std::ranges::count(used, true));
+            !own_vectors_ || std::cmp_greater_equal(vectors.size(), std::ranges::count(used, true));
         if (terms_.vectors_are_externals) {
             vectors.clear();
             for (std::size_t a = 0; a < count; ++a) {
@@ -228,18 +238,20 @@ class Expander {
     Fractions product(const std::vector<Factor>& factors) {
         Denominator lines;
         for (const Factor& factor : factors) {
-            if (factor.exponent < 0) {
-                const int power = static_cast<int>(std::min(-factor.exponent, 2.0 * max_power));
-                lines = joined(std::move(lines), {{lines_[factor.node].value_or(0), power}},
-                               most_lines_);
+            if (factor.is_singular()) {
+                const int power =
+                    factor.is_whole()
+                        ? static_cast<int>(std::min(-factor.exponent, 2.0 * max_power))
+                        : 1;
+                lines = joined(std::move(lines), {{line_of(factor), power}}, most_lines_);
             }
         }
         Fractions made = {{lines, {{{}, 1}}}};
         for (const Factor& factor : factors) {
-            for (int n = 0; n < factor.exponent; ++n) {
+            for (int n = 0; !factor.is_singular() && n < factor.exponent; ++n) {
                 made = times(made, expanded_[factor.node]);
             }
-            if (factor.exponent >= 0) {
+            if (!factor.is_singular()) {
                 release(factor.node);
             }
         }
@@ -262,6 +274,7 @@ class Expander {
         return made;
     }
 
+    bool own_vectors_;
     const Analysis* analysis_;
     const Bound* bound_;
     std::size_t most_lines_;
@@ -269,7 +282,7 @@ class Expander {
     std::vector<std::size_t> uses_; ///< per node: how often it is still needed as a numerator
     std::vector<double> ranks_;
     std::vector<Fractions> expanded_;
-    std::vector<std::optional<std::size_t>> lines_;
+    std::map<std::tuple<NodeId, bool, std::array<double, 2>>, std::size_t> lines_;
     Momentum probe_;            ///< a vector in no special direction
     std::vector<Given> prints_; ///< per line: shift . probe, which tells most lines apart
     Expanded terms_;
@@ -309,11 +322,12 @@ int rank_of(const Monomial& monomial, const Bound& integrand) {
     return rank;
 }
 
-Expanded expand(const Analysis& analysis, std::size_t most_lines, Algebra& algebra) {
+Expanded expand(const Analysis& analysis, std::size_t most_lines, Algebra& algebra,
+                bool own_vectors) {
     if (analysis.integrand.variables() >= Monomial::variables) {
         decline("there are too many external vectors for this number of loops");
     }
-    return Expander(analysis, most_lines, algebra).run();
+    return Expander(analysis, most_lines, algebra, own_vectors).run();
 }
 
 } // namespace dimreg

@@ -1,6 +1,7 @@
 // Families multiplied out, as a sum of polynomials over products of lines.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <map>
 #include <utility>
@@ -24,9 +25,17 @@ Denominator lowered(Denominator denominator, std::size_t index);
 struct Expanded {
     std::vector<Line> lines;   ///< no two are equal, even to rounding
     std::vector<Given> masses; ///< squared, of each line
+    /// Per line, the a and b of the power a + b eps that it has for each of its counts in a
+    /// denominator. A line stands once for each such power.
+    std::vector<std::array<double, 2>> units;
     std::vector<Momentum> vectors;
-    bool vectors_are_externals = true; ///< always so beyond one loop
+    bool vectors_are_externals = true;
     Fractions fractions;
+
+    [[nodiscard]] bool is_plain(std::size_t line) const {
+        return units[line] == std::array{1.0, 0.0} && lines[line].scale == Wide(1) &&
+               !lines[line].linear;
+    }
 };
 
 // The variables at one loop: k.k, then k.v for each of the vectors.
@@ -41,7 +50,9 @@ Polynomial polynomial_of(const Affine& form);
 /// The powers of the loop momenta in a numerator.
 int rank_of(const Monomial& monomial, const Bound& integrand);
 
-/// For families that have whole powers of quadratic lines. Declines a term past the limits.
-Expanded expand(const Analysis& analysis, std::size_t most_lines, Algebra& algebra);
+/// Declines a term past the limits. With `own_vectors`, a numerator at one loop may have vectors of
+/// its own.
+Expanded expand(const Analysis& analysis, std::size_t most_lines, Algebra& algebra,
+                bool own_vectors = true);
 
 } // namespace dimreg

@@ -98,6 +98,14 @@ Polynomial divide(Polynomial& numerator, const Polynomial& line, const Basis::Ve
 
 } // namespace
 
+bool has_high_rank(const Expanded& terms, const Bound& integrand) {
+    return std::ranges::any_of(terms.fractions, [&](const auto& fraction) {
+        return std::ranges::any_of(fraction.second, [&](const Entry& entry) {
+            return rank_of(entry.monomial, integrand) > 2;
+        });
+    });
+}
+
 void reduce_numerators(Expanded& terms, const Bound& integrand, Algebra& algebra) {
     Fractions open = std::exchange(terms.fractions, {});
     while (!open.empty()) {
@@ -111,7 +119,7 @@ void reduce_numerators(Expanded& terms, const Bound& integrand, Algebra& algebra
         for (std::size_t i = 0;
              i < denominator.size() && denominator.size() > integrand.loops.size(); ++i) {
             const Affine& form = integrand.graph[terms.lines[denominator[i].first].node].affine;
-            if (basis.offer(form.slope)) {
+            if (terms.is_plain(denominator[i].first) && basis.offer(form.slope)) {
                 cancelling.emplace_back(i, &form);
             }
         }

@@ -9,6 +9,9 @@
 
 namespace dimreg {
 
+/// Whether a numerator costs more as it is than the further diagrams of its reduction.
+bool has_high_rank(const Expanded& terms, const Bound& integrand);
+
 void reduce_numerators(Expanded& terms, const Bound& integrand, Algebra& algebra);
 
 } // namespace dimreg

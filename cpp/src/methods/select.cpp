@@ -8,6 +8,7 @@
 #include "feynman/analysis.hpp"
 #include "methods/contour/contour.hpp"
 #include "methods/flow/flow.hpp"
+#include "methods/sectors/sectors.hpp"
 
 namespace dimreg {
 namespace {
@@ -56,8 +57,8 @@ Task task_for(const Analysis& analysis, const std::vector<Term>& terms, Memory& 
     };
 }
 
-/// A sum of which the flow takes some terms and Method B the others. It is empty if there are not
-/// both kinds.
+/// A sum of which the flow takes some terms and another method the others. It is empty if there are
+/// not both kinds.
 std::vector<Task> by_parts(const Analysis& analysis, Memory& memory) {
     std::vector<Term> rational;
     std::vector<Term> others;
@@ -67,7 +68,7 @@ std::vector<Task> by_parts(const Analysis& analysis, Memory& memory) {
     for (const Other& other : analysis.rest) {
         others.push_back(other.term);
     }
-    if (rational.empty() || others.empty()) {
+    if (rational.empty() || others.empty() || analysis.integrand.loops.size() > 2) {
         return {};
     }
     return {task_for(analysis, rational, memory), task_for(analysis, others, memory)};
@@ -87,7 +88,15 @@ bool is_quick_by_contour(const Analysis& analysis) {
            });
 }
 
-/// The flow if it converges soon, and otherwise the better of the flow and Method B.
+/// Whether the sectors might do better than a result. They have the same limits to keep, and seldom
+/// get below a relative error of 1e-7.
+bool leaves_room(const Result& result) {
+    return !result.converged && result.cause != Cause::time && result.cause != Cause::evaluations &&
+           result.cause != Cause::ambiguous &&
+           !(error_of(result.series) < 1e-7 * result.series.largest());
+}
+
+/// The flow if it converges soon, and otherwise the best of the flow, Method B and the sectors.
 Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
     Contest contest;
     if (is_quick_by_contour(analysis)) {
@@ -114,14 +123,23 @@ Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
     if (!of_flow && !contest.best->converged && analysis.integrand.loops.size() == 1) {
         contest.enter({}, [&] { return flow(analysis, Patience::full, context, memory); });
     }
+    if (const std::vector<Task> parts = by_parts(analysis, memory);
+        !contest.best && !parts.empty()) {
+        contest.enter({}, [&] { return sum_of(parts, context); });
+    }
+    std::optional<Objection> of_sectors;
+    if (!contest.best ||
+        (analysis.integrand.loops.size() == 2 && !of_flow && leaves_room(*contest.best))) {
+        of_sectors = contest.enter(sectors_objection(analysis, context.options),
+                                   [&] { return by_sectors(analysis, context, memory); });
+    }
     if (contest.best) {
         contest.best->evaluations =
             std::max(contest.best->evaluations, context.runner.evaluations());
-    } else if (const std::vector<Task> parts = by_parts(analysis, memory); !parts.empty()) {
-        contest.enter({}, [&] { return sum_of(parts, context); });
-    }
-    if (contest.best) {
         return *std::move(contest.best);
+    }
+    if (analysis.rest.empty() || analysis.integrand.loops.size() > 2) { // the sectors came nearest
+        throw Objection(of_sectors->cause());
     }
     // Alone, the advice to use the flow would mislead.
     if (of_b->remedy() == Objection::Remedy::flow) {
@@ -133,17 +151,32 @@ Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
 /// The families and the rest, which couple all their loops.
 Result coupled(const Analysis& analysis, Context& context, Memory& memory) {
     const Options& options = context.options;
-    const bool wants_contour =
-        options.radii || options.pieces || options.integrator != Integrator::automatic;
-    if (options.method == Method::automatic && !wants_contour) {
+    const bool wants_contour = options.radii || options.pieces;
+    if (options.method == Method::automatic && options.integrator == Integrator::automatic &&
+        !wants_contour) {
         return automatic(analysis, context, memory);
     }
-    const bool flows = options.method == Method::flow;
-    if (const std::optional<Objection> objection =
-            flows ? flow_objection(analysis) : contour_objection(analysis, context.options)) {
+    Contest contest;
+    std::optional<Objection> objection;
+    if (options.method == Method::flow) {
+        objection = contest.enter(flow_objection(analysis),
+                                  [&] { return flow(analysis, Patience::full, context, memory); });
+    } else if (options.method != Method::sectors && options.integrator != Integrator::lattice) {
+        objection = contest.enter(contour_objection(analysis, options),
+                                  [&] { return contour(analysis, context); });
+    }
+    // An integrator that was asked for may belong to the sectors as well.
+    if (options.method == Method::sectors ||
+        (options.method == Method::automatic && !contest.best && !wants_contour)) {
+        const std::optional<Objection> own =
+            contest.enter(sectors_objection(analysis, options),
+                          [&] { return by_sectors(analysis, context, memory); });
+        objection = objection ? objection : own;
+    }
+    if (!contest.best) {
         throw Objection(*objection);
     }
-    return flows ? flow(analysis, Patience::full, context, memory) : contour(analysis, context);
+    return *std::move(contest.best);
 }
 
 Task task_for(const Analysis& analysis, const Product& product, Memory& memory) {
@@ -177,7 +210,7 @@ Result solve(Bound integrand, const Options& options, Memory& memory) {
     if (parts.empty()) {
         return has_coupled
                    ? coupled(analysis, context, memory)
-                   : context.zero(options.method == Method::flow ? Method::flow : Method::b,
+                   : context.zero(options.method == Method::automatic ? Method::b : options.method,
                                   analysis.integrand.root.is_zero() ? "the integrand is zero" : "");
     }
     if (has_coupled) {
@@ -190,8 +223,11 @@ Result solve(Bound integrand, const Options& options, Memory& memory) {
 }
 
 std::vector<Result> solve(const BlackBox& integrand, const Options& options) {
-    if (options.method == Method::flow) {
-        decline("the flow needs the integrand as text or as a traced function: use method A or B "
+    if (options.method == Method::flow || options.method == Method::sectors ||
+        options.integrator == Integrator::lattice) {
+        decline(options.method == Method::flow ? "the flow needs"
+                                               : "the sectors and their lattices need",
+                " the integrand as text or as a traced function: use method A or B "
                 "for a black box");
     }
     if (const std::optional<Objection> objection = contour_objection(options)) {

@@ -52,7 +52,7 @@ void Runner::tick(std::uint64_t evaluations) {
         // Past what was announced, as much again is assumed.
         const auto total = static_cast<double>(expected_ > done ? expected_ : 2 * done + 1);
         fraction_ = std::max(fraction_, static_cast<double>(done) / total);
-        monitor_({done, fraction_});
+        monitor_({done, fraction_, value_, error_});
         reported_ = Clock::now();
     }
 }

@@ -34,6 +34,12 @@ class Runner {
     /// Announces how many more evaluations are expected, for the progress report.
     void expect(std::uint64_t evaluations) { expected_ = evaluations_ + evaluations; }
 
+    /// Gives the progress report the best value so far. Only the calling thread may do that.
+    void show(Complex value, double error) {
+        value_ = value;
+        error_ = error;
+    }
+
     [[nodiscard]] std::uint64_t evaluations() const { return evaluations_; }
     [[nodiscard]] std::size_t threads();
 
@@ -47,6 +53,8 @@ class Runner {
     std::atomic<std::uint64_t> evaluations_ = 0;
     std::uint64_t expected_ = 0;
     double fraction_ = 0; ///< the last that was reported; it never falls
+    Complex value_;
+    double error_ = Progress().error;
     std::atomic<bool> stopping_ = false;
 };
 

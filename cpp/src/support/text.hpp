@@ -25,6 +25,12 @@ inline std::string number_text(std::complex<double> z) {
     return text("(", z.real() + 0.0, z.imag() < 0 ? "" : "+", z.imag(), "j)");
 }
 
+/// A positive number to one digit, as for an estimate.
+inline std::string rough_text(double x) {
+    const double unit = std::pow(10, std::floor(std::log10(x)));
+    return text(std::round(x / unit) * unit);
+}
+
 /// A term of a sum with its sign, such as "+p", "-2*p" or, without a name, "-2".
 inline std::string signed_text(std::complex<double> coefficient, const std::string& name = "") {
     const bool minus = coefficient.imag() == 0 && coefficient.real() < 0;

@@ -26,11 +26,11 @@ std::optional<Objection> contour_objection(const Analysis& analysis, const Optio
     const Bound& integrand = analysis.integrand;
     if (integrand.loops.size() > 2) {
         return Objection(text("the integrand couples ", integrand.loops.size(),
-                              " loops, and there can be one or two unless it factorises"));
+                              " loops, and method B takes one or two: use the method sectors"));
     }
     if (analysis.eps_power) {
         return Objection(text("the exponent of ", integrand.describe(analysis.eps_power->node),
-                              " depends on d or eps: it must be a real number"));
+                              " depends on d or eps, which only the method sectors takes"));
     }
     if (integrand.loops.size() == 1) {
         return std::nullopt;

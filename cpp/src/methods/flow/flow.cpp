@@ -33,25 +33,12 @@ Objection objection_to(const Factor& factor, const Bound& integrand) {
         ": the flow takes only lines (", k, " + p)^2 ", integrand.minkowski ? '-' : '+', " m2"));
 }
 
-std::optional<Objection> objection_to(const Line& line, const Bound& integrand) {
-    if (!std::ranges::all_of(line.shift, &Wide::is_real)) {
-        return Objection(text("the line ", integrand.describe(line.node),
-                              " has a complex shift, which the flow does not take"));
-    }
-    if (!integrand.minkowski && line.mass2.is_real() && line.mass2.re.hi < 0) {
-        return Objection(text("the line ", integrand.describe(line.node),
-                              " vanishes for real Euclidean momenta: check "
-                              "the sign of its mass term, or choose the metric \"minkowski\""));
-    }
-    return std::nullopt;
-}
-
 } // namespace
 
 std::optional<Objection> flow_objection(const Analysis& analysis) {
     const Bound& integrand = analysis.integrand;
     if (integrand.loops.size() > 2) {
-        return Objection("the flow takes one or two loops");
+        return Objection("the flow takes one or two loops: use the method sectors");
     }
     if (!analysis.rest.empty()) {
         return objection_to(analysis.rest[0].culprit, integrand);
@@ -63,7 +50,7 @@ std::optional<Objection> flow_objection(const Analysis& analysis) {
     }
     for (const auto& [key, line] : analysis.lines) {
         if (std::optional<Objection> objection =
-                line && !line->linear ? objection_to(*line, integrand) : std::nullopt) {
+                line ? objection_to(*line, integrand) : std::nullopt) {
             return objection;
         }
     }

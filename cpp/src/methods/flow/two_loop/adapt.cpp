@@ -72,6 +72,7 @@ class Adaptation {
             const Series series = normalised(bare);
             const double error = error_of(bare);
             const auto work = static_cast<double>(context_->runner.evaluations());
+            context_->runner.show(series[series.order()], error_of(series));
             if (context_->is_met(series)) {
                 return finish(series, Cause::met);
             }

@@ -96,13 +96,14 @@ std::int64_t twice_leading_power(const Facet& facet, const Diagram& diagram, con
 
 /// The most of these facets that meet each other, and those that have `common`, independently.
 std::size_t meeting(std::span<const Facet* const> facets, const Polytope& polytope,
-                    const Polytope::Points& common, std::vector<Momentum>& normals) {
+                    const Polytope::Points* common, std::vector<Momentum>& normals) {
     std::size_t most = 0;
     for (std::size_t i = 0; i + most < facets.size(); ++i) {
         normals.emplace_back(facets[i]->normal.begin(), facets[i]->normal.end());
-        if (const Polytope::Points both = common & facets[i]->points;
+        if (const Polytope::Points both =
+                common == nullptr ? facets[i]->points : *common & facets[i]->points;
             polytope.is_face(both) && independent(normals).size() == normals.size()) {
-            most = std::max(most, 1 + meeting(facets.subspan(i + 1), polytope, both, normals));
+            most = std::max(most, 1 + meeting(facets.subspan(i + 1), polytope, &both, normals));
         }
         normals.pop_back();
     }
@@ -154,8 +155,7 @@ std::vector<End> ends_of(const Diagram& diagram, const Moments& moments, int dim
         for (const auto& [exponent, facets] : exponents) {
             std::size_t& count = repeats[facets];
             std::vector<Momentum> normals = {Momentum(diagram.size(), 1)};
-            count = count > 0 ? count
-                              : meeting(facets, *geometry->polytope, ~Polytope::Points(), normals);
+            count = count > 0 ? count : meeting(facets, *geometry->polytope, nullptr, normals);
             end.exponents.insert(end.exponents.end(), count, exponent);
         }
     }

@@ -62,6 +62,10 @@ Diagram::Diagram(const std::vector<std::size_t>& chosen, const Expanded& terms,
         }
     }
     if (members[2].empty()) {
+        for (std::size_t at = 0; at < terms.vectors.size() * terms.vectors.size(); ++at) {
+            products.push_back(
+                integrand.externals.gram(at / terms.vectors.size(), at % terms.vectors.size()));
+        }
         return; // a product of one-loop integrals, which see to their own shells
     }
     for (const std::size_t i : members[0]) {

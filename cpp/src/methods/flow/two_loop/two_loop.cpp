@@ -11,9 +11,6 @@
 namespace dimreg::flowing {
 namespace {
 
-/// Up to this rank a numerator costs less as it is than the further diagrams of its reduction.
-constexpr int highest_plain_rank = 2;
-
 using Fraction = Fractions::value_type;
 
 /// The fractions by their lines. Those in which a loop momentum has no line are scaleless.
@@ -85,12 +82,7 @@ Result two_loop(const Analysis& analysis, Context& context, Memory& memory,
     const Bound& integrand = analysis.integrand;
     Algebra algebra(context.runner, context.options.order);
     const Expanded terms = expand(analysis, max_lines, algebra);
-    const auto is_high = [&](const Entry& entry) {
-        return rank_of(entry.monomial, integrand) > highest_plain_rank;
-    };
-    const bool reduces = std::ranges::any_of(terms.fractions, [&](const Fraction& fraction) {
-        return std::ranges::any_of(fraction.second, is_high);
-    });
+    const bool reduces = has_high_rank(terms, integrand);
     Expanded reduced = terms;
     if (reduces) {
         reduce_numerators(reduced, integrand, algebra);

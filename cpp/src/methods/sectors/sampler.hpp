@@ -1,0 +1,84 @@
+// Runs lattices on the sectors of all terms: on threads, or on the executor of the options.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "accuracy/context.hpp"
+#include "methods/sectors/decompose.hpp"
+#include "methods/sectors/job.hpp"
+
+namespace dimreg::sectors {
+
+/// One fraction, ready to be integrated.
+struct Integral {
+    Integral(Parametric parametric, std::shared_ptr<const Decomposition> sectors,
+             const Context& context);
+
+    /// A series of one sector, from eps^-poles on, with the prefactor and in the user's convention.
+    [[nodiscard]] Series converted(std::span<const Complex> bare, double weight) const;
+    /// The same for errors.
+    [[nodiscard]] std::vector<double> converted(std::span<const double> errors,
+                                                double weight) const;
+
+    Integrand integrand;
+    std::shared_ptr<const Decomposition> decomposition;
+    Series factor;
+    double ratio; ///< of the user's eps to the standard one
+    int order;    ///< that the sectors need
+    int wanted;   ///< the order of the result
+    int lowest;   ///< the power at which every converted series starts
+    std::optional<double> deformation;
+};
+
+/// One lattice on one sector.
+struct Request {
+    const Integral* integral = nullptr;
+    std::size_t sector = 0;
+    int level = 0;
+    int smoothness = 0;
+    double cost = 0; ///< of one point
+};
+
+/// The points of its lattice.
+std::uint64_t size_of(const Request& request);
+
+/// In the user's convention, from the integral's lowest power on.
+struct Estimate {
+    std::vector<Complex> values;
+    std::vector<double> deviations; ///< the standard deviation of each value
+    std::vector<double> roundings;
+    bool off_sheet = false;
+};
+
+class Sampler {
+  public:
+    /// No job starts once the call has taken `seconds`.
+    Sampler(Context& context, double seconds);
+
+    /// The estimates of as many of the requests, in their order, as the limits allow.
+    std::vector<Estimate> sample(std::span<const Request> requests);
+
+    [[nodiscard]] double seconds_left() const { return seconds_ - context_->elapsed(); }
+    /// The cost that has been spent, and the seconds that it took.
+    double spent = 0;
+    double busy = 0;
+
+  private:
+    struct Batch;
+
+    void add_jobs(Batch& batch, const Request& request, std::size_t owner,
+                  std::vector<Tally>& tallies);
+    void flush(Batch& batch, std::vector<Tally>& tallies);
+    std::vector<std::optional<Tally>> share_out(const Batch& batch);
+
+    Context* context_;
+    double seconds_;
+    std::uint64_t seeds_ = 0;
+    std::size_t unfinished_ = 0; ///< the first request of which a job was not run
+    std::map<std::pair<int, std::size_t>, std::vector<std::uint64_t>>
+        vectors_; ///< by level and dimension
+};
+
+} // namespace dimreg::sectors
