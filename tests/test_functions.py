@@ -106,7 +106,7 @@ def test_closed_forms():
     assert_series(dimreg.E0(*[0] * 10, *[1] * 5), {0: -1 / 12}, 1e-14)
 
 
-@pytest.mark.parametrize("name", ["B0", "B1", "B00", "B11"])
+@pytest.mark.parametrize("name", ["B0", "B1", "B00", "B11", "B001", "B111"])
 @pytest.mark.parametrize("p", [-2, 0, 9])
 def test_derivatives_against_differences(name, p):
     step = 2.0**-14

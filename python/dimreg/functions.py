@@ -3,31 +3,83 @@
 Names, argument order and signs are those of LoopTools. Every argument is a square in the
 Minkowski metric: `p1` is p₁², `p1p2` is (p₁ + p₂)² and `m1` is m₁². Each function returns a Laurent
 series; `convention="rgamma"` normalises it as LoopTools and QCDLoop do.
+
+Any argument may be an array. The arguments then broadcast, and a `ResultArray` stands for each
+`Result`. A bad point holds NaN and gives a ConvergenceWarning, and the others go on.
 """
 
-from collections.abc import Sequence
-from typing import Unpack
+import warnings
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar, Unpack, cast, overload
 
 from . import _checks, _core
-from ._arguments import Keywords, make_options
 from ._core import InputError
-from .api import warn_if_missed
+from ._function_names import FunctionKeywords, function_options
+from .api import ConvergenceWarning, warn_if_missed
 from .result import Result, from_core
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
-def _run(ids: Sequence[str], arguments: Sequence[object], keywords: Keywords) -> list[Result]:
-    if unknown := keywords.keys() - Keywords.__optional_keys__:
-        known = ", ".join(Keywords.__annotations__)
-        raise InputError(f"unknown option {min(unknown)!r}: the options are {known}")
-    numbers = [_checks.number(value, f"argument {i}") for i, value in enumerate(arguments, 1)]
-    fields = _core.coefficients(ids, numbers, make_options(**keywords))
-    results = [from_core(one) for one in fields]
+    from .result_array import ResultArray
+
+_Numbers = ParamSpec("_Numbers")
+_One = TypeVar("_One", covariant=True)
+_Many = TypeVar("_Many", covariant=True)
+
+
+class _Broadcasting(Protocol[_Numbers, _One, _Many]):
+    @overload
+    def __call__(self, *arguments: _Numbers.args, **keywords: _Numbers.kwargs) -> _One: ...
+    @overload
+    def __call__(self, *arguments: "ArrayLike", **keywords: Any) -> _Many: ...
+
+
+def _broadcasts(
+    function: Callable[_Numbers, Result],
+) -> "_Broadcasting[_Numbers, Result, ResultArray]":
+    """Tells type checkers that a function takes arrays too."""
+    return cast("_Broadcasting[_Numbers, Any, Any]", function)
+
+
+def _broadcasts_all(
+    function: Callable[_Numbers, dict[str, Result]],
+) -> "_Broadcasting[_Numbers, dict[str, Result], dict[str, ResultArray]]":
+    return cast("_Broadcasting[_Numbers, Any, Any]", function)
+
+
+def _run(ids: Sequence[str], arguments: Sequence[object], keywords: FunctionKeywords) -> list[Any]:
+    options = function_options(keywords)
+    numbers = []
+    for place, value in enumerate(arguments, 1):
+        if isinstance(value, (list, tuple, range)) or _checks.rank(value):
+            return _run_arrays(ids, arguments, options, keywords)
+        numbers.append(_checks.number(value, f"argument {place}"))
+    results = [from_core(one) for one in _core.coefficients(ids, numbers, options)]
     warn_if_missed(results, stacklevel=4)
     return results
 
 
-def _one(name: str, arguments: Sequence[object], keywords: Keywords) -> Result:
-    return _run([name], arguments, keywords)[0]
+def _run_arrays(
+    ids: Sequence[str],
+    arguments: Sequence[object],
+    options: _core.Options,
+    keywords: FunctionKeywords,
+) -> "list[ResultArray]":
+    from . import _arrays, _function_arrays  # these import NumPy
+
+    results = _function_arrays.evaluate(ids, arguments, options, keywords.get("progress"))
+    for name, result in zip(ids, results, strict=True):
+        if complaint := _arrays.complaint(result):
+            text = f"{name}: {complaint}" if len(ids) > 1 else complaint
+            warnings.warn(text, ConvergenceWarning, stacklevel=5)
+            break
+    return results
+
+
+def _one(name: str, arguments: Sequence[object], keywords: FunctionKeywords) -> Result:
+    result: Result = _run([name], arguments, keywords)[0]
+    return result
 
 
 def _own(name: object, letter: str) -> str:
@@ -41,24 +93,25 @@ def _own(name: object, letter: str) -> str:
 
 
 def _all(
-    lines: int, arguments: Sequence[object], rank: object, keywords: Keywords
+    lines: int, arguments: Sequence[object], rank: object, keywords: FunctionKeywords
 ) -> dict[str, Result]:
-    ids = _core.coefficient_ids(lines, _checks.integer(rank, "rank"))
-    if lines == 2:
-        ids += ["d" + name for name in ids]
+    ids = _core.get_ids(lines, _checks.integer(rank, "rank"))
     return dict(zip(ids, _run(ids, arguments, keywords), strict=True))
 
 
-def A0(m: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def A0(m: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The scalar tadpole."""
     return _one("aa0", [m], keywords)
 
 
-def B0(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def B0(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The scalar bubble."""
     return _one("bb0", [p, m1, m2], keywords)
 
 
+@_broadcasts
 def C0(
     p1: complex,
     p2: complex,
@@ -66,12 +119,13 @@ def C0(
     m1: complex,
     m2: complex,
     m3: complex,
-    **keywords: Unpack[Keywords],
+    **keywords: Unpack[FunctionKeywords],
 ) -> Result:
     """The scalar triangle."""
     return _one("cc0", [p1, p2, p1p2, m1, m2, m3], keywords)
 
 
+@_broadcasts
 def D0(
     p1: complex,
     p2: complex,
@@ -83,12 +137,13 @@ def D0(
     m2: complex,
     m3: complex,
     m4: complex,
-    **keywords: Unpack[Keywords],
+    **keywords: Unpack[FunctionKeywords],
 ) -> Result:
     """The scalar box."""
     return _one("dd0", [p1, p2, p3, p4, p1p2, p2p3, m1, m2, m3, m4], keywords)
 
 
+@_broadcasts
 def E0(
     p1: complex,
     p2: complex,
@@ -105,7 +160,7 @@ def E0(
     m3: complex,
     m4: complex,
     m5: complex,
-    **keywords: Unpack[Keywords],
+    **keywords: Unpack[FunctionKeywords],
 ) -> Result:
     """The scalar pentagon."""
     return _one(
@@ -113,101 +168,143 @@ def E0(
     )
 
 
-def DB0(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def DB0(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The derivative of `B0` by p."""
     return _one("dbb0", [p, m1, m2], keywords)
 
 
-def A00(m: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def A00(m: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The coefficient of g^μν in the tadpole."""
     return _one("aa00", [m], keywords)
 
 
-def B1(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def B1(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The coefficient of p^μ in the bubble."""
     return _one("bb1", [p, m1, m2], keywords)
 
 
-def B00(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def B00(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The coefficient of g^μν in the bubble."""
     return _one("bb00", [p, m1, m2], keywords)
 
 
-def B11(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def B11(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The coefficient of p^μ p^ν in the bubble."""
     return _one("bb11", [p, m1, m2], keywords)
 
 
-def B001(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def B001(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The coefficient of g^μν p^ρ and its permutations in the bubble."""
     return _one("bb001", [p, m1, m2], keywords)
 
 
-def B111(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def B111(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The coefficient of p^μ p^ν p^ρ in the bubble."""
     return _one("bb111", [p, m1, m2], keywords)
 
 
-def DB1(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def DB1(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The derivative of `B1` by p."""
     return _one("dbb1", [p, m1, m2], keywords)
 
 
-def DB00(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def DB00(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The derivative of `B00` by p."""
     return _one("dbb00", [p, m1, m2], keywords)
 
 
-def DB11(p: complex, m1: complex, m2: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def DB11(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """The derivative of `B11` by p."""
     return _one("dbb11", [p, m1, m2], keywords)
 
 
-def A0i(id: str, *arguments: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def DB001(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
+    """The derivative of `B001` by p."""
+    return _one("dbb001", [p, m1, m2], keywords)
+
+
+@_broadcasts
+def DB111(p: complex, m1: complex, m2: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
+    """The derivative of `B111` by p."""
+    return _one("dbb111", [p, m1, m2], keywords)
+
+
+@_broadcasts
+def A0i(id: str, *arguments: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """One coefficient, such as "aa00", at the arguments of `A0`."""
     return _one(_own(id, "a"), arguments, keywords)
 
 
-def B0i(id: str, *arguments: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def B0i(id: str, *arguments: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """One coefficient, such as "bb1" or "dbb00", at the arguments of `B0`."""
     return _one(_own(id, "b"), arguments, keywords)
 
 
-def C0i(id: str, *arguments: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def C0i(id: str, *arguments: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """One coefficient, such as "cc001", at the arguments of `C0`."""
     return _one(_own(id, "c"), arguments, keywords)
 
 
-def D0i(id: str, *arguments: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def D0i(id: str, *arguments: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """One coefficient, such as "dd123", at the arguments of `D0`."""
     return _one(_own(id, "d"), arguments, keywords)
 
 
-def E0i(id: str, *arguments: complex, **keywords: Unpack[Keywords]) -> Result:
+@_broadcasts
+def E0i(id: str, *arguments: complex, **keywords: Unpack[FunctionKeywords]) -> Result:
     """One coefficient, such as "ee0012", at the arguments of `E0`."""
     return _one(_own(id, "e"), arguments, keywords)
 
 
-def Aget(*arguments: complex, rank: int = 4, **keywords: Unpack[Keywords]) -> dict[str, Result]:
+@_broadcasts_all
+def Aget(
+    *arguments: complex, rank: int = 4, **keywords: Unpack[FunctionKeywords]
+) -> dict[str, Result]:
     """Every coefficient up to `rank` by id, at the arguments of `A0`."""
     return _all(1, arguments, rank, keywords)
 
 
-def Bget(*arguments: complex, rank: int = 4, **keywords: Unpack[Keywords]) -> dict[str, Result]:
+@_broadcasts_all
+def Bget(
+    *arguments: complex, rank: int = 4, **keywords: Unpack[FunctionKeywords]
+) -> dict[str, Result]:
     """Every coefficient up to `rank`, and its derivative, by id, at the arguments of `B0`."""
     return _all(2, arguments, rank, keywords)
 
 
-def Cget(*arguments: complex, rank: int = 4, **keywords: Unpack[Keywords]) -> dict[str, Result]:
+@_broadcasts_all
+def Cget(
+    *arguments: complex, rank: int = 4, **keywords: Unpack[FunctionKeywords]
+) -> dict[str, Result]:
     """Every coefficient up to `rank` by id, at the arguments of `C0`."""
     return _all(3, arguments, rank, keywords)
 
 
-def Dget(*arguments: complex, rank: int = 4, **keywords: Unpack[Keywords]) -> dict[str, Result]:
+@_broadcasts_all
+def Dget(
+    *arguments: complex, rank: int = 4, **keywords: Unpack[FunctionKeywords]
+) -> dict[str, Result]:
     """Every coefficient up to `rank` by id, at the arguments of `D0`."""
     return _all(4, arguments, rank, keywords)
 
 
-def Eget(*arguments: complex, rank: int = 4, **keywords: Unpack[Keywords]) -> dict[str, Result]:
+@_broadcasts_all
+def Eget(
+    *arguments: complex, rank: int = 4, **keywords: Unpack[FunctionKeywords]
+) -> dict[str, Result]:
     """Every coefficient up to `rank` by id, at the arguments of `E0`."""
     return _all(5, arguments, rank, keywords)

@@ -1,6 +1,5 @@
 """`prepare`: an integral that is read once and evaluated at many points."""
 
-import math
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
@@ -9,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks, _core, result, result_array
+from . import _arrays, _checks, _core, result, result_array
 from ._arguments import (
     Entries,
     Kinematics,
@@ -104,7 +103,7 @@ class Prepared:
                 point = [x for value in values.values() for x in _flat(value)]
                 return result.from_core(self._layout(_lengths(values)).one(point, reporter))
             lengths, blocks = self._blocks(values)
-            shape, points = _broadcast(blocks)
+            shape, points = _arrays.broadcast(blocks)
             if not shape:  # the arrays were single vectors
                 return result.from_core(self._layout(lengths).one(points[0].tolist(), reporter))
             fields = self._layout(lengths).many(points, reporter)
@@ -196,19 +195,9 @@ def _numbers(value: object, what: str) -> Any:
         return _checks.constant(value, what)
     if not isinstance(value, list | tuple | range) and not _checks.rank(value):
         return _checks.number(value, what)
-    if isinstance(value, np.ma.MaskedArray):
-        return np.ma.filled(value.astype(complex), math.nan)
     if isinstance(value, list | tuple) and value and isinstance(value[0], Vector):
         value = [components_of(vector, what) for vector in value]
-    try:
-        array = np.asarray(value)
-        if array.dtype.kind in "iufc":
-            return array
-        if array.dtype.kind == "O":
-            return array.astype(complex)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    _checks.refuse(what, "a number or a rectangular array of numbers", value)
+    return _arrays.as_array(value, what)
 
 
 def _flat(value: Any) -> tuple[complex, ...]:
@@ -225,27 +214,7 @@ def _may_be_vector(value: object, longest: int) -> bool:
     return isinstance(value, tuple)
 
 
-def _broadcast(blocks: Mapping[str, NDArray[Any]]) -> tuple[tuple[int, ...], NDArray[Any]]:
-    """The shape of the points, and a table with a row for each."""
-    shapes = {key: block.shape[:-1] for key, block in blocks.items()}
-    try:
-        shape = np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        listed = ", ".join(f"{key!r} {each}" for key, each in shapes.items() if each)
-        raise InputError(f"the arrays do not broadcast to one shape: {listed}") from None
-    spread = [np.broadcast_to(block, (*shape, block.shape[-1])) for block in blocks.values()]
-    table = np.concatenate(spread, axis=-1, dtype=complex)
-    return shape, table.reshape(math.prod(shape), table.shape[-1])
-
-
 def _complaint(found: result.Result | ResultArray) -> str:
     if isinstance(found, result.Result):
         return "" if found.converged else f"not converged: {found.reason}"
-    if found.converged.all():
-        return ""
-    missed = np.argwhere(~found.converged)
-    first = tuple(missed[0].tolist())
-    return (
-        f"not converged at {len(missed)} of {found.converged.size} points, "
-        f"{found.failed.sum()} of them bad; at index {list(first)}: {found.reason[first]}"
-    )
+    return _arrays.complaint(found)

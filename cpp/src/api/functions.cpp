@@ -115,36 +115,95 @@ flowing::Polygon polygon_of(std::size_t lines, std::span<const Complex> argument
         masses, invariants, [&](std::size_t i) { return invariants[i].exact; }, true);
 }
 
+/// The options that the flow runs with.
+Options settled(Options options) {
+    options.metric = Metric::minkowski;
+    options.method = Method::flow;
+    validate(options, 1);
+    options.order = std::max(options.order, 0);
+    return options;
+}
+
+/// What some ids ask for, whatever the arguments.
+struct Wanted {
+    std::size_t lines = 0;
+    std::vector<Share> shares;
+};
+
+Wanted read_ids(std::span<const std::string> ids, int dim) {
+    Wanted wanted;
+    for (const std::string& name : ids) {
+        const Id id = read_id(name);
+        if (!wanted.shares.empty() && id.lines != wanted.lines) {
+            refuse("'", ids[0], "' and '", name, "' belong to different functions");
+        }
+        wanted.lines = id.lines;
+        wanted.shares.push_back(share_of(id, dim, wanted.shares.size()));
+    }
+    return wanted;
+}
+
+/// Runs with the settled options `chosen`, and cuts the series at `order`.
+std::vector<Result> evaluate(Wanted wanted, std::span<const Complex> arguments,
+                             const Options& chosen, int order, Memory& memory) {
+    flowing::Problem problem;
+    problem.outputs = wanted.shares.size();
+    problem.polygons.emplace_back(polygon_of(wanted.lines, arguments)).shares =
+        std::move(wanted.shares);
+    Context context(chosen, 1);
+    std::vector<Result> results = flowing::solve({[&] { return problem; }}, context, memory);
+    for (Result& result : results) {
+        result.series = result.series.window(result.series.lowest(), order);
+    }
+    return results;
+}
+
 } // namespace
 
 std::vector<Result> coefficients(std::span<const std::string> ids,
                                  std::span<const Complex> arguments, const Options& options) {
-    Options chosen = options;
-    chosen.metric = Metric::minkowski;
-    chosen.method = Method::flow;
-    validate(chosen, 1);
-    chosen.order = std::max(options.order, 0);
+    const Options chosen = settled(options);
     if (ids.empty()) {
         return {};
     }
-    flowing::Problem problem;
-    problem.outputs = ids.size();
-    flowing::Polygon& polygon =
-        problem.polygons.emplace_back(polygon_of(read_id(ids[0]).lines, arguments));
-    for (const std::string& name : ids) {
-        const Id id = read_id(name);
-        if (id.lines != polygon.lines) {
-            refuse("'", ids[0], "' and '", name, "' belong to different functions");
-        }
-        polygon.shares.push_back(share_of(id, chosen.dim, polygon.shares.size()));
-    }
-    Context context(chosen, 1);
     Memory memory;
-    std::vector<Result> results = flowing::solve({[&] { return problem; }}, context, memory);
-    for (Result& result : results) {
-        result.series = result.series.window(result.series.lowest(), options.order);
+    return evaluate(read_ids(ids, chosen.dim), arguments, chosen, options.order, memory);
+}
+
+struct PreparedFunction::State {
+    std::vector<std::string> ids;
+    Wanted wanted;
+    Options options;
+    std::unique_ptr<Memory> memory = std::make_unique<Memory>();
+};
+
+PreparedFunction::PreparedFunction(std::span<const std::string> ids, Options options) {
+    if (ids.empty()) {
+        refuse("no coefficient is named: an id is like bb1, dbb0, cc00 or dd123");
     }
-    return results;
+    Wanted wanted = read_ids(ids, settled(options).dim);
+    state_ = std::make_shared<const State>(
+        State{{ids.begin(), ids.end()}, std::move(wanted), std::move(options)});
+}
+
+std::size_t PreparedFunction::width() const {
+    return state_->wanted.lines * (state_->wanted.lines + 1) / 2;
+}
+
+const std::vector<std::string>& PreparedFunction::ids() const { return state_->ids; }
+
+const Options& PreparedFunction::options() const { return state_->options; }
+
+std::vector<Result> PreparedFunction::operator()(std::span<const Complex> arguments) const {
+    return (*this)(arguments, state_->options);
+}
+
+std::vector<Result> PreparedFunction::operator()(std::span<const Complex> arguments,
+                                                 const Options& options) const {
+    if (options.dim != state_->options.dim) {
+        refuse("a prepared function keeps its dim");
+    }
+    return evaluate(state_->wanted, arguments, settled(options), options.order, *state_->memory);
 }
 
 Result coefficient(std::string_view id, const std::vector<Complex>& arguments,
@@ -173,6 +232,15 @@ std::vector<std::string> coefficient_ids(int lines, int rank) {
             }
         }
         current = std::move(longer);
+    }
+    return ids;
+}
+
+std::vector<std::string> get_ids(int lines, int rank) {
+    std::vector<std::string> ids = coefficient_ids(lines, rank);
+    const std::size_t derivatives = lines == 2 ? ids.size() : 0;
+    for (std::size_t i = 0; i < derivatives; ++i) {
+        ids.push_back("d" + ids[i]);
     }
     return ids;
 }
