@@ -8,18 +8,29 @@ import warnings
 from collections.abc import Sequence
 
 from .. import ConvergenceWarning, InputError, __version__
-from . import integrate, paper, plot, scan
+from .._function_names import is_function_name
+from . import function, integrate, paper, plot, scan
 from .arguments import BAD_INPUT, INTERRUPTED, shield
 
 COMMANDS = (
     integrate,
+    function,
     scan,
     plot,
     paper,
 )
 
 
+def _names_function(argv: list[str]) -> bool:
+    """Whether `integrate` has a function for its integrand, and not a symbol of that name."""
+    if len(argv) < 2 or argv[0] != "integrate" or not is_function_name(argv[1]):
+        return False
+    return not any(word.partition("=")[0].strip() == argv[1] for word in argv[2:])
+
+
 def _parse(argv: list[str]) -> argparse.Namespace:
+    if _names_function(argv):
+        argv = ["function", *argv[1:]]
     parser = argparse.ArgumentParser(
         prog="dimreg",
         description="Laurent coefficients of dimensionally regularised loop integrals.",

@@ -1,7 +1,7 @@
 """What the columns of a scan's points mean to its integral."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from .._arguments import make_options
 from .._core import InputError
 from ..prepared import Prepared
 from ..symbolic import Vector, vector
+from .function import COEFFICIENT
 from .job import NUMERIC_OPTIONS
 
 _COMPONENT = re.compile(r"(.+?)\s*\[\s*([0-9]{1,3})\s*\]", re.DOTALL)
@@ -29,6 +30,8 @@ class Columns:
     keys: tuple[tuple[str, int | None] | None, ...]
     """For each column a key of the kinematics, with a component if it is a vector; or None for
     a label, which is copied to the output."""
+    picks_coefficient: bool = False
+    """Whether the last column is a label that says which coefficient a row is to hold."""
 
     @property
     def labels(self) -> list[str]:
@@ -61,7 +64,19 @@ class Columns:
         for name, parts in vectors.items():
             ordered = [parts[index] for index in range(len(parts))]
             arrays[name] = np.stack(np.broadcast_arrays(*ordered), axis=-1)
+        if self.picks_coefficient:
+            arrays[COEFFICIENT] = [point.cells[-1] for point in points]
         return arrays
+
+
+def per_coefficient(
+    columns: Columns, points: Iterator[Point], ids: Sequence[str]
+) -> tuple[Columns, Iterator[Point]]:
+    """Repeats each point for every id, which a further column holds."""
+    if COEFFICIENT in columns.names:
+        raise InputError(f"the output has a column {COEFFICIENT!r} of its own: rename the points'")
+    wider = Columns((*columns.names, COEFFICIENT), (*columns.keys, None), picks_coefficient=True)
+    return wider, (Point((*p.cells, name), p.problem) for p in points for name in ids)
 
 
 def _is_key(text: str) -> bool:

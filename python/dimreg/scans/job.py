@@ -1,4 +1,4 @@
-"""A scan's job: the arguments of `integrate`, and perhaps its points."""
+"""A scan's job: the arguments of `integrate` or of a one-loop function, and perhaps its points."""
 
 import json
 import os
@@ -13,10 +13,11 @@ from .. import _checks
 from .._arguments import OPTIONS, make_kinematics
 from .._core import InputError
 from .._files import encoding_of
+from .._function_names import Function, function_named
 from .._json import without_repeats
 from ..prepared import Prepared, prepare, replaced
+from .function import NamedFunction
 
-VERSION = 1
 NUMERIC_OPTIONS = [name for name, option in OPTIONS.items() if option.kind in (int, float)]
 RANGE_FIELDS = ("start", "stop", "count", "spacing")
 
@@ -36,13 +37,22 @@ _TOKEN = re.compile(
 class Job:
     """Plain data, so that it can be sent to a worker."""
 
-    integrand: str
+    integrand: str | Function
     kinematics: dict[str, Any]
     options: dict[str, Any]
     """Those that decide the numbers, with their defaults and in one spelling."""
     threads: int | None
 
+    @property
+    def coefficients(self) -> list[str]:
+        """The ids of Aget to Eget, which each have a row at every point. Otherwise none."""
+        function = self.integrand
+        return function.ids if isinstance(function, Function) and function.rank is not None else []
+
     def prepare(self, progress: Any = False) -> Prepared:
+        if isinstance(self.integrand, Function):
+            keywords = self.options | {"threads": self.threads}
+            return NamedFunction(self.integrand, self.kinematics, progress, keywords)
         return prepare(
             self.integrand, self.kinematics, progress=progress, threads=self.threads, **self.options
         )
@@ -50,8 +60,17 @@ class Job:
     def to_dict(self) -> dict[str, Any]:
         """What identifies the job in an output. It is a valid job itself."""
         kinematics = {key: _stored(value) for key, value in sorted(self.kinematics.items())}
+        if isinstance(self.integrand, Function):
+            name, rank, *_ = self.integrand
+            named = {"function": name} if rank is None else {"function": name, "rank": rank}
+            return {**named, "kinematics": kinematics, **self.options}
         integrand = " ".join(self.integrand.split())
         return {"integrand": integrand, "kinematics": kinematics, **self.options}
+
+
+def version_for(fields: Mapping[str, Any]) -> int:
+    """The latest format of such a job, and of its output. Only a function needs the second."""
+    return 2 if "function" in fields else 1
 
 
 def _stored(value: Any) -> Any:
@@ -113,19 +132,13 @@ def _load(path: Path) -> dict[str, Any]:
 def _from_fields(
     fields: dict[Any, Any], overrides: Mapping[str, Any], folder: Path
 ) -> tuple[Job, Any, Any]:
-    version = _checks.integer(number_from(fields.pop("version", VERSION), "version"), "version", 1)
-    if version > VERSION:
-        raise InputError(f"the job has version {version}, past {VERSION}: upgrade dimreg")
+    version = _checks.integer(number_from(fields.pop("version", 1), "version"), "version", 1)
+    if version > (latest := version_for(fields)):
+        raise InputError(f"the job has version {version}, past {latest}: upgrade dimreg")
     kinematics = flattened(fields.pop("kinematics", None), "kinematics")
     kinematics = replaced(kinematics, flattened(overrides.get("kinematics"), "kinematics"))
     fields |= {name: value for name, value in overrides.items() if name != "kinematics"}
-    if "integrand" not in fields:
-        raise InputError(
-            "the job has no 'integrand' (in TOML, it must stand above the first [table])"
-        )
-    integrand = fields.pop("integrand")
-    if not isinstance(integrand, str):
-        _checks.refuse("a scan's integrand", "text (dimreg.prepare takes a function)", integrand)
+    integrand = _subject(fields)
     grid, points = fields.pop("grid", None), fields.pop("points", None)
     if isinstance(points, str):
         if "\0" in points:
@@ -134,11 +147,34 @@ def _from_fields(
 
     options = _options(fields)
     values = {key: _value(value, f"the value of {key!r}") for key, value in kinematics.items()}
-    prepared = prepare(integrand, dict(make_kinematics(values)), **options)
-    _check_kinematics(prepared)
+    prepared: Prepared
+    if isinstance(integrand, Function):
+        prepared = NamedFunction(integrand, values, False, options)
+        decisive = prepared.own_options
+    else:
+        prepared = prepare(integrand, dict(make_kinematics(values)), **options)
+        _check_kinematics(prepared)
+        decisive = prepared.options
     threads = options.get("threads")
     threads = None if threads is None else _checks.integer(threads, "threads")
-    return Job(integrand, prepared.kinematics, prepared.options, threads), grid, points
+    return Job(integrand, prepared.kinematics, decisive, threads), grid, points
+
+
+def _subject(fields: dict[Any, Any]) -> str | Function:
+    """Takes the integrand, or the function and its rank, out of the fields."""
+    if "function" in fields:
+        if "integrand" in fields:
+            raise InputError("a job has either an 'integrand' or a 'function', and not both")
+        return function_named(fields.pop("function"), number_from(fields.pop("rank", None), "rank"))
+    if "integrand" not in fields:
+        raise InputError(
+            "the job has no 'integrand' and no 'function' "
+            "(in TOML, it must stand above the first [table])"
+        )
+    integrand = fields.pop("integrand")
+    if not isinstance(integrand, str):
+        _checks.refuse("a scan's integrand", "text (dimreg.prepare takes a function)", integrand)
+    return integrand
 
 
 def _options(fields: dict[Any, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .._core import InputError
 from ..result_array import ResultArray, meaning
+from .job import read_job
 from .rows import CONVERGED, Format, read_header
 from .table import UNDECODED, open_text
 
@@ -27,17 +28,24 @@ class Scan(ResultArray):
     job: dict[str, Any]
 
 
-def read_scan(path: str | os.PathLike[str]) -> Scan:
-    """Reads the CSV or JSON Lines that `scan` wrote, or has written so far."""
+def read_scan(path: str | os.PathLike[str], coefficient: str | None = None) -> Scan:
+    """Reads the CSV or JSON Lines that `scan` wrote, or has written so far.
+
+    Of a scan of `Aget` to `Eget`, `coefficient` keeps only the rows with that id.
+    """
     with open_text(path) as file:
         lines = (line for line in file if line.strip())
         try:
-            return _read(read_header(lines), lines)
+            return _read(read_header(lines), lines, coefficient)
         except InputError as error:
             raise InputError(f"{os.fspath(path)} cannot be read as a scan: {error}") from None
 
 
-def _read(form: Format, lines: Iterator[str]) -> Scan:
+def _read(form: Format, lines: Iterator[str], coefficient: str | None) -> Scan:
+    if coefficient is not None:
+        ids = read_job(form.job, {})[0].coefficients
+        if coefficient not in ids:
+            raise InputError(f"it has no rows of a coefficient {coefficient!r}")
     width = len(form.powers)
     numbers = array("d")
     evaluations = array("Q")
@@ -54,6 +62,8 @@ def _read(form: Format, lines: Iterator[str]) -> Scan:
             break  # the scan stopped within this row
         if UNDECODED in line:
             raise InputError(f"the row of point {index} is in an unknown encoding, not UTF-8")
+        if coefficient is not None and row.inputs[-1] != coefficient:
+            continue
         numbers.extend(row.numbers or [math.nan] * (3 * width))
         evaluations.append(row.evaluations)
         converged.append(row.status == CONVERGED)
@@ -83,7 +93,7 @@ def _read(form: Format, lines: Iterator[str]) -> Scan:
         reason,
         method,
         integrator,
-        **meaning(form.job),
+        **meaning(form.options),
         inputs=inputs,
         labels=form.labels,
         job=form.job,

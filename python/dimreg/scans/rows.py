@@ -7,15 +7,16 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from .. import _checks, _core
 from .._core import InputError
 from .columns import Columns
-from .job import Job, read_job
+from .function import IMPLIED
+from .job import Job, read_job, version_for
 
 FORMAT = "dimreg-scan"
-VERSION = 1
 CONVERGED, UNCONVERGED, FAILED = STATUSES = ("converged", "unconverged", "failed")
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffd]+")
@@ -53,11 +54,17 @@ class Format(ABC):
     labels: list[str]
 
     @property
+    def options(self) -> dict[str, Any]:
+        """The job, with the options that a function implies."""
+        return IMPLIED | self.job
+
+    @cached_property
     def powers(self) -> range:
-        return range(-2 * len(self.job["loops"]), self.job["order"] + 1)
+        return range(-2 * len(self.options["loops"]), self.job["order"] + 1)
 
     def description(self) -> str:
-        fields = {"format": FORMAT, "version": VERSION, "dimreg": _core.version, "job": self.job}
+        version = version_for(self.job)
+        fields = {"format": FORMAT, "version": version, "dimreg": _core.version, "job": self.job}
         fields |= {"columns": self.columns, "labels": self.labels, "powers": list(self.powers)}
         return json.dumps(fields)
 
@@ -193,9 +200,9 @@ def read_header(lines: Iterator[str]) -> Format:
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise InputError("its first line is not the header of a scan's output, as dimreg wrote it")
     version = _checks.integer(fields.get("version"), "its version", 1)
-    if version > VERSION:
-        raise InputError(f"it has version {version} of the format, past {VERSION}: upgrade dimreg")
     job = fields.get("job")
+    if version > (latest := version_for(job if isinstance(job, dict) else {})):
+        raise InputError(f"it has version {version} of the format, past {latest}: upgrade dimreg")
     if not isinstance(job, dict):
         _checks.refuse("its job", "a JSON object", job)
     if job != (standard := read_job(job, {})[0].to_dict()):

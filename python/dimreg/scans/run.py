@@ -13,6 +13,7 @@ from .. import _checks
 from .._core import InputError
 from .._progress import DELAY, on_terminal
 from ..api import ConvergenceWarning
+from .columns import per_coefficient
 from .job import read_job
 from .output import open_output
 from .points import open_points
@@ -72,7 +73,8 @@ def scan(
     """Integrates at many points, and writes a row for each as it goes. Called again, it resumes.
 
     Args:
-        job: a TOML or JSON file, or a dict, with the arguments of `integrate`.
+        job: a TOML or JSON file, or a dict, with the arguments of `integrate`. In place of the
+            integrand it may name a `function` such as "C0", or "Cget" with a `rank`.
         output: the file to write, or "-" for standard output.
         grid: for each key a list, or a dict of start, stop, count and spacing ("linear", "log").
         points: a CSV file, or a dict of equally long lists. Either replaces the job's own points.
@@ -107,6 +109,10 @@ def scan(
         columns, total, stream = stack.enter_context(
             open_points(grid, points, work.prepare(), decimal)
         )
+        labels = columns.labels
+        if work.coefficients:
+            columns, stream = per_coefficient(columns, stream, work.coefficients)
+            total *= len(work.coefficients)
         task = Task(work, columns, make_format(format, work, columns))
         pool = stack.enter_context(open_pool(executor, scheduler, workers))
         out = stack.enter_context(open_output(path, task.form, stream, overwrite))
@@ -122,7 +128,7 @@ def scan(
 
     counts = (out.counts[status] for status in (CONVERGED, UNCONVERGED, FAILED))
     converged, unconverged, failed = counts
-    summary = ScanSummary(path, converged, unconverged, failed, resumed, columns.labels)
+    summary = ScanSummary(path, converged, unconverged, failed, resumed, labels)
     if unconverged or failed:
         warnings.warn(str(summary), ConvergenceWarning, stacklevel=2)
     return summary
