@@ -117,6 +117,35 @@ def test_find_package_and_the_programs_in_the_docs(place, run, source, prefix):
         assert run(build / file.stem)
 
 
+def check_caller(place, run, source, prefix, language, suffix):
+    """Builds and runs the test program in that language, and the programs in the docs."""
+    page = (ROOT / "docs" / "embedding.md").read_text("utf-8")
+    programs = re.findall(rf"```{language.lower()}\n(.*?)```", page, re.S)
+    files = [place / f"snippet{i}{suffix}" for i in range(len(programs))]
+    for file, code in zip(files, programs, strict=True):
+        file.write_text(code, "utf-8")
+    build = source / f"build-{language}"
+    definitions = f"-DCMAKE_PREFIX_PATH={prefix}", f"-DSNIPPETS={';'.join(map(str, files))}"
+    run(*CMAKE, "-S", source / "tests" / "cpp" / language.lower(), "-B", build, *definitions)
+    run("cmake", "--build", build)
+    assert run(build / "caller") == "all right\n"
+    assert files
+    for file in files:
+        assert run(build / file.stem)
+
+
+def test_a_c_program(place, run, source, prefix):
+    check_caller(place, run, source, prefix, "C", ".c")
+
+
+@pytest.mark.skipif(
+    not shutil.which(os.environ.get("FC", "gfortran")) and os.environ.get("CI") != "true",
+    reason="there is no Fortran compiler",
+)
+def test_a_fortran_program(place, run, source, prefix):
+    check_caller(place, run, source, prefix, "Fortran", ".f90")
+
+
 def test_add_subdirectory(run, source):
     build_downstream(run, source, "vendored", f"-DDIMREG_SOURCE={source}")
 

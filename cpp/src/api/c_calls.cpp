@@ -1,0 +1,198 @@
+#include "api/c_calls.hpp"
+
+#include <algorithm>
+#include <cfenv>
+#include <limits>
+#include <new>
+
+#include "support/text.hpp"
+
+namespace dimreg::c_calls {
+namespace {
+
+/// The numerics overflow and underflow on purpose, and need rounding to nearest. Fortran programs
+/// often trap on the former, or print the flags when they stop.
+class DefaultEnvironment {
+  public:
+    DefaultEnvironment() {
+        std::fegetenv(&callers_);
+        std::fesetenv(FE_DFL_ENV);
+    }
+    DefaultEnvironment(const DefaultEnvironment&) = delete;
+    DefaultEnvironment(DefaultEnvironment&&) = delete;
+    DefaultEnvironment& operator=(const DefaultEnvironment&) = delete;
+    DefaultEnvironment& operator=(DefaultEnvironment&&) = delete;
+    ~DefaultEnvironment() { std::fesetenv(&callers_); }
+
+  private:
+    std::fenv_t callers_{};
+};
+
+template <class Choice>
+void read_name(const char* given, Choice (*named)(std::string_view), Choice& to) {
+    if (given != nullptr) {
+        to = named(given);
+    }
+}
+
+} // namespace
+
+Settings read_options(const dimreg_options* given) {
+    Settings settings;
+    if (given == nullptr) {
+        return settings;
+    }
+    if (given->lowest > given->order) {
+        refuse("lowest is ", given->lowest, ", so it lies above order, which is ", given->order);
+    }
+    settings.lowest = given->lowest;
+    Options& options = settings.options;
+    options.order = given->order;
+    options.dim = given->dim;
+    options.threads = given->threads;
+    options.mu = given->mu;
+    options.rtol = given->rtol;
+    options.atol = given->atol;
+    options.max_seconds = given->max_seconds;
+    options.deformation = given->deformation;
+    options.max_evaluations =
+        static_cast<std::uint64_t>(std::max<std::int64_t>(given->max_evaluations, 0));
+    read_name(given->convention, convention_named, options.convention);
+    read_name(given->metric, metric_named, options.metric);
+    read_name(given->method, method_named, options.method);
+    read_name(given->integrator, integrator_named, options.integrator);
+    if (given->loops != nullptr) {
+        options.loops = words(given->loops);
+    }
+    return settings;
+}
+
+std::string_view read_text(const char* given, const char* what) {
+    if (given == nullptr) {
+        refuse(what, " is a null pointer");
+    }
+    return given;
+}
+
+std::span<const Complex> read_numbers(const Complex* given, std::size_t count, const char* what) {
+    if (given == nullptr && count > 0) {
+        refuse(what, " is a null pointer");
+    }
+    return {given, count};
+}
+
+std::vector<std::string> words(std::string_view list) {
+    constexpr std::string_view gaps = ", \t\r\n";
+    std::vector<std::string> found;
+    std::size_t start = list.find_first_not_of(gaps);
+    while (start != std::string_view::npos) {
+        const std::size_t end = list.find_first_of(gaps, start);
+        found.emplace_back(list.substr(start, end - start));
+        start = list.find_first_not_of(gaps, end);
+    }
+    return found;
+}
+
+void write_text(std::string_view from, char* to, std::size_t size) noexcept {
+    if (to == nullptr) {
+        return;
+    }
+    std::size_t length = std::min(from.size(), size - 1);
+    while (length > 0 && length < from.size() &&
+           (static_cast<unsigned char>(from[length]) & 0xC0U) == 0x80U) {
+        --length;
+    }
+    *std::copy_n(from.begin(), length, to) = '\0';
+}
+
+int guarded(char* message, Action action) noexcept {
+    const DefaultEnvironment environment;
+    const auto report = [&](int status, std::string_view what) {
+        write_text(what, message, DIMREG_MESSAGE_SIZE);
+        return status;
+    };
+    write_text("", message, DIMREG_MESSAGE_SIZE);
+    try {
+        return action();
+    } catch (const UnsupportedError& error) {
+        return report(DIMREG_UNSUPPORTED, error.what());
+    } catch (const InputError& error) {
+        return report(DIMREG_BAD_INPUT, error.what());
+    } catch (const std::bad_alloc&) {
+        return report(DIMREG_NO_MEMORY, "out of memory");
+    } catch (const std::exception& error) {
+        return report(DIMREG_FAILURE, error.what());
+    } catch (...) {
+        return report(DIMREG_FAILURE, "an unknown exception was thrown");
+    }
+}
+
+int filling(dimreg_output* output, Action action) noexcept {
+    if (output == nullptr) {
+        return DIMREG_BAD_INPUT;
+    }
+    output->deepest = 0;
+    const int status = guarded(output->message, action);
+    if (status >= DIMREG_BAD_INPUT) {
+        constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+        std::fill_n(output->values, output->values == nullptr ? 0 : output->size,
+                    Complex(nan, nan));
+        std::fill_n(output->errors, output->errors == nullptr ? 0 : output->size, nan);
+    }
+    return status;
+}
+
+void check_room(const dimreg_output& output, const Settings& settings, std::size_t count) {
+    const auto powers =
+        static_cast<std::size_t>(std::int64_t{settings.options.order} - settings.lowest + 1);
+    const std::size_t size = output.values == nullptr ? 0 : output.size;
+    if (size / powers < count) {
+        refuse("the output has room for ", size, " values, but ", count, " series from eps^",
+               settings.lowest, " to eps^", settings.options.order, " need ", count * powers);
+    }
+}
+
+int store(std::span<const Result> results, std::span<const std::string> ids,
+          const Settings& settings, dimreg_output& output) {
+    std::size_t place = 0;
+    for (const Result& result : results) {
+        if (const int first = result.series.valuation(); first <= result.series.order()) {
+            output.deepest = std::min(output.deepest, first);
+        }
+        for (int power = settings.lowest; power <= settings.options.order; ++power, ++place) {
+            output.values[place] = result[power];
+            if (output.errors != nullptr) {
+                output.errors[place] = result.error(power);
+            }
+        }
+    }
+    const auto missed = std::ranges::find(results, false, &Result::converged);
+    if (missed == results.end()) {
+        return DIMREG_OK;
+    }
+    const auto index = static_cast<std::size_t>(missed - results.begin());
+    write_text(ids.size() > 1 ? text(ids[index], ": ", missed->reason) : missed->reason,
+               output.message, DIMREG_MESSAGE_SIZE);
+    return DIMREG_NOT_CONVERGED;
+}
+
+} // namespace dimreg::c_calls
+
+dimreg_options dimreg_default_options() {
+    const dimreg::Options options{.loops = {}}; // without them, nothing is allocated
+    return {.lowest = dimreg::c_calls::default_lowest,
+            .order = options.order,
+            .dim = options.dim,
+            .threads = options.threads,
+            .mu = options.mu,
+            .rtol = options.rtol,
+            .atol = options.atol,
+            .max_seconds = options.max_seconds,
+            .deformation = options.deformation,
+            .max_evaluations = static_cast<std::int64_t>(options.max_evaluations),
+            .convention = nullptr,
+            .metric = nullptr,
+            .method = nullptr,
+            .integrator = nullptr,
+            .loops = nullptr};
+}
