@@ -22,6 +22,7 @@ void bind_cubature(py::module_& module);
 void bind_integrate(py::module_& module);
 void bind_prepared(py::module_& module);
 void bind_inspect(py::module_& module);
+void bind_executor(py::module_& module);
 void bind_rule(py::module_& module);
 void bind_functions(py::module_& module);
 
@@ -33,9 +34,13 @@ py::tuple to_python(const Result& result);
 py::list to_python(const std::vector<Result>& results);
 
 /// `options` with cubature, and with a monitor that lets Ctrl-C through and, unless it is None,
-/// calls progress(evaluations, fraction). `progress` must outlive the run. Both take the GIL
-/// themselves, so the run is made without it.
+/// calls progress(evaluations, fraction, value, error). `progress` must outlive the run. Both take
+/// the GIL themselves, so the run is made without it.
 Options with_callbacks(Options options, py::handle progress);
+
+/// Calls function(pieces, deliver) with a list of bytes, unless it is None. `function` must outlive
+/// the run.
+Executor to_executor(py::handle function);
 
 /// Serves Options::cubature. The caller does not hold the GIL.
 void run_cubature(const CubeIntegral& task, std::span<double> values, std::span<double> errors);

@@ -21,13 +21,14 @@ py::list contours_to_python(const std::vector<Contour>& contours) {
     return list;
 }
 
-py::tuple integrate_expr(const Expr& integrand, const py::list& entries, const Options& options,
-                         py::handle progress) {
+py::tuple integrate_expr(const Expr& integrand, const py::list& entries, Options options,
+                         py::handle progress, py::handle executor) {
+    options.executor = to_executor(executor);
     const Kinematics kinematics = to_kinematics(entries);
     Result result;
     {
         const py::gil_scoped_release release;
-        result = integrate(integrand, kinematics, with_callbacks(options, progress));
+        result = integrate(integrand, kinematics, with_callbacks(std::move(options), progress));
     }
     return to_python(result);
 }

@@ -22,6 +22,7 @@ PYBIND11_MODULE(_core, module) {
     bind_integrate(module);
     bind_prepared(module);
     bind_inspect(module);
+    bind_executor(module);
     bind_rule(module);
     bind_functions(module);
 }

@@ -86,7 +86,7 @@ Options with_callbacks(Options options, py::handle progress) {
             throw py::error_already_set();
         }
         if (!progress.is_none()) {
-            progress(state.evaluations, state.fraction);
+            progress(state.evaluations, state.fraction, state.value, state.error);
         }
     };
     return options;

@@ -68,10 +68,10 @@ class Settings(Keywords, total=False):
         Option(_loop_names, str, "NAMES", "the loop momenta, such as k,q (default: k)"),
     ]
     metric: Annotated[str, _name("euclidean (default), or minkowski: (+,-,-,-) with +i0")]
-    integrator: Annotated[str, _name("auto (default), gauss, cubature-h or cubature-p")]
+    integrator: Annotated[str, _name("auto (default), gauss, lattice, cubature-h or cubature-p")]
     threads: Annotated[int | None, _whole("how many threads to use (default: all cores)", 0)]
     max_seconds: Annotated[float | None, _real("then return the best value so far, flagged")]
-    deformation: Annotated[float, _real("of the contour of the two-loop flow (default: 1)")]
+    deformation: Annotated[float, _real("of the contour around thresholds (default: 1)")]
     radii: Annotated[tuple[float, float] | None, Option(lambda value, _: _checks.radii(value))]
     pieces: Annotated[bool, Option(_checks.flag)]
 
@@ -79,7 +79,7 @@ class Settings(Keywords, total=False):
 _HINTS = {name: get_args(hint) for name, hint in Settings.__annotations__.items()}
 _TAKE_NONE = {name for name, (hint, _) in _HINTS.items() if type(None) in get_args(hint)}
 OPTIONS: dict[str, Option] = {name: option for name, (_, option) in _HINTS.items()}
-OPTIONS["method"] = _name("auto (default), A, B or flow")
+OPTIONS["method"] = _name("auto (default), A, B, flow or sectors")
 
 
 def make_options(**given: object) -> _core.Options:

@@ -2,7 +2,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 _Entries: TypeAlias = list[tuple[str, complex | tuple[float, ...]]]
-_Progress: TypeAlias = Callable[[int, float], object] | None
+_Progress: TypeAlias = Callable[[int, float, complex, float], object] | None
+_Executor: TypeAlias = Callable[[list[bytes], Callable[[int, bytes], bool]], object] | None
 _Fields: TypeAlias = tuple[Any, ...]
 
 version: str
@@ -91,8 +92,9 @@ def convert(
     series: Series, source: str, source_mu: float, dim: int, loops: int, to: str, mu: float, /
 ) -> Series: ...
 def integrate(
-    integrand: Expr, kinematics: _Entries, options: Options, progress: _Progress, /
+    integrand: Expr, kinematics: _Entries, options: Options, progress: _Progress, executor: _Executor, /
 ) -> _Fields: ...
+def run_work(piece: bytes, /) -> bytes: ...
 def integrate_box(
     integrand: BlackBox, options: Options, progress: _Progress, /
 ) -> list[_Fields]: ...

@@ -1,5 +1,6 @@
 """The progress bar of a single integral."""
 
+import math
 import sys
 import time
 from collections.abc import Callable
@@ -28,7 +29,7 @@ class Reporter:
         self._start = time.monotonic()
         self._bar: Any = None
 
-    def __call__(self, evaluations: int, fraction: float) -> None:
+    def __call__(self, evaluations: int, fraction: float, value: complex, error: float) -> None:
         if callable(self._progress):
             self._progress(evaluations, fraction)
             return
@@ -39,7 +40,10 @@ class Reporter:
             self._bar = tqdm(total=1.0, bar_format=layout, leave=False)
         if self._bar is not None:
             self._bar.n = min(fraction, 1.0)
-            self._bar.set_postfix_str(f"{evaluations:.2e} evaluations")
+            so_far = f", {value if value.imag else value.real:.7g} ± {error:.1e}"
+            self._bar.set_postfix_str(
+                f"{evaluations:.2e} evaluations{so_far if math.isfinite(error) else ''}"
+            )
 
     def _is_due(self) -> bool:
         if self._progress is not None:

@@ -23,7 +23,7 @@ def expression(integrand: object, options: _core.Options, loops_given: bool) -> 
     names = momentum_names(integrand)
     if names is not None and not loops_given:
         usable = all(name.isascii() and name not in ("d", "eps") for name in names)
-        options.loops = names if usable else ["k", "q"][: len(names)]
+        options.loops = names if usable else [*"kqlr", *(f"k{i}" for i in range(5, len(names) + 1))][: len(names)]
     elif names is not None and len(names) != len(options.loops):
         raise InputError(f"the function takes {len(names)} momenta, but loops is {options.loops}")
     return _trace(integrand, options)
@@ -39,9 +39,9 @@ def momentum_names(function: Callable[..., Any]) -> list[str] | None:
     names = [p.name for p in required if p.kind in _POSITIONAL]
     if not names and any(p.kind is p.VAR_POSITIONAL for p in required):
         return None
-    if len(names) not in (1, 2) or any(p.kind is p.KEYWORD_ONLY for p in required):
+    if not names or any(p.kind is p.KEYWORD_ONLY for p in required):
         raise InputError(
-            "the function must take one or two loop momenta, and have defaults for its other "
+            "the function must take the loop momenta, and have defaults for its other "
             f"parameters; it takes ({', '.join(map(str, parameters))})"
         )
     return names

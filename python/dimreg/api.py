@@ -34,6 +34,8 @@ def integrate(
     *,
     method: str = "auto",
     progress: Progress = None,
+    executor: Any = None,
+    scheduler: str | None = None,
     **settings: Unpack[Settings],
 ) -> Result: ...
 @overload
@@ -50,6 +52,8 @@ def integrate(
     *,
     method: str = "auto",
     progress: Progress = None,
+    executor: Any = None,
+    scheduler: str | None = None,
     **settings: Unpack[Settings],
 ) -> Any:
     """The Laurent series in ε of a loop integral in d = dim − 2ε dimensions.
@@ -64,19 +68,23 @@ def integrate(
         loops: the names of the loop momenta; ["k"], or a function's parameters.
         metric: "euclidean" (default) or "minkowski", which is (+,−,−,−) with +i0.
         order: the highest power of ε; 0.
-        dim: the whole dimension, 1 to 10 for the flow and 2 to 6 for Methods A and B; 4.
+        dim: the whole dimension, from 1 to 10, or from 2 to 6 for Methods A and B; 4.
         convention: "msbar" (default), "standard", "rgamma", "caravaglios-a" or "caravaglios-b".
         mu: each loop is multiplied by mu^(dim − d); 1.
-        method: "auto", "A", "B" or "flow".
-        integrator: "auto" (default), "gauss", "cubature-h" or "cubature-p".
+        method: "auto", "A", "B", "flow" or "sectors".
+        integrator: "auto" (default), "gauss", "lattice", "cubature-h" or "cubature-p".
         rtol, atol: each error is to be within max(atol, rtol × the largest coefficient); 1e-8, 0.
         max_evaluations: where to give up; 4e9.
         max_seconds: after about this time, the best value so far is returned, not converged.
-        deformation: how far the two-loop flow moves its contour around thresholds, from 0.1 to
+            If neither this nor max_evaluations is raised, the sectors stop within a minute.
+        deformation: how far the two-loop flow and the sectors move their contours, from 0.1 to
             1.5; 1. The result does not depend on it, so a second value is a check.
         threads: None, the default, is all cores.
         progress: None shows a bar on a terminal after a second, True always and False never.
             A function is called with (evaluations, fraction), and may raise to stop the run.
+        executor: a `concurrent.futures` executor or a Dask client, which shares the work of the
+            sectors. The numbers stay the same. The other methods do not use it.
+        scheduler: the address of a Dask scheduler, instead of an executor.
         radii: (infrared, ultraviolet), where Method B cuts its contour into pieces.
         pieces: whether Method B fills the result's `pieces` and `contours`. `radii` implies it.
 
@@ -86,7 +94,12 @@ def integrate(
     Raises:
         InputError: for bad or unsupported input. A missed tolerance is a `ConvergenceWarning`.
     """
-    return _run(integrand, kinematics, method, progress, settings)
+    if executor is None and scheduler is None:
+        return _run(integrand, kinematics, method, progress, settings)
+    from ._sharing import sharer
+
+    with sharer(executor, scheduler) as share:
+        return _run(integrand, kinematics, method, progress, settings, share)
 
 
 class _FixedMethod(Protocol):
@@ -143,7 +156,7 @@ def warn_if_missed(results: Iterable[Result], stacklevel: int) -> None:
 
 
 def _run(
-    integrand: object, kinematics: object, method: str, progress: Progress, settings: Settings
+    integrand: object, kinematics: object, method: str, progress: Progress, settings: Settings, share: Any = None
 ) -> Result | list[Result]:
     if "method" in settings:
         raise InputError(f"this function always uses method {method}: call integrate to choose")
@@ -161,6 +174,7 @@ def _run(
         else:
             expr = expression(integrand, options, settings.get("loops") is not None)
             refuse_misplaced_options(expr, entries, options, settings)
-            results, several = [from_core(_core.integrate(expr, entries, options, reporter))], False
+            fields = _core.integrate(expr, entries, options, reporter, share)
+            results, several = [from_core(fields)], False
     warn_if_missed(results, stacklevel=3)
     return results if several else results[0]

@@ -117,7 +117,8 @@ Polytope::Polytope(std::span<const Support> supports, const std::function<void()
             tick();
         }
     }
-    flat = cone.lines.size();
+    flat = std::move(cone.lines);
+    std::ranges::for_each(flat, [&](Exponents& line) { line.resize(variables); });
     for (const auto& [vector, tight] : cone.rays) {
         if (is_face(tight)) {
             const auto middle = vector.begin() + static_cast<std::ptrdiff_t>(variables);

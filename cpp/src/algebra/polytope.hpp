@@ -34,7 +34,7 @@ struct Polytope {
     [[nodiscard]] bool is_face(const Points& points) const;
 
     std::vector<Facet> facets;
-    std::size_t flat = 0; ///< the number of directions in which the polytope has no extent
+    std::vector<Exponents> flat; ///< a basis of the directions in which the polytope has no extent
 
   private:
     std::vector<Points> owned_; ///< by each polynomial

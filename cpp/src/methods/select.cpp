@@ -171,7 +171,9 @@ Result coupled(const Analysis& analysis, Context& context, Memory& memory) {
         const std::optional<Objection> own =
             contest.enter(sectors_objection(analysis, options),
                           [&] { return by_sectors(analysis, context, memory); });
-        objection = objection ? objection : own;
+        if (own && !objection) {
+            objection.emplace(own->cause()); // Method B is not what was asked for
+        }
     }
     if (!contest.best) {
         throw Objection(*objection);

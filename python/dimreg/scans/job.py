@@ -5,7 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,8 @@ class Job:
     options: dict[str, Any]
     """Those that decide the numbers, with their defaults and in one spelling."""
     threads: int | None
+    unlisted: dict[str, Any] = field(default_factory=dict)
+    """`max_seconds` and `deformation`, which a resumed scan may change."""
 
     @property
     def coefficients(self) -> list[str]:
@@ -49,13 +51,16 @@ class Job:
         function = self.integrand
         return function.ids if isinstance(function, Function) and function.rank is not None else []
 
+    @property
+    def rows_per_point(self) -> int:
+        return len(self.coefficients) or 1
+
     def prepare(self, progress: Any = False) -> Prepared:
         if isinstance(self.integrand, Function):
             keywords = self.options | {"threads": self.threads}
             return NamedFunction(self.integrand, self.kinematics, progress, keywords)
-        return prepare(
-            self.integrand, self.kinematics, progress=progress, threads=self.threads, **self.options
-        )
+        options = self.options | self.unlisted | {"threads": self.threads}
+        return prepare(self.integrand, self.kinematics, progress=progress, **options)
 
     def to_dict(self) -> dict[str, Any]:
         """What identifies the job in an output. It is a valid job itself."""
@@ -157,7 +162,8 @@ def _from_fields(
         decisive = prepared.options
     threads = options.get("threads")
     threads = None if threads is None else _checks.integer(threads, "threads")
-    return Job(integrand, prepared.kinematics, decisive, threads), grid, points
+    unlisted = {name: options[name] for name in ("max_seconds", "deformation") if name in options}
+    return Job(integrand, prepared.kinematics, decisive, threads, unlisted), grid, points
 
 
 def _subject(fields: dict[Any, Any]) -> str | Function:

@@ -19,7 +19,8 @@ from .output import open_output
 from .points import open_points
 from .reader import Scan, read_scan
 from .rows import CONVERGED, FAILED, UNCONVERGED, make_format
-from .work import Task, open_pool, run_here, run_on
+from .._pool import open_pool
+from .work import Task, run_here, run_on
 
 PathLike: TypeAlias = str | os.PathLike[str]
 ScanProgress: TypeAlias = bool | Callable[[int, int], object] | None

@@ -1,19 +1,18 @@
 """Chunks of points to rows of text, in this process or on an executor."""
 
-import os
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor, Future
-from contextlib import contextmanager
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks, _core
+from .. import _core
 from .._core import InputError
+from .._pool import Pool, cores
 from ..result_array import ResultArray
 from .columns import Columns, Point
 from .job import Job
@@ -111,25 +110,21 @@ class _Cutter:
         return chunk
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def run_here(
     task: Task, points: Iterator[Point], first: int, total: int, tick: Callable[..., object]
 ) -> Generator[Chunk, None, None]:
-    cutter = _Cutter(points, first, total, task.job.threads or _cores())
+    cutter = _Cutter(points, first, total, (task.job.threads or cores()) * task.job.rows_per_point)
     while (chunk := cutter.cut())[1]:
         yield cutter.learn(compute(task, *chunk, tick))
 
 
 def run_on(
-    pool: "Pool", task: Task, points: Iterator[Point], first: int, total: int
+    pool: Pool, task: Task, points: Iterator[Point], first: int, total: int
 ) -> Generator[Chunk, None, None]:
     """Yields the chunks in order, and holds only a few per worker."""
     threads = task.job.threads or 1
     task = replace(task, job=replace(task.job, threads=threads))
-    cutter = _Cutter(points, first, total, threads)
+    cutter = _Cutter(points, first, total, threads * task.job.rows_per_point)
     flying: deque[Future[Chunk]] = deque()
     try:
         while True:
@@ -145,40 +140,3 @@ def run_on(
             future.cancel()
 
 
-class Pool(NamedTuple):
-    executor: Executor
-    workers: Callable[[], int]
-
-
-@contextmanager
-def open_pool(executor: Any, scheduler: str | None, workers: int | None) -> Iterator[Pool | None]:
-    """None stands for this process."""
-    if scheduler is None:
-        yield None if executor is None else _pool(executor, workers)
-        return
-    if executor is not None:
-        raise InputError("give either an executor or a scheduler, not both")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask: pip install distributed") from None
-    try:
-        client = Client(_checks.text(scheduler, "scheduler"), set_as_default=False)
-    except ValueError as error:
-        raise InputError(f"{scheduler!r} is not a scheduler's address: {error}") from None
-    with client:
-        yield _pool(client, workers)
-
-
-def _pool(executor: Any, workers: int | None) -> Pool:
-    fixed = None if workers is None else _checks.integer(workers, "workers", 1)
-    if hasattr(executor, "get_executor"):  # a Dask client, whose workers come and go
-        return Pool(executor.get_executor(pure=False), lambda: fixed or _dask_threads(executor))
-    if not hasattr(executor, "submit"):
-        _checks.refuse("executor", "a concurrent.futures executor or a Dask client", executor)
-    count = fixed or getattr(executor, "_max_workers", None) or _cores()
-    return Pool(executor, lambda: count)
-
-
-def _dask_threads(client: Any) -> int:
-    return max(int(sum(client.nthreads().values())), 1)

@@ -19,21 +19,19 @@ constexpr double usual_rate = 1.3;
 /// No estimate is believed that has fallen faster than this power: it was small by chance.
 constexpr double fastest_rate = 3;
 constexpr int most_levels_per_round = 8;
-constexpr int smoothest = 5;
+
 /// The run has stalled if this many times the work does not halve the error.
 constexpr double patience = 100;
+/// If the error is this share of the summed sizes of the sectors, a few points make the value, and
+/// it is no measure of what they have missed.
+constexpr double unresolved = 0.3;
 constexpr double zero_level = 30; ///< a sum within this many times its rounding is zero
 
 struct Entry {
     Request request; ///< the last
     std::optional<Estimate> estimate = std::nullopt;
 
-    [[nodiscard]] double deviation() const {
-        const double largest = std::ranges::max(estimate->deviations);
-        return std::isfinite(std::reduce(estimate->deviations.begin(), estimate->deviations.end()))
-                   ? largest
-                   : 1e150;
-    }
+    [[nodiscard]] double deviation() const { return std::ranges::max(estimate->deviations); }
     [[nodiscard]] double cost() const {
         return request.cost * static_cast<double>(shifts * size_of(request));
     }
@@ -61,24 +59,36 @@ class Allocation {
             }
             const Series& series = last_ = total();
             const double error = error_of(series);
+            const bool is_noise = error <= zero_level * rounding_;
+            if (std::ranges::any_of(*integrals_, can_vanish) && !(error < unresolved * gross_) &&
+                is_noise && error > context_->options.atol) {
+                return unknown(
+                    series,
+                    Cause::stalled); // the value comes from where F is zero within its rounding
+            }
+            if (!std::isfinite(error)) {
+                return unknown(series, Cause::range);
+            }
             context_->runner.show(series[series.order()], error);
-            if (context_->is_met(series)) {
+            if (context_->is_met(series) &&
+                (error <= unresolved * gross_ || error <= context_->options.atol)) {
                 return finish(series, Cause::met);
             }
-            if (error <= zero_level * rounding_ &&
+            if (is_noise &&
                 (series.largest() <= error || context_->tolerance(series) <= 2 * rounding_)) {
                 return finish(series, series.largest() <= error ? Cause::cancels : Cause::rounding);
             }
             history_.emplace_back(std::log(sampler_->spent), std::log(error));
             if (has_stalled()) {
-                return std::isfinite(error) ? unknown(series, Cause::stalled)
-                                            : finish(series, Cause::range);
+                return unknown(series, Cause::stalled);
             }
-            const double goal = std::max(context_->tolerance(series) - rounding_, rounding_);
+            const double goal =
+                std::max(std::min(context_->tolerance(series) - rounding_, 0.9 * error), rounding_);
             std::vector<std::pair<std::size_t, Request>> round =
-                complete ? choose(goal / error, error) : decltype(round)();
+                complete ? choose(goal / error) : decltype(round)();
             if (round.empty()) {
-                return finish(series, limit(), outlook(series));
+                return error < unresolved * gross_ ? finish(series, limit(), outlook(series))
+                                                   : unknown(series, limit());
             }
             complete = sample(round);
         }
@@ -95,11 +105,9 @@ class Allocation {
             std::vector<std::pair<std::size_t, Request>> round;
             for (std::size_t i = 0; i < entries_.size(); ++i) {
                 if (const Request& own = entries_[i].request; !entries_[i].estimate) {
-                    const int smoothness =
-                        smoothness_.try_emplace(own.integral, first_smoothness(*own.integral))
-                            .first->second;
-                    round.emplace_back(i, Request{own.integral, own.sector,
-                                                  entries_.size() > 500 ? 0 : 4, smoothness});
+                    round.emplace_back(
+                        i, Request{own.integral, own.sector,
+                                   entries_.size() > 500 ? 0 : sampler_->first_level()});
                 }
             }
             if (round.empty()) {
@@ -152,29 +160,8 @@ class Allocation {
         return estimates.size() == round.size();
     }
 
-    /// A smoother map converges faster in the end, but starts with a larger variance. So the worst
-    /// sector tries the neighbours of its map at the size that it has reached.
-    void adapt_smoothness(const Entry& entry) {
-        int& smoothness = smoothness_[entry.request.integral];
-        std::vector<Request> trials;
-        for (int other = std::max(smoothness - 1, 0); other <= std::min(smoothness + 1, smoothest);
-             ++other) {
-            trials.emplace_back(entry.request).smoothness = other;
-        }
-        double least = HUGE_VAL;
-        const std::vector<Estimate> estimates = sampler_->sample(trials);
-        for (std::size_t i = 0; i < estimates.size(); ++i) {
-            // The next lattice is larger, which favours the smoother.
-            const double score =
-                std::ranges::max(estimates[i].deviations) * std::pow(0.5, trials[i].smoothness);
-            smoothness =
-                !estimates[i].off_sheet && score < least ? trials[i].smoothness : smoothness;
-            least = estimates[i].off_sheet ? least : std::min(least, score);
-        }
-    }
-
     /// The larger lattices that bring the error down by about `share`, at the least cost.
-    std::vector<std::pair<std::size_t, Request>> choose(double share, double error) {
+    std::vector<std::pair<std::size_t, Request>> choose(double share) {
         std::vector<std::size_t> order(entries_.size());
         std::iota(order.begin(), order.end(), 0);
         std::vector<double> urgencies(entries_.size()); // log2 of the variance over the cost
@@ -183,7 +170,6 @@ class Allocation {
         });
         std::ranges::stable_sort(order, std::greater(),
                                  [&](std::size_t i) { return urgencies[i]; });
-        adapt_smoothness(entries_[order[0]]);
 
         const double rate = this->rate();
         const double scale = std::ranges::max(entries_, {}, &Entry::deviation).deviation();
@@ -206,10 +192,16 @@ class Allocation {
         // The last step is the dearest, so the one before it stops where a moderate one is left.
         const double step = share > 0.05 ? 0.85 * share : std::max(share / 0.12, 0.04);
         const double target = outcome(HUGE_VAL).first * step * step;
-        const double affordable = sampler_->seconds_left() * sampler_->spent / sampler_->busy;
+        const double further = std::pow(std::max(step / share, 1.0), 1 / rate);
+        const double affordable = this->affordable();
         double bar = urgencies[order[0]] - (2 * rate + 1) - 0.01;
-        for (int tries = 0; tries < 160 && outcome(bar).first > target &&
-                            outcome(bar - 0.25).second < std::min(12 * sampler_->spent, affordable);
+        // If the tolerance is out of reach, the last round takes all that is left.
+        const auto is_too_small = [&](const std::pair<double, double>& now) {
+            return (now.first > target && now.second < 12 * sampler_->spent) ||
+                   (now.second * further > 2 * affordable && now.second > affordable / 5);
+        };
+        for (int tries = 0;
+             tries < 160 && is_too_small(outcome(bar)) && outcome(bar - 0.25).second < affordable;
              ++tries) {
             bar -= 0.25;
         }
@@ -218,19 +210,25 @@ class Allocation {
         for (const std::size_t i : order) {
             if (Request request = entries_[i].request; rise(i, bar) > 0) {
                 request.level += rise(i, bar);
-                request.smoothness = smoothness_[request.integral];
+
                 points += static_cast<double>(shifts * size_of(request));
                 round.emplace_back(i, request);
             }
         }
-        const double further = std::pow(std::max(step / share, 1.0), 1 / rate);
         const double by_time = points * affordable / outcome(bar).second;
         context_->runner.expect(
             static_cast<std::uint64_t>(std::min({points * further, by_time, 1e18})));
-        return outcome(bar).second > 1.2 * affordable ||
-                       (!std::isfinite(error) && history_.size() > 2)
-                   ? decltype(round)()
-                   : round;
+        return outcome(bar).second > affordable ? decltype(round)() : round;
+    }
+
+    /// The cost that the nearer of the two limits still allows.
+    double affordable() {
+        const auto used = static_cast<double>(context_->runner.evaluations());
+        const double by_evaluations =
+            static_cast<double>(context_->options.max_evaluations) / used - 1;
+        const double by_time = sampler_->seconds_left() / sampler_->busy;
+        out_of_evaluations_ = by_evaluations < by_time;
+        return 0.97 * sampler_->spent * std::min(by_evaluations, by_time);
     }
 
     /// The power of the work with which the error has lately fallen.
@@ -249,8 +247,8 @@ class Allocation {
             history_.rbegin(), history_.rend(), [&, work = work](const auto& point) {
                 return point.first < work - std::log(patience);
             });
-        return !std::isfinite(error) || (earlier != history_.rend() && sampler_->spent > 3e9 &&
-                                         error > earlier->second - std::log(2));
+        return earlier != history_.rend() && sampler_->spent > 3e9 &&
+               error > earlier->second - std::log(2);
     }
 
     Series total() {
@@ -258,14 +256,17 @@ class Allocation {
         std::vector<Complex> values(terms);
         std::vector<double> deviations(terms);
         std::vector<double> errors(terms);
+        std::vector<double> sizes(terms);
         for (const auto& [request, estimate] : entries_) {
             for (std::size_t i = 0, k = terms - estimate->values.size(); k < terms; ++i, ++k) {
                 values[k] += estimate->values[i];
+                sizes[k] += std::abs(estimate->values[i]);
                 deviations[k] = std::hypot(deviations[k], estimate->deviations[i]);
                 errors[k] += estimate->roundings[i];
             }
         }
         rounding_ = std::ranges::max(errors);
+        gross_ = std::ranges::max(sizes);
         std::ranges::transform(
             errors, deviations, errors.begin(),
             [](double rounding, double deviation) { return rounding + coverage * deviation; });
@@ -300,8 +301,11 @@ class Allocation {
     [[nodiscard]] Result unknown(const Series& series, Cause cause) const {
         const Series known =
             series.values().empty() ? context_->zero(Method::sectors).series : series;
+        std::vector<Complex> values = known.values();
+        std::ranges::replace_if(
+            values, [](Complex value) { return !std::isfinite(std::abs(value)); }, Complex());
         return finish(
-            {known.lowest(), known.values(), std::vector(known.values().size(), HUGE_VAL)}, cause,
+            {known.lowest(), values, std::vector(values.size(), HUGE_VAL)}, cause,
             cause != Cause::stalled
                 ? ""
                 : "the contour is pinched inside the domain of the Feynman parameters, so the "
@@ -313,11 +317,12 @@ class Allocation {
     Sampler* sampler_;
     Context* context_;
     std::vector<Entry> entries_;
-    std::map<const Integral*, int> smoothness_;
+
     std::vector<std::pair<double, double>> history_; ///< the logarithms of the work and the error
     int lowest_ = 0;
     Series last_;
     double rounding_ = 0;
+    double gross_ = 0; ///< the summed sizes of the sectors
     bool pinched_ = false;
     bool out_of_evaluations_ = false;
 };

@@ -1,6 +1,6 @@
 // Gives lattice points to the sectors of all terms by error over cost, round by round, until the
-// tolerance is met. The rounds follow from the numbers alone, never from the clock or the threads,
-// so a result that converges is the same everywhere.
+// tolerance is met. Unless time runs short, the rounds follow from the numbers alone, so a result
+// is the same on any threads or workers.
 #pragma once
 
 #include <vector>

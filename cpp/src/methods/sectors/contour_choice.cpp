@@ -6,7 +6,7 @@ namespace dimreg::sectors {
 namespace {
 
 constexpr std::size_t pilot_sectors = 24;
-constexpr int pilot_level = 4;
+
 constexpr double strongest = 8;
 constexpr double weakest = 1e-5;
 constexpr double step_factor = 1.6;
@@ -17,7 +17,7 @@ double pilot_variance(const Integral& integral, Sampler& sampler) {
     const std::size_t used = std::min(count, pilot_sectors);
     std::vector<Request> requests;
     for (std::size_t i = 0; i < used; ++i) {
-        requests.push_back({&integral, i * count / used, pilot_level, first_smoothness(integral),
+        requests.push_back({&integral, i * count / used, sampler.first_level(),
                             cost_of(integral, i * count / used)});
     }
     double sum = 0;
@@ -56,9 +56,9 @@ double cost_of(const Integral& integral, std::size_t sector) {
         .cost();
 }
 
-int first_smoothness(const Integral& integral) {
-    const std::size_t dimension = integral.integrand.lines() - 1;
-    return dimension <= 2 ? 3 : dimension <= 4 ? 2 : 1;
+bool can_vanish(const Integral& integral) {
+    return std::ranges::any_of(integral.integrand.polynomials[1],
+                               [](const Summand& one) { return one.coefficient.real() <= 0; });
 }
 
 void choose_deformation(Integral& integral, Sampler& sampler, const Options& options) {
@@ -66,7 +66,7 @@ void choose_deformation(Integral& integral, Sampler& sampler, const Options& opt
     const auto& [u, f, numerator] = integral.integrand.polynomials;
     const bool is_real =
         std::ranges::none_of(f, is_complex) && std::ranges::none_of(numerator, is_complex);
-    if (std::ranges::all_of(f, [](const Summand& one) { return one.coefficient.real() > 0; })) {
+    if (!can_vanish(integral)) {
         integral.deformation = is_real ? std::nullopt : std::optional(0.0);
     } else if (!is_real || std::isnan(pilot_variance(integral, sampler))) {
         choose_strength(integral, sampler, options);

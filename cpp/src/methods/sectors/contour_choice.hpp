@@ -15,7 +15,8 @@ bool retreat(Integral& integral, Sampler& sampler, const Options& options);
 
 /// The operations per point of a sector.
 double cost_of(const Integral& integral, std::size_t sector);
-/// The map that suits the first lattices.
-int first_smoothness(const Integral& integral);
+
+/// Whether F may have a zero for positive parameters.
+bool can_vanish(const Integral& integral);
 
 } // namespace dimreg::sectors

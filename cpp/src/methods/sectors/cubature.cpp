@@ -109,7 +109,7 @@ Result by_cubature(std::vector<Integral>& integrals, Sampler& sampler, Context& 
     for (Integral& integral : integrals) {
         std::optional<Series> part;
         if (has_no_axis(integral)) {
-            const Request request{&integral, 0, 0, 0, 1};
+            const Request request{&integral, 0, 0, 1};
             for (const Estimate& exact : sampler.sample({&request, 1})) {
                 part = {integral.lowest, exact.values, exact.roundings};
             }

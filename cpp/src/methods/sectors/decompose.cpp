@@ -101,7 +101,14 @@ class Fan {
 
     void decompose() {
         const Polytope polytope(made_->supports, [&] { runner_->tick(); });
-        if (polytope.flat > 1) {
+        if (polytope.flat.size() > 1) {
+            for (const Exponents& direction : polytope.flat) {
+                for (const int sign : {1, -1}) {
+                    std::ranges::transform(
+                        direction, made_->rays.emplace_back().begin(),
+                        [&](std::int64_t entry) { return sign * static_cast<int>(entry); });
+                }
+            }
             return;
         }
         const std::size_t first = made_->supports[0].size();

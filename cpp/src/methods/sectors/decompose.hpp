@@ -25,7 +25,8 @@ struct Decomposition {
 
     std::vector<Support> supports;   ///< of U and F
     std::vector<Degrees> symmetries; ///< the permutations of the lines that change nothing
-    std::vector<Degrees> rays;
+    std::vector<Degrees>
+        rays; ///< without sectors, the scalings under which U and F are homogeneous
     std::vector<Sector> sectors; ///< none if the integral is scaleless
 };
 

@@ -8,11 +8,6 @@
 namespace dimreg::sectors {
 
 void periodise(int smoothness, Lanes& x, Lanes& weight) {
-    if (smoothness == 0) {
-        x = Lanes(1) - abs(x * 2.0 + -1.0) + 0x1p-60;
-        weight = 1;
-        return;
-    }
     // The weight is (x (1 - x))^n over its integral, and x becomes the integral of the weight.
     const Lanes rest = Lanes(1) - x;
     Lanes sum(1);

@@ -18,8 +18,7 @@ struct Job {
     std::vector<Degrees> rays;
     std::optional<double> deformation;
     int order = 0;
-    int smoothness =
-        0; ///< of the map that makes the integrand periodic: 0 folds, and n is Korobov's
+    int smoothness = 0; ///< of Korobov's map, which makes the integrand periodic
     std::uint64_t size = 0;
     std::vector<std::uint64_t> vector;
     std::uint64_t seed = 0;

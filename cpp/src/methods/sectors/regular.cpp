@@ -175,6 +175,7 @@ Program::Program(const Integrand& integrand, const std::array<std::vector<Degree
                 piece.lines.insert(piece.lines.end(), summand.degrees.at(line) > 0 ? 1 : 0,
                                    {line, summand.degrees.at(line)});
             }
+            cancels = cancels || (p == 1 && summand.coefficient.real() < 0);
             numerator_terms = std::max<std::size_t>(numerator_terms, piece.eps + 1);
         }
     }
@@ -214,6 +215,13 @@ void Regular<T>::evaluate_real(const Integrand& integrand, const Program& progra
         for (const Program::Piece& piece : program.polynomials[p]) {
             sum = sum + monomials_[piece.monomial] * piece.coefficient.real();
         }
+        conditioning = 1;
+        if (p == 1 &&
+            program.cancels) { // on a threshold F touches zero, which its rounding must not cross
+            const T modulus = modulus_of(program);
+            sum = sum + modulus * 0x1p-51;
+            conditioning = conditioning + head(modulus) / abs(head(sum)) * 0.5;
+        }
         off_sheet = -head(sum);
         powers.take(sum, integrand.exponents[p], length > 1);
     }
@@ -231,14 +239,23 @@ void Regular<T>::evaluate_real(const Integrand& integrand, const Program& progra
     }
 }
 
+/// F with the moduli of its coefficients.
+template <class T> T Regular<T>::modulus_of(const Program& program) const {
+    T sum{};
+    for (const Program::Piece& piece : program.polynomials[1]) {
+        sum = sum + monomials_[piece.monomial] * piece.modulus;
+    }
+    return sum;
+}
+
 /// Sets the turns, and returns the determinant of the map.
 template <class T>
-Cx<T> Regular<T>::deform(const Program& program, std::size_t n, double deformation) {
+Cx<T> Regular<T>::deform(const Program& program, std::size_t n, const T& modulus,
+                         double deformation) {
     T real{};
-    T modulus{};
+
     for (const Program::Piece& piece : program.polynomials[1]) {
         real = real + monomials_[piece.monomial] * piece.coefficient.real();
-        modulus = modulus + monomials_[piece.monomial] * piece.modulus;
     }
     const T inverse = one_over(modulus);
     const T h = real * inverse;
@@ -289,7 +306,9 @@ template <class T>
 void Regular<T>::evaluate_complex(const Integrand& integrand, const Program& program,
                                   double deformation, std::size_t length) {
     using Z = Cx<T>;
-    PowerProduct<Z> powers{deform(program, integrand.lines(), deformation), {integrand.slope}};
+    const T modulus = modulus_of(program);
+    PowerProduct<Z> powers{deform(program, integrand.lines(), modulus, deformation),
+                           {integrand.slope}};
     multiply_out(program.phases, turns_, phases_);
     const auto value = [&](const Program::Piece& piece) {
         return times(phases_[piece.phase] * monomials_[piece.monomial], piece.coefficient);
@@ -299,8 +318,11 @@ void Regular<T>::evaluate_complex(const Integrand& integrand, const Program& pro
         for (const Program::Piece& piece : program.polynomials[p]) {
             sums[p] += value(piece);
         }
-        powers.take(sums[p], integrand.exponents[p], length > 1);
     }
+    sums[1].im = sums[1].im - modulus * 0x1p-51;
+    conditioning = head(modulus) / (abs(head(sums[1].re)) + abs(head(sums[1].im))) * 0.5 + 0.5;
+    powers.take(sums[0], integrand.exponents[0], length > 1);
+    powers.take(sums[1], integrand.exponents[1], length > 1);
     // F stays out of the quarter about its cut, and U in the right half plane.
     off_sheet = step(head(sums[1].im) - abs(head(sums[1].re))) + step(-head(sums[0].re)) + -0.5;
     for (std::size_t i = 0; i < integrand.lines(); ++i) {

@@ -40,6 +40,7 @@ struct Program {
     Products monomials;
     Products phases;
     std::array<std::vector<Piece>, 3> polynomials;
+    bool cancels = false;            ///< whether F has a negative term
     std::size_t numerator_terms = 0; ///< the powers of eps that P has
 };
 
@@ -54,12 +55,15 @@ template <class T> class Regular {
     std::vector<Cx<T>> series;
     /// Positive in a lane where F has passed its cut, or U its own, so that the contour is wrong.
     Lanes off_sheet;
+    /// How much the cancellation among the terms of F magnifies the rounding.
+    Lanes conditioning = 1;
 
   private:
     void evaluate_real(const Integrand& integrand, const Program& program, std::size_t length);
     void evaluate_complex(const Integrand& integrand, const Program& program, double deformation,
                           std::size_t length);
-    Cx<T> deform(const Program& program, std::size_t n, double deformation);
+    T modulus_of(const Program& program) const;
+    Cx<T> deform(const Program& program, std::size_t n, const T& modulus, double deformation);
 
     std::vector<T> monomials_;
     std::vector<T> reals_;

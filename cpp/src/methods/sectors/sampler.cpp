@@ -18,6 +18,14 @@ constexpr std::size_t batch_jobs = 4096; ///< that are held at once, which bound
 /// Of the summed sizes of the terms. Most of it is the rounding of the logarithms and powers.
 constexpr double rounding = 0x1p-49;
 
+/// A smoother map converges faster in the end, but starts with a larger variance. So each doubling
+/// of the points per axis pays for one more derivative.
+int smoothness_for(std::uint64_t size, std::size_t dimension) {
+    const double doublings = std::log2(static_cast<double>(size)) /
+                             static_cast<double>(std::max<std::size_t>(dimension, 1));
+    return std::clamp(static_cast<int>(doublings - 0.8), 1, 4);
+}
+
 Estimate estimate_of(const Request& request, const Tally& tally, double size) {
     const Integral& integral = *request.integral;
     const double weight = integral.decomposition->sectors[request.sector].weight / size;
@@ -132,7 +140,7 @@ void Sampler::add_jobs(Batch& batch, const Request& request, std::size_t owner,
     Job job{integral.decomposition->rays_of(integral.decomposition->sectors[request.sector]),
             integral.deformation,
             integral.order,
-            request.smoothness,
+            smoothness_for(size, dimension),
             size,
             vector->second,
             seeds_++};

@@ -37,7 +37,7 @@ struct Request {
     const Integral* integral = nullptr;
     std::size_t sector = 0;
     int level = 0;
-    int smoothness = 0;
+
     double cost = 0; ///< of one point
 };
 
@@ -60,6 +60,10 @@ class Sampler {
     /// The estimates of as many of the requests, in their order, as the limits allow.
     std::vector<Estimate> sample(std::span<const Request> requests);
 
+    /// Of the lattices that choose the contour and give the first estimate.
+    [[nodiscard]] int first_level() const {
+        return context_->options.max_evaluations < 10'000'000 ? 0 : 4;
+    }
     [[nodiscard]] double seconds_left() const { return seconds_ - context_->elapsed(); }
     /// The cost that has been spent, and the seconds that it took.
     double spent = 0;

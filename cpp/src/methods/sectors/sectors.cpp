@@ -18,9 +18,16 @@ constexpr double usual_seconds = 55;
 /// Declines a ray along which the integral diverges with no eps in the exponent.
 void check_regulated(const Parametric& parametric, const Decomposition& decomposition,
                      const Bound& integrand) {
-    for (const Degrees& ray : decomposition.rays) {
+    const auto is_regulated = [&](const Degrees& ray) {
         const Exponent exponent = exponent_along(ray, parametric.integrand);
-        if (exponent.b != 0 || exponent.a > 0 || exponent.a != std::floor(exponent.a)) {
+        return exponent.b != 0 || exponent.a > 0 || exponent.a != std::floor(exponent.a);
+    };
+    // One scaling that does not leave the integrand unchanged makes it scaleless.
+    if (decomposition.sectors.empty() && std::ranges::any_of(decomposition.rays, is_regulated)) {
+        return;
+    }
+    for (const Degrees& ray : decomposition.rays) {
+        if (is_regulated(ray)) {
             continue;
         }
         std::string names;
@@ -32,6 +39,9 @@ void check_regulated(const Parametric& parametric, const Decomposition& decompos
             if (exponent_along(ray, regulated).b != 0) {
                 names += (names.empty() ? "" : ", ") + integrand.describe(parametric.lines[i]);
             }
+        }
+        if (names.empty()) { // all parameters scale together
+            continue;
         }
         decline("the integral has a divergence that the dimension does not regulate, such as one "
                 "in rapidity. A power 1 + c*eps on one of these lines would: ",

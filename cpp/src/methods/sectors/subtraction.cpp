@@ -197,7 +197,8 @@ template <class T> void Subtracted::visit(const Stop& stop, Regular<T>& regular)
                 Lanes& total =
                     part == &Cx<T>::re ? series[stop.power + k].re : series[stop.power + k].im;
                 total = total + sum;
-                magnitudes[stop.power + k] = magnitudes[stop.power + k] + abs(sum);
+                magnitudes[stop.power + k] =
+                    magnitudes[stop.power + k] + abs(sum) * regular.conditioning;
             }
         }
     });

@@ -67,7 +67,7 @@ struct Geometry {
     explicit Geometry(std::vector<Support> all) : supports(std::move(all)) {
         // Any polytope of a homogeneous polynomial is flat in one direction.
         if (!supports[f_place].empty() &&
-            Polytope(std::span(supports).subspan(u_place)).flat == 1) {
+            Polytope(std::span(supports).subspan(u_place)).flat.size() == 1) {
             polytope.emplace(supports);
         }
     }
