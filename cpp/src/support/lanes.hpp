@@ -12,62 +12,73 @@
 
 namespace dimreg {
 
-struct alignas(64) Lanes {
+class alignas(64) Lanes {
+  public:
     static constexpr std::size_t count = 16;
 
     Lanes() = default;
-    Lanes(double value) { at.fill(value); } // NOLINT(google-explicit-constructor)
+    Lanes(double value)
+        : w_{value, value, value, value}, x_(w_), y_(w_), z_(w_) {
+    } // NOLINT(google-explicit-constructor)
 
     template <class At> static Lanes of(At value) {
-        Lanes made;
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC unroll 4
-#endif
+        std::array<double, count> made{};
         for (std::size_t i = 0; i < count; ++i) {
-            made.at[i] = value(i);
+            made[i] = value(i);
         }
-        return made;
+        return std::bit_cast<Lanes>(made);
     }
 
-    double operator[](std::size_t i) const { return at[i]; }
+    double operator[](std::size_t i) const { return values()[i]; }
+    [[nodiscard]] std::array<double, count> values() const {
+        return std::bit_cast<std::array<double, count>>(*this);
+    }
+    /// A function of each number.
+    template <class Function> [[nodiscard]] Lanes each(Function function) const {
+        return of([&, all = values()](std::size_t i) { return function(all[i]); });
+    }
     [[nodiscard]] double sum() const {
         double total = 0;
-        for (const double value : at) {
+        for (const double value : values()) {
             total += value;
         }
         return total;
     }
 
-    friend Lanes operator-(const Lanes& a) {
-        return of([&](std::size_t i) { return -a[i]; });
-    }
+    friend Lanes operator-(const Lanes& a) { return {-a.w_, -a.x_, -a.y_, -a.z_}; }
     friend Lanes operator+(const Lanes& a, const Lanes& b) {
-        return of([&](std::size_t i) { return a[i] + b[i]; });
+        return {a.w_ + b.w_, a.x_ + b.x_, a.y_ + b.y_, a.z_ + b.z_};
     }
     friend Lanes operator-(const Lanes& a, const Lanes& b) {
-        return of([&](std::size_t i) { return a[i] - b[i]; });
+        return {a.w_ - b.w_, a.x_ - b.x_, a.y_ - b.y_, a.z_ - b.z_};
     }
     friend Lanes operator*(const Lanes& a, const Lanes& b) {
-        return of([&](std::size_t i) { return a[i] * b[i]; });
+        return {a.w_ * b.w_, a.x_ * b.x_, a.y_ * b.y_, a.z_ * b.z_};
     }
     friend Lanes operator/(const Lanes& a, const Lanes& b) {
-        return of([&](std::size_t i) { return a[i] / b[i]; });
+        return {a.w_ / b.w_, a.x_ / b.x_, a.y_ / b.y_, a.z_ / b.z_};
     }
-    friend Lanes operator+(const Lanes& a, double b) {
-        return of([&](std::size_t i) { return a[i] + b; });
-    }
-    friend Lanes operator*(const Lanes& a, double b) {
-        return of([&](std::size_t i) { return a[i] * b; });
-    }
+    friend Lanes operator+(const Lanes& a, double b) { return a + Lanes(b); }
+    friend Lanes operator*(const Lanes& a, double b) { return a * Lanes(b); }
     friend Lanes abs(const Lanes& a) {
-        return of([&](std::size_t i) { return std::abs(a[i]); });
+        return a.each([](double x) { return std::abs(x); });
     }
     /// 1 where a > 0, and 0 where a < 0.
     friend Lanes step(const Lanes& a) {
-        return of([&](std::size_t i) { return std::copysign(0.5, a[i]) + 0.5; });
+        return a.each([](double x) { return std::copysign(0.5, x) + 0.5; });
     }
 
-    std::array<double, count> at{};
+  private:
+    /// As an array, a running sum would stay in memory. So would a wider vector without AVX-512.
+    using Quarter = double __attribute__((vector_size(count / 4 * sizeof(double))));
+
+    Lanes(const Quarter& w, const Quarter& x, const Quarter& y, const Quarter& z)
+        : w_(w), x_(x), y_(y), z_(z) {}
+
+    Quarter w_{};
+    Quarter x_{};
+    Quarter y_{};
+    Quarter z_{};
 };
 
 /// z (1 + s / 3 + s^2 / 5 + ...), which is artanh for s = z^2 and arctan for s = -z^2.
@@ -87,13 +98,13 @@ inline Lanes log_of(const Lanes& x) {
     constexpr auto lowest = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
     constexpr auto one = std::bit_cast<std::uint64_t>(1.0);
     constexpr std::uint64_t mantissa = (std::uint64_t{1} << 52U) - 1;
-    const auto bits = [&](std::size_t i) {
-        return std::bit_cast<std::uint64_t>(x[i]) + (one - lowest);
+    const auto bits = [](double one_x) {
+        return std::bit_cast<std::uint64_t>(one_x) + (one - lowest);
     };
-    const Lanes near_one = Lanes::of(
-        [&](std::size_t i) { return std::bit_cast<double>((bits(i) & mantissa) + lowest); });
-    const Lanes exponent = Lanes::of([&](std::size_t i) {
-        return std::bit_cast<double>(bits(i) >> 52U | std::bit_cast<std::uint64_t>(0x1p52)) -
+    const Lanes near_one = x.each(
+        [&](double one_x) { return std::bit_cast<double>((bits(one_x) & mantissa) + lowest); });
+    const Lanes exponent = x.each([&](double one_x) {
+        return std::bit_cast<double>(bits(one_x) >> 52U | std::bit_cast<std::uint64_t>(0x1p52)) -
                (0x1p52 + 1023);
     });
     const Lanes z = (near_one + -1.0) / (near_one + 1.0);
@@ -118,12 +129,12 @@ inline Cx<Lanes> log_of(const Cx<Lanes>& z) {
 }
 
 inline Lanes exp_of(const Lanes& x) {
-    return Lanes::of([&](std::size_t i) { return std::exp(x[i]); });
+    return x.each([](double one) { return std::exp(one); });
 }
 
 inline Cx<Lanes> exp_of(const Cx<Lanes>& z) {
-    return Cx<Lanes>{Lanes::of([&](std::size_t i) { return std::cos(z.im[i]); }),
-                     Lanes::of([&](std::size_t i) { return std::sin(z.im[i]); })} *
+    return Cx<Lanes>{z.im.each([](double one) { return std::cos(one); }),
+                     z.im.each([](double one) { return std::sin(one); })} *
            exp_of(z.re);
 }
 
