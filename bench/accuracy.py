@@ -1,6 +1,7 @@
 """Sweeps rtol over the reference cases, and prints the tables of docs/accuracy.md.
 
 python bench/accuracy.py [part of a row's name]
+python bench/accuracy.py slow     two loops at physical kinematics, and the sectors
 """
 
 import sys
@@ -64,9 +65,35 @@ def sweep(chosen: list[Case], options: dict[str, Any]) -> list[Cell]:
     return cells
 
 
+def slow() -> int:
+    two_loops = cases("two-loop") + cases("two-loop-physical")
+    three_legs = [c for c in two_loops if "box" not in c.name and "hexa" not in c.name]
+    runs = [
+        *(("two loops", two_loops, "flow", rtol) for rtol in (1e-2, 1e-4, 1e-6)),
+        ("two loops, up to three legs", three_legs, "flow", 1e-8),
+        ("two loops, physical", cases("two-loop-physical"), "sectors", 1e-3),
+        ("linear lines and powers", cases("linear"), "auto", 1e-6),
+        ("three and four loops", cases("three-loop"), "auto", 1e-4),
+    ]
+    print("| Cases | Method | `rtol` | Converged | True over `rtol` | True over reported |")
+    print("|---" * 6 + "|")
+    faults = []
+    for name, chosen, method, rtol in runs:
+        cell = Cell()
+        for case in chosen:
+            cell.add(case, case.integrate(rtol=rtol, progress=False, method=method), rtol)
+        figures = f"{cell.converged} | {cell.over_requested:.1g} | {cell.over_reported:.1g}"
+        print(f"| {name} ({len(chosen)}) | {method} | {rtol:.0e} | {figures} |", flush=True)
+        faults += cell.faults
+    print(*faults, sep="\n")
+    return 1 if faults else 0
+
+
 def main() -> int:
     warnings.simplefilter("ignore", dimreg.ConvergenceWarning)
     wanted = sys.argv[1] if len(sys.argv) > 1 else ""
+    if wanted == "slow":
+        return slow()
     swept = {
         f"{name} ({len(row[0])})": sweep(*row) for name, row in rows().items() if wanted in name
     }

@@ -1,5 +1,5 @@
-// Two loops on one thread, through eps^0: the work of some graphs at several tolerances, as a
-// Markdown table. Each time is the shortest of three.
+// Method B at two loops on one thread, through eps^0: the work of some graphs at several
+// tolerances, as a Markdown table. Each time is the shortest of three.
 #include <algorithm>
 #include <cmath>
 #include <ctime>
@@ -23,6 +23,7 @@ void report(const Diagram& diagram, double rtol) {
         {"p", {1, 1, 1}}, {"a", {1, 0, 0}}, {"b", {0.5, 1, 0}}, {"c", {-0.2, 0.4, 0.9}}};
     dimreg::Options options;
     options.loops = {"k", "q"};
+    options.method = dimreg::Method::b;
     options.rtol = rtol;
     options.threads = 1;
     dimreg::Result result;

@@ -2,38 +2,53 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <span>
 
 #include "support/lanes.hpp"
 
 namespace dimreg {
 namespace {
 
-/// The search costs about as much as one more shift of a cheap integrand.
-constexpr std::size_t candidates = 32;
+/// The candidates for each component are tried in groups, which threads share. The search costs
+/// about as much as two more shifts of a cheap integrand.
+constexpr std::size_t groups = 4;
+constexpr std::size_t group_size = 16;
 
-/// The squared worst-case error for periodic functions with one derivative, up to a constant. The
-/// weight counts the harmonics in few variables more than those in many, as for Feynman integrals.
-double roughness(const std::vector<std::uint64_t>& vector, std::uint64_t size) {
-    constexpr double weight = 6;
-    const auto n = static_cast<double>(size);
+/// For each candidate for the next component: the squared worst-case error for periodic functions
+/// with one derivative, up to a constant. The weight counts the harmonics in few variables more
+/// than those in many, as for Feynman integrals.
+void rate(std::span<const std::uint64_t> known, std::span<const std::uint64_t> candidates,
+          std::uint64_t size, std::span<double> scores, Runner& runner) {
+    constexpr double weight = 8;
     std::vector<LatticeAxis> axes;
-    axes.reserve(vector.size());
-    for (const std::uint64_t z : vector) {
-        axes.emplace_back(size, z, 1);
+    for (const auto& components : {known, candidates}) {
+        std::ranges::transform(components, std::back_inserter(axes),
+                               [&](std::uint64_t z) { return LatticeAxis(size, z, 1); });
     }
-    Lanes sum;
-    vectorised<double>([&] {
-        for (std::uint64_t left = (size - 1) / 2; left > 0;
-             left -= std::min<std::uint64_t>(left, Lanes::count)) {
-            Lanes product = Lanes::of([&](std::size_t i) { return i < left ? 1.0 : 0.0; });
-            for (LatticeAxis& axis : axes) {
-                const Lanes x = axis.next() * (1 / n);
-                product = product * ((x * x - x) * weight + (1 + weight / 6));
+    const auto kernel = [&, unit = 1 / static_cast<double>(size)](std::size_t axis) {
+        const Lanes x = axes[axis].next() * unit;
+        return (x * x - x) * weight + (1 + weight / 6);
+    };
+    std::vector<Lanes> sums(candidates.size());
+    for (std::uint64_t left = (size - 1) / 2; left > 0;
+         runner.tick()) { // the other half mirrors it
+        vectorised<double>([&] {
+            for (int block = 0; block < 10'000 && left > 0; ++block) {
+                Lanes product = left >= Lanes::count ? Lanes(1) : Lanes::of([&](std::size_t i) {
+                    return i < left ? 1.0 : 0.0;
+                });
+                for (std::size_t k = 0; k < known.size(); ++k) {
+                    product = product * kernel(k);
+                }
+                for (std::size_t i = 0; i < sums.size(); ++i) {
+                    sums[i] = sums[i] + product * kernel(known.size() + i);
+                }
+                left -= std::min<std::uint64_t>(left, Lanes::count);
             }
-            sum = sum + product;
-        }
-    });
-    return sum.sum();
+        });
+    }
+    std::ranges::transform(sums, scores.begin(), &Lanes::sum);
 }
 
 } // namespace
@@ -61,18 +76,23 @@ double scrambled(std::uint64_t seed) {
 
 std::vector<std::uint64_t> generating_vector(std::uint64_t size, std::size_t dimension,
                                              Runner& runner) {
-    std::vector<std::vector<std::uint64_t>> vectors(dimension < 2 ? 1 : candidates,
-                                                    std::vector<std::uint64_t>(dimension, 1));
-    std::vector<double> scores(vectors.size());
-    runner.for_each(vectors.size(), size > 20'000, [&](std::size_t i, std::size_t /*worker*/) {
-        for (std::size_t axis = 1; axis < dimension; ++axis) {
-            vectors[i][axis] += static_cast<std::uint64_t>(
-                scrambled((size * candidates + i) * 16 + axis) * static_cast<double>(size - 1));
+    std::vector<std::uint64_t> vector(std::min<std::size_t>(dimension, 1), 1);
+    std::vector<std::uint64_t> candidates(groups * group_size);
+    std::vector<double> scores(candidates.size());
+    while (vector.size() < dimension) {
+        for (std::size_t i = 0; i < candidates.size(); ++i) {
+            candidates[i] = 1 + static_cast<std::uint64_t>(
+                                    scrambled((size * candidates.size() + i) * 16 + vector.size()) *
+                                    static_cast<double>(size - 1));
         }
-        scores[i] = dimension < 2 ? 0 : roughness(vectors[i], size);
-        runner.tick();
-    });
-    return vectors[static_cast<std::size_t>(std::ranges::min_element(scores) - scores.begin())];
+        runner.for_each(groups, size > 50'000, [&](std::size_t i, std::size_t /*worker*/) {
+            rate(vector, std::span(candidates).subspan(i * group_size, group_size), size,
+                 std::span(scores).subspan(i * group_size, group_size), runner);
+        });
+        vector.push_back(candidates[static_cast<std::size_t>(std::ranges::min_element(scores) -
+                                                             scores.begin())]);
+    }
+    return vector;
 }
 
 } // namespace dimreg

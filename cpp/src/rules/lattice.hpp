@@ -1,7 +1,7 @@
 // Rank-1 lattices: the points j z / n, modulo 1, for a prime n.
 //
-// Most generating vectors z are good (Goda and L'Ecuyer, arXiv:2201.09413), so the best of a few
-// random ones needs no table. The seeds are fixed.
+// Most generating vectors z are good (Goda and L'Ecuyer, arXiv:2201.09413), so each component is
+// the best of a few random ones, and there is no table. The seeds are fixed.
 #pragma once
 
 #include <cstddef>

@@ -25,7 +25,8 @@ constexpr double patience = 100;
 /// If the error is this share of the summed sizes of the sectors, a few points make the value, and
 /// it is no measure of what they have missed.
 constexpr double unresolved = 0.3;
-constexpr double zero_level = 30; ///< a sum within this many times its rounding is zero
+constexpr double negligible = 1e7; ///< a cost of about a millisecond
+constexpr double zero_level = 30;  ///< a sum within this many times its rounding is zero
 
 struct Entry {
     Request request; ///< the last
@@ -70,7 +71,13 @@ class Allocation {
                 return unknown(series, Cause::range);
             }
             context_->runner.show(series[series.order()], error);
-            if (context_->is_met(series) &&
+            // A few spare digits cost nothing while the lattices are small, and their errors are
+            // the least certain.
+            const bool wants_more =
+                sampler_->spent < negligible && error > context_->tolerance(series) / 5 &&
+                !is_noise && complete &&
+                context_->runner.evaluations() < context_->options.max_evaluations / 20;
+            if (!wants_more && context_->is_met(series) &&
                 (error <= unresolved * gross_ || error <= context_->options.atol)) {
                 return finish(series, Cause::met);
             }

@@ -23,7 +23,7 @@ constexpr double rounding = 0x1p-49;
 int smoothness_for(std::uint64_t size, std::size_t dimension) {
     const double doublings = std::log2(static_cast<double>(size)) /
                              static_cast<double>(std::max<std::size_t>(dimension, 1));
-    return std::clamp(static_cast<int>(doublings - 0.8), 1, 4);
+    return std::clamp(static_cast<int>(doublings - 0.6), 1, 4);
 }
 
 Estimate estimate_of(const Request& request, const Tally& tally, double size) {
