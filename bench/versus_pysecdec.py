@@ -10,6 +10,7 @@ pySecDec's evaluation alone. Errors are the true ones, over the largest coeffici
 
 import argparse
 import contextlib
+import math
 import multiprocessing
 import os
 import statistics
@@ -19,6 +20,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
+
+import numpy
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 import dimreg
@@ -63,6 +66,12 @@ def compare(case: reference.Case, args: argparse.Namespace) -> None:
     preparation, evaluation, theirs = in_new_process(
         time_peer, case.integrand, looser, args.timeout
     )
+    if arguments["convention"] == "msbar":  # pySecDec has the standard one
+        rate = len(arguments["loops"]) * numpy.euler_gamma
+        theirs = {
+            k: sum(z * rate ** (k - n) / math.factorial(k - n) for n, z in theirs.items() if n <= k)
+            for k in theirs
+        }
     expect = {k: value for k, value in case.expect.items() if k <= order}
     scale = max(map(abs, expect.values()))
     our_error, their_error = (

@@ -14,7 +14,15 @@ from pathlib import Path
 import dimreg
 
 DATA = Path(__file__).parent / "data"
-FILES = ("euclidean", "general", "physical", "two-loop", "two-loop-physical", "linear", "three-loop")
+FILES = (
+    "euclidean",
+    "general",
+    "physical",
+    "two-loop",
+    "two-loop-physical",
+    "linear",
+    "three-loop",
+)
 TADPOLE = {-1: -2, 0: 2 * math.log(2) - 2}  # of 1/(k^2 + 2), with the default options
 
 

@@ -132,3 +132,14 @@ def test_the_command_for_all_coefficients(capsys):
 def test_bad_commands(capsys, words, cause):
     assert main(["function", *words.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_plot_takes_one_tensor_coefficient(tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    job = {"function": "Bget", "rank": 1, "kinematics": {"m1": 1, "m2": 2}}
+    dimreg.scan(job, tmp_path / "b.csv", grid={"p": [1, 2, 3]})
+    words = ["plot", str(tmp_path / "b.csv"), "-o", str(tmp_path / "b.png")]
+    assert main(words) == 2
+    assert "several tensor coefficients" in capsys.readouterr().err
+    assert main([*words, "--coefficient", "bb1"]) == 0
+    assert (tmp_path / "b.png").read_bytes().startswith(b"\x89PNG")

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -242,3 +243,15 @@ def test_the_command(tmp_path, capfd):
     assert "'x' has no value" in capfd.readouterr().err
     (tmp_path / "points.csv").write_text("x,m2\n1,2\n1,\n")
     assert main(["scan", str(job), "--points", str(tmp_path / "points.csv")]) == 3
+
+
+def test_a_scan_keeps_max_seconds(tmp_path):
+    lines = ["k", "q", "l", "(k-q)", "(q-l)", "(l-k)"]
+    job = {"integrand": f"1/({'*'.join(f'({v}^2 + m2)' for v in lines)})", "loops": "k q l"}
+    job |= {"rtol": 1e-12, "max_seconds": 0.3, "max_evaluations": 1e8}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", dimreg.ConvergenceWarning)
+        dimreg.scan(job, tmp_path / "out.csv", grid={"m2": [1]})
+    scan = dimreg.read_scan(tmp_path / "out.csv")
+    assert "max_seconds" in scan.reason[0]
+    assert scan[-1][0] == pytest.approx(2 * 1.2020569031595942, abs=10 * scan.error[-1][0])

@@ -209,7 +209,11 @@ def test_a_scaleless_integral_says_so():
         ("1/(" + "*".join(f"((k+q+l)^2 + {i})" for i in range(13)) + "*k^2*q^2*l^2)", {}, "14"),
         ("1/(k^2 * q^2 * l^2 * (k.q + q.l + 1))", {}, "is not a line"),
         ("1/((k^2+1) * q^2 * l^2 * (k+q+l)^2)", {"method": "flow"}, "loops"),
-        ("1/((k^2+1) * q^2 * l^2 * (k+q+l)^2)", {"method": "sectors", "integrator": "gauss"}, "lattice"),
+        (
+            "1/((k^2+1) * q^2 * l^2 * (k+q+l)^2)",
+            {"method": "sectors", "integrator": "gauss"},
+            "lattice",
+        ),
     ],
 )
 def test_what_is_past_the_limits_is_named(text, options, message):

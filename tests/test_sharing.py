@@ -1,6 +1,5 @@
 """One integral on an executor, and on a Dask cluster on loopback."""
 
-import json
 import multiprocessing
 import os
 import signal
@@ -94,4 +93,4 @@ def test_a_dask_cluster_that_loses_a_worker(alone, capsys):
         words += ["--json", "--scheduler", cluster.scheduler_address]
         capsys.readouterr()
         assert main(["integrate", CASE.integrand, *words]) == 0
-        assert_same(dimreg.Result.from_dict(json.loads(capsys.readouterr().out)), alone)
+        assert_same(dimreg.Result.from_json(capsys.readouterr().out), alone)

@@ -61,7 +61,9 @@ def test_any_dimension(dim):
 
 @pytest.mark.parametrize("dim", range(1, 11))
 def test_any_dimension_at_one_loop(dim):
-    result = dimreg.integrate("1/(k^2*(k+p)^2)", {"p.p": 2}, dim=dim, convention="standard", order=1)
+    result = dimreg.integrate(
+        "1/(k^2*(k+p)^2)", {"p.p": 2}, dim=dim, convention="standard", order=1
+    )
     assert_series(result, forms.laurent(lambda d: forms.bubble(d, 2), 1, dim), 1e-11)
 
 

@@ -24,7 +24,9 @@ def test_close_light_lines_are_not_moved_by_the_frame(gap2):
     text = "1/(((k+a)^2 + m) * ((k+b)^2 + m) * (q^2+1) * ((k+q+a)^2+1))"
     kinematics = {"(a-b)^2": gap2, "a.a": 1, "b.b": 1, "m": 1e-12 * gap2}
     try:
-        result = dimreg.integrate(text, kinematics, loops="k,q", method="B", convention="standard", rtol=1e-5)
+        result = dimreg.integrate(
+            text, kinematics, loops="k,q", method="B", convention="standard", rtol=1e-5
+        )
     except dimreg.UnsupportedError as refusal:
         assert gap2 < 1e-24 and "lost in rounding" in str(refusal)
     else:

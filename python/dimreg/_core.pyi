@@ -92,7 +92,12 @@ def convert(
     series: Series, source: str, source_mu: float, dim: int, loops: int, to: str, mu: float, /
 ) -> Series: ...
 def integrate(
-    integrand: Expr, kinematics: _Entries, options: Options, progress: _Progress, executor: _Executor, /
+    integrand: Expr,
+    kinematics: _Entries,
+    options: Options,
+    progress: _Progress,
+    executor: _Executor,
+    /,
 ) -> _Fields: ...
 def run_work(piece: bytes, /) -> bytes: ...
 def integrate_box(

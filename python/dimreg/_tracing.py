@@ -23,7 +23,11 @@ def expression(integrand: object, options: _core.Options, loops_given: bool) -> 
     names = momentum_names(integrand)
     if names is not None and not loops_given:
         usable = all(name.isascii() and name not in ("d", "eps") for name in names)
-        options.loops = names if usable else [*"kqlr", *(f"k{i}" for i in range(5, len(names) + 1))][: len(names)]
+        options.loops = (
+            names
+            if usable
+            else [*"kqlr", *(f"k{i}" for i in range(5, len(names) + 1))][: len(names)]
+        )
     elif names is not None and len(names) != len(options.loops):
         raise InputError(f"the function takes {len(names)} momenta, but loops is {options.loops}")
     return _trace(integrand, options)

@@ -156,7 +156,12 @@ def warn_if_missed(results: Iterable[Result], stacklevel: int) -> None:
 
 
 def _run(
-    integrand: object, kinematics: object, method: str, progress: Progress, settings: Settings, share: Any = None
+    integrand: object,
+    kinematics: object,
+    method: str,
+    progress: Progress,
+    settings: Settings,
+    share: Any = None,
 ) -> Result | list[Result]:
     if "method" in settings:
         raise InputError(f"this function always uses method {method}: call integrate to choose")

@@ -134,13 +134,13 @@ AxisRule::AxisRule(int points) : weights(1), norms{1}, tails{0} {
 }
 
 AxisRule::AxisRule(std::span<const Exponent> exponents, std::size_t points, std::size_t terms,
-                   bool shallow)
+                   std::size_t shallow)
     : poles(static_cast<int>(std::ranges::count(exponents.first(points), 0.0, &Exponent::a))),
-      stretch(std::min(stretch_for(exponents), shallow ? shallow_stretch : HUGE_VAL)) {
+      stretch(std::min(stretch_for(exponents), deepest.at(shallow))) {
     // In xi = exp(-s / stretch) the functions are much like powers, the first of them the weight's.
     const double lead = exponents[0].a;
     const auto gauss = gauss_jacobi(static_cast<int>(points),
-                                    std::clamp(stretch * lead - 1, shallow ? 2.0 : 0.0, 8.0));
+                                    std::clamp(stretch * lead - 1, shallow > 0 ? 2.0 : 0.0, 8.0));
     Vector scales;
     for (std::size_t i = points; i-- > 0;) {
         nodes.push_back(-stretch * std::log(gauss->nodes[i]));

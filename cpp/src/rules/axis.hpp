@@ -26,14 +26,16 @@ struct AxisRule {
     /// [power of eps][node]
     using Weights = std::vector<std::vector<DoubleDouble>>;
     static constexpr std::size_t null_rules = 6;
+    /// The most that an end rule is stretched, for each value of `shallow`.
+    static constexpr std::array<double, 3> deepest = {5, 2.5, 1.8};
 
     /// Gauss's rule on 0 < s < 1.
     explicit AxisRule(int points);
-    /// An end rule for the first `points` of the sorted exponents, with `terms` powers of eps. A
-    /// `shallow` one has its nodes at smaller s, where an integrand may be less noisy, and larger
-    /// weights.
+    /// An end rule for the first `points` of the sorted exponents, with `terms` powers of eps. With
+    /// `shallow` above 0 it has its nodes at smaller s, where an integrand may be less noisy, and
+    /// larger weights.
     AxisRule(std::span<const Exponent> exponents, std::size_t points, std::size_t terms,
-             bool shallow);
+             std::size_t shallow);
 
     std::vector<double> nodes; ///< ascending
     int poles = 0;             ///< the weights start at eps^-poles
@@ -47,9 +49,6 @@ struct AxisRule {
     /// The nodes of an end rule are s = -stretch log(Gauss's).
     double stretch = 1;
 };
-
-/// The most that a shallow rule is stretched.
-inline constexpr double shallow_stretch = 2.5;
 
 /// About as many as there are functions per unit of a, at the start of a sorted list.
 double stretch_for(std::span<const Exponent> exponents);

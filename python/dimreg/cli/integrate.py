@@ -48,7 +48,9 @@ def register(subparsers: Any) -> None:
         help="cut Method B's contour at these radii (0 and inf for none), and show its pieces",
     )
     parser.add_argument("--pieces", action="store_true", help="show Method B's P1, P2 and P3")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="share the sectors with this Dask cluster")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="share the sectors with this Dask cluster"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, with every digit")
     parser.add_argument("--no-progress", action="store_true", help="never show a progress bar")
     parser.set_defaults(run=run)

@@ -18,15 +18,19 @@ def register(subparsers: Any) -> None:
     add("-o", "--output", required=True, metavar="FILE", help="a picture: .png, .pdf or .svg")
     add("-x", metavar="COLUMN", help="the horizontal axis (default: the column with most values)")
     add("--powers", nargs="+", type=int, metavar="K", help="of eps (default: all that occur)")
+    add("--coefficient", metavar="ID", help="the one to draw, of a scan of Aget to Eget")
     add("--log", action="store_true", help="make the horizontal axis logarithmic")
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from ..plots import plot_scan
+    from ..scans.reader import read_scan
 
     try:
-        figure = plot_scan(args.scan, args.x, powers=args.powers, log=args.log)
+        figure = plot_scan(
+            read_scan(args.scan, args.coefficient), args.x, powers=args.powers, log=args.log
+        )
         figure.savefig(args.output)
     except (ImportError, ValueError) as error:  # no matplotlib, or a suffix that it lacks
         raise InputError(str(error)) from None

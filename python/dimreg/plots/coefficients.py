@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._core import InputError
 from ..result_array import ResultArray
+from ..scans.function import COEFFICIENT
 from ..scans.reader import Scan, read_scan
 from .figures import add_legend, new_figure, panels
 
@@ -47,6 +48,15 @@ def plot_scan(
         _checks.refuse("what is plotted", "a scan or the results at an array of points", results)
     if results.failed.all():
         raise InputError("there is no point with a result to plot")
+    if (
+        isinstance(results, Scan)
+        and "rank" in results.job
+        and len(ids := sorted(set(results.inputs[COEFFICIENT]))) > 1
+    ):
+        raise InputError(
+            f"the scan holds several tensor coefficients: choose one, such as {ids[0]}, "
+            "with read_scan(path, id) or --coefficient"
+        )
     name, xs = _abscissa(results, x)
     curves = _curves(results, name, xs)
     shown = _powers(results, powers)

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from .. import _checks
 from .._core import InputError
+from .._pool import open_pool
 from .._progress import DELAY, on_terminal
 from ..api import ConvergenceWarning
 from .columns import per_coefficient
@@ -19,7 +20,6 @@ from .output import open_output
 from .points import open_points
 from .reader import Scan, read_scan
 from .rows import CONVERGED, FAILED, UNCONVERGED, make_format
-from .._pool import open_pool
 from .work import Task, run_here, run_on
 
 PathLike: TypeAlias = str | os.PathLike[str]

@@ -138,5 +138,3 @@ def run_on(
     finally:
         for future in flying:
             future.cancel()
-
-

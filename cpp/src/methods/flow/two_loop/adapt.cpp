@@ -32,7 +32,7 @@ struct Entry {
     std::optional<Clearance> clearance = std::nullopt;
     std::optional<CellSum> sum = std::nullopt;
     double allowed_noise = HUGE_VAL; ///< when it was summed
-    bool shallow = false;            ///< whether its ends have the shallow rules
+    std::size_t shallow = 0;         ///< how often the rules of its ends were made shallower
 
     [[nodiscard]] double noise() const { return largest(sum->noise); }
     [[nodiscard]] double error(std::size_t axis) const { return largest(sum->errors.at(axis)); }
@@ -48,8 +48,7 @@ class Adaptation {
         : integrands_(&integrands), context_(&context), memory_(&memory),
           nodes_(context.runner.threads()), surveyors_(nodes_.size()), charts_(integrands.size()) {
         for (std::size_t i = 0; i < integrands.size(); ++i) {
-            rules_.push_back(
-                {CellRules(integrands[i], context.options, false, memory), std::nullopt});
+            rules_.push_back({CellRules(integrands[i], context.options, 0, memory)});
             for (const MappedCell& mapped : deformed_cells(integrands[i], context)) {
                 entries_.push_back({i, mapped.cell, mapped.clearance});
                 for (const Crossing& crossing : mapped.crossings) {
@@ -67,9 +66,14 @@ class Adaptation {
                 context_->limit());
         }
         std::pair<double, double> mark(HUGE_VAL, 0); // an error, and the work that it took
-        for (;;) {
+        for (Series best;
+             ;) { // a split that goes deeper into an end can add more noise than it removes
             const Series bare = total();
             const Series series = normalised(bare);
+            const bool was_better = !best.values().empty() &&
+                                    3 * error_of(best) < error_of(series) &&
+                                    error_of(bare) < 10 * noise_;
+            best = was_better ? best : series;
             const double error = error_of(bare);
             const auto work = static_cast<double>(context_->runner.evaluations());
             context_->runner.show(series[series.order()], error_of(series));
@@ -96,13 +100,13 @@ class Adaptation {
                 error <= allowed ? std::vector<Entry>() : choose(allowed, parents);
             if (parts.empty() || (work > patience * mark.second && entries_.size() > 1000) ||
                 entries_.size() > most_cells) {
-                return stalled(series, allowed);
+                return stalled(best, allowed);
             }
             const bool complete = evaluate(parts, std::pow(std::min(error / allowed, 1e12), 0.12));
             replace(parents, std::move(parts));
             if (!complete) {
-                const Series best = normalised(total());
-                return finish(best, context_->is_met(best) ? Cause::met : context_->limit());
+                const Series last = normalised(total());
+                return finish(last, context_->is_met(last) ? Cause::met : context_->limit());
             }
         }
     }
@@ -116,7 +120,7 @@ class Adaptation {
 
   private:
     [[nodiscard]] const CellRules& rules_of(const Entry& entry) const {
-        return *rules_[entry.diagram].at(entry.shallow ? 1 : 0);
+        return *rules_[entry.diagram].at(entry.shallow);
     }
 
     /// About the evaluations of one cell.
@@ -167,7 +171,7 @@ class Adaptation {
             const double limit = std::isinf(entry.allowed_noise)
                                      ? noise * 0x1p50
                                      : std::max(entry.allowed_noise * 4, noise * 16);
-            return !entry.shallow && entry.noise() > limit &&
+            return entry.shallow + 1 < AxisRule::deepest.size() && entry.noise() > limit &&
                    std::max(rules.of(entry.cell, 0).stretch, rules.of(entry.cell, 1).stretch) > 1.5;
         };
         const auto sharpens = [&](const Entry& entry) {
@@ -200,16 +204,17 @@ class Adaptation {
             const Entry& entry = entries_[index];
             const double least =
                 std::min(open[count - 1].first, std::max(entry.error(0), entry.error(1)));
-            const std::vector<Cell> cells =
-                entry.cell.split({!sharpens(entry) && entry.error(0) >= least,
-                                  !sharpens(entry) && entry.error(1) >= least});
+            const std::vector<Cell> cells = entry.cell.split(
+                {!sharpens(entry) && entry.error(0) >= least,
+                 !sharpens(entry) && entry.error(1) >= least},
+                entry.shallow > 1 ? 1 : HUGE_VAL); // noise grows fast with the depth
             const double own = sharpens(entry)                   ? noise / 16
                                : std::isinf(entry.allowed_noise) ? noise
                                                                  : noise / 16;
-            const bool shallow = entry.shallow || drowns(entry);
-            if (shallow && !rules_[entry.diagram][1]) {
-                rules_[entry.diagram][1].emplace((*integrands_)[entry.diagram], context_->options,
-                                                 true, *memory_);
+            const std::size_t shallow = entry.shallow + (drowns(entry) ? 1 : 0);
+            if (!rules_[entry.diagram].at(shallow)) {
+                rules_[entry.diagram].at(shallow).emplace((*integrands_)[entry.diagram],
+                                                          context_->options, shallow, *memory_);
             }
             for (const Cell& cell : cells) {
                 parts.push_back({entry.diagram, cell,
@@ -241,6 +246,7 @@ class Adaptation {
         std::vector<Wide> sums(terms);
         std::vector<double> errors(terms);
         quiet_size_ = 0;
+        noise_ = 0;
         for (const Entry& entry : entries_) {
             const CellSum& sum = *entry.sum;
             double size = 0;
@@ -252,6 +258,7 @@ class Adaptation {
                                     : HUGE_VAL;
                 size = std::max(size, finite ? std::abs(sum.values[k]) : 0);
             }
+            noise_ += entry.noise();
             quiet_size_ += 10 * entry.noise() < size ? size : 0;
         }
         std::vector<Complex> values(terms);
@@ -314,12 +321,13 @@ class Adaptation {
     const std::vector<BranchIntegrand>* integrands_;
     Context* context_;
     Memory* memory_;
-    std::vector<std::array<std::optional<CellRules>, 2>> rules_; ///< the usual and the shallow
+    std::vector<std::array<std::optional<CellRules>, AxisRule::deepest.size()>> rules_;
     std::vector<Nodes> nodes_;
     std::vector<Surveyor> surveyors_;
     std::vector<Entry> entries_;
     std::vector<Chart> charts_;
     double quiet_size_ = 0; ///< the summed sizes of the cells that are more than their noise
+    double noise_ = 0;      ///< of all cells
     double pace_ = 1;       ///< the evaluations that were spent, over those that `cost` foresaw
 };
 

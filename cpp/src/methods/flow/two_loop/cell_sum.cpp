@@ -18,12 +18,12 @@ struct KeptRule {
     std::vector<Exponent> exponents; ///< none for a panel
     std::size_t points;
     std::size_t terms;
-    bool shallow;
+    std::size_t shallow;
     AxisRule rule;
 };
 
 std::shared_ptr<const AxisRule> rule_for(std::span<const Exponent> exponents, std::size_t points,
-                                         std::size_t terms, bool shallow, Memory& memory) {
+                                         std::size_t terms, std::size_t shallow, Memory& memory) {
     const auto kept = memory.get<KeptRule>(
         [&](const KeptRule& rule) {
             return rule.points == points && rule.terms == terms && rule.shallow == shallow &&
@@ -100,10 +100,10 @@ template <class T> std::vector<T> aligned(std::vector<T> series, int poles) {
 
 } // namespace
 
-CellRules::CellRules(const BranchIntegrand& integrand, const Options& options, bool shallow,
+CellRules::CellRules(const BranchIntegrand& integrand, const Options& options, std::size_t shallow,
                      Memory& memory) {
     const auto points = static_cast<std::size_t>(panel_points(options));
-    panel = rule_for({}, points, 1, false, memory);
+    panel = rule_for({}, points, 1, 0, memory);
     std::ptrdiff_t poles = 0;
     for (const End& end : integrand.ends) {
         poles = std::max(poles, std::ranges::count(end.exponents, 0.0, &Exponent::a));
@@ -120,7 +120,7 @@ CellRules::CellRules(const BranchIntegrand& integrand, const Options& options, b
         ends.push_back(rule_for(
             std::span(end.exponents)
                 .first(count + 8 < end.exponents.size() ? count + 8 : end.exponents.size()),
-            count, terms, shallow && stretch > 1.5, memory));
+            count, terms, stretch > 1.5 ? shallow : 0, memory));
     }
 }
 

@@ -27,7 +27,7 @@ struct CellSum {
 
 /// The rules for the cells of one diagram.
 struct CellRules {
-    CellRules(const BranchIntegrand& integrand, const Options& options, bool shallow,
+    CellRules(const BranchIntegrand& integrand, const Options& options, std::size_t shallow,
               Memory& memory);
 
     [[nodiscard]] const AxisRule& of(const Cell& cell, std::size_t axis) const {

@@ -134,13 +134,15 @@ Cell::Place Cell::corner(std::size_t index) const {
     return {at(sides[0], index % 2 == 1), at(sides[1], index >= 2)};
 }
 
-std::vector<Cell> Cell::split(std::array<bool, 2> axes) const {
+std::vector<Cell> Cell::split(std::array<bool, 2> axes, double step) const {
     std::vector<Cell> parts = {*this};
     for (std::size_t axis = 0; axis < 2; ++axis) {
         for (std::size_t i = axes.at(axis) && sides.at(axis).can_split() ? parts.size() : 0;
              i-- > 0;) {
             Cell far = parts[i];
-            far.sides.at(axis).low = parts[i].sides.at(axis).high = sides.at(axis).middle();
+            const Side& side = sides.at(axis);
+            far.sides.at(axis).low = parts[i].sides.at(axis).high =
+                std::min(side.middle(), side.is_end() ? side.low + step : HUGE_VAL);
             parts.push_back(far);
         }
     }

@@ -86,8 +86,8 @@ struct Cell {
         return u;
     }
 
-    /// The two or four cells that it falls into, or itself.
-    [[nodiscard]] std::vector<Cell> split(std::array<bool, 2> axes) const;
+    /// The two or four cells that it falls into, or itself. An end loses at most `step`.
+    [[nodiscard]] std::vector<Cell> split(std::array<bool, 2> axes, double step = HUGE_VAL) const;
     /// Something bilinear on this cell, at the corners of a part of it.
     template <class T>
     [[nodiscard]] Corners<T> restricted(const Corners<T>& values, const Cell& part) const {

@@ -91,7 +91,8 @@ Result two_loop(const Analysis& analysis, Context& context, Memory& memory,
     // Reduced terms may cancel each other, and a contour may have gone too far to stay on its
     // sheet.
     const bool cancels =
-        reduces && (first.cause == Cause::rounding ||
+        reduces && ((first.cause == Cause::rounding &&
+                     !(error_of(first.series) < 1e-4 * first.series.largest())) ||
                     (first.cause == Cause::cancels && first.series.largest_error() > 0));
     if (!cancels && first.cause != Cause::stalled) {
         return first;
