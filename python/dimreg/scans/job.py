@@ -162,7 +162,7 @@ def _from_fields(
         decisive = prepared.options
     threads = options.get("threads")
     threads = None if threads is None else _checks.integer(threads, "threads")
-    unlisted = {name: options[name] for name in ("max_seconds", "deformation") if name in options}
+    unlisted = {name: x for name, x in options.items() if name in ("max_seconds", "deformation")}
     return Job(integrand, prepared.kinematics, decisive, threads, unlisted), grid, points
 
 
