@@ -75,6 +75,7 @@ Symanzik::Symanzik(std::span<const std::size_t> chosen, const Expanded& terms,
         lines.push_back(&terms.lines[index]);
     }
     std::vector<Externals::Weights> products;
+    products.reserve(n * n);
     for (std::size_t i = 0; i < n * n; ++i) {
         products.push_back(externals.weights(lines[i / n]->shift, lines[i % n]->shift));
     }

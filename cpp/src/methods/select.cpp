@@ -205,6 +205,7 @@ Result solve(Bound integrand, const Options& options, Memory& memory) {
     Context context(options, loops);
     const Analysis analysis = analyse(std::move(integrand));
     std::vector<Task> parts;
+    parts.reserve(analysis.products.size());
     for (const Product& product : analysis.products) {
         parts.push_back(task_for(analysis, product, memory));
     }

@@ -245,7 +245,7 @@ class Allocation {
             history_[history_.size() - std::min<std::size_t>(history_.size(), 3)];
         return work < earlier_work + 1.5 || !std::isfinite(earlier_error - error)
                    ? usual_rate
-                   : std::clamp((earlier_error - error) / (work - earlier_work), 0.5, 2.5);
+                   : std::clamp((earlier_error - error) / (work - earlier_work), 0.75, 2.5);
     }
 
     [[nodiscard]] bool has_stalled() const {
@@ -259,7 +259,8 @@ class Allocation {
     }
 
     Series total() {
-        const auto terms = static_cast<std::size_t>(context_->options.order - lowest_ + 1);
+        const auto terms =
+            static_cast<std::size_t>(std::ptrdiff_t{context_->options.order} - lowest_ + 1);
         std::vector<Complex> values(terms);
         std::vector<double> deviations(terms);
         std::vector<double> errors(terms);

@@ -16,6 +16,7 @@ double pilot_variance(const Integral& integral, Sampler& sampler) {
     const std::size_t count = integral.decomposition->sectors.size();
     const std::size_t used = std::min(count, pilot_sectors);
     std::vector<Request> requests;
+    requests.reserve(used);
     for (std::size_t i = 0; i < used; ++i) {
         requests.push_back({&integral, i * count / used, sampler.first_level(),
                             cost_of(integral, i * count / used)});

@@ -34,9 +34,9 @@ class Jet {
     Jet(double value) : Jet(Lanes(value)) {} // NOLINT(google-explicit-constructor)
     explicit Jet(const Lanes& value);
     Jet(const Jet& other) { *this = other; }
-    Jet(Jet&& other) noexcept { *this = other; }
+    Jet(Jet&& other) noexcept { *this = std::move(other); }
     Jet& operator=(const Jet& other);
-    Jet& operator=(Jet&& other) noexcept { return *this = other; }
+    Jet& operator=(Jet&& other) noexcept { return *this = std::as_const(other); }
     ~Jet() = default;
 
     Lanes& operator[](std::size_t i) { return storage_.coefficients[i]; }

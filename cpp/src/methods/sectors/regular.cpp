@@ -66,7 +66,7 @@ template <class Z> void make_room(std::vector<Z>& values, std::size_t size) {
 
 // The same operations for real and complex numbers, and for jets of either.
 
-const Lanes& head(const Lanes& x) { return x; }
+Lanes head(const Lanes& x) { return x; }
 const Lanes& head(const Jet& x) { return x[0]; }
 template <class T> Cx<Lanes> head(const Cx<T>& z) { return {head(z.re), head(z.im)}; }
 Jet as_jet(const Lanes& x) { return Jet(x); }

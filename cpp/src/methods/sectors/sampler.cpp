@@ -35,6 +35,7 @@ Estimate estimate_of(const Request& request, const Tally& tally, double size) {
     made.values.resize(made.roundings.size());
     made.deviations.resize(made.roundings.size());
     std::vector<Series> all;
+    all.reserve(shifts);
     for (std::size_t shift = 0; shift < shifts; ++shift) {
         all.push_back(
             integral.converted(std::span(tally.sums).subspan(shift * length, length), weight));
@@ -114,6 +115,7 @@ std::vector<Estimate> Sampler::sample(std::span<const Request> requests) {
     flush(batch, tallies);
     busy += before - seconds_left();
     std::vector<Estimate> estimates;
+    estimates.reserve(unfinished_);
     for (std::size_t i = 0; i < unfinished_; ++i) {
         estimates.push_back(
             estimate_of(requests[i], tallies[i], static_cast<double>(size_of(requests[i]))));

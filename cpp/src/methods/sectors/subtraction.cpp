@@ -48,7 +48,7 @@ std::array<std::vector<Degrees>, 3> degrees_in(const std::vector<Degrees>& rays,
     return all;
 }
 
-const Lanes& coefficient(const Lanes& x, std::size_t /*index*/) { return x; }
+Lanes coefficient(const Lanes& x, std::size_t /*index*/) { return x; }
 const Lanes& coefficient(const Jet& x, std::size_t index) { return x[index]; }
 
 } // namespace

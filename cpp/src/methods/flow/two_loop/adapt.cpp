@@ -60,7 +60,8 @@ class Adaptation {
 
     Result run() {
         if (!evaluate(entries_, 3)) {
-            const auto terms = static_cast<std::size_t>(context_->options.order + deepest_pole + 1);
+            const int count = context_->options.order + deepest_pole + 1;
+            const auto terms = static_cast<std::size_t>(count);
             return finish(
                 {-deepest_pole, std::vector<Complex>(terms), std::vector(terms, HUGE_VAL)},
                 context_->limit());

@@ -128,7 +128,8 @@ CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const
                  const Clearance& clearance, double allowed_noise, Nodes& nodes, Context& context) {
     const std::array axes = {&rules.of(cell, 0), &rules.of(cell, 1)};
     const int poles = integrand.plan->poles + axes[0]->poles + axes[1]->poles;
-    const auto length = static_cast<std::size_t>(context.options.order + poles + 1);
+    const auto length =
+        static_cast<std::size_t>(context.options.order) + static_cast<std::size_t>(poles) + 1;
     const auto first = static_cast<std::size_t>(std::max(poles - deepest_pole, 0));
     nodes.evaluate(integrand, cell, axes, length, allowed_noise, context);
 

@@ -125,7 +125,7 @@ void Inner<R>::evaluate(const BranchIntegrand& integrand, const std::array<Z, 3>
             raised(about.j < 0 ? R(unit) : reciprocal(R(unit)), std::abs(about.j), R(1));
         Z weight = values.weight(polynomial.template at<R>(monomials_), answer) *
                    times_two_to(power, -about.poles);
-        const auto shift = static_cast<std::size_t>(plan.poles - about.poles + eps);
+        const auto shift = static_cast<std::size_t>(std::ptrdiff_t{plan.poles} - about.poles + eps);
         for (std::size_t k = shift; k < length;
              ++k, weight = weight + weight) { // the core's eps is 2 eps
             series[k] += values[answer.target][k - shift] * weight;

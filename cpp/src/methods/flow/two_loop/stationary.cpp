@@ -58,6 +58,7 @@ class Elimination {
         Minors<Form> minors(n + 1, Form::monomial({}));
         for (std::size_t a = 0; a < n; ++a) {
             std::vector<Form> row;
+            row.reserve(n);
             for (const std::size_t other : free_) {
                 row.push_back(curvature(free_[a], other));
             }
