@@ -41,6 +41,7 @@ void bind_expr(py::module_& module) {
             "__pow__", +[](Operand a, Operand b) { return pow(a, b); })
         .def(
             "exp", +[](Operand a) { return exp(a); })
+        .def("gamma", &gamma_function)
         .def("log", +[](Operand a) { return log(a); });
 
     module.def("parse", &parse);

@@ -53,6 +53,8 @@ Kinematics to_kinematics(const py::list& entries) {
         if (py::isinstance<py::tuple>(value)) {
             kinematics.emplace_back(entry[0].cast<std::string>(),
                                     value.cast<std::vector<double>>());
+        } else if (py::isinstance<py::str>(value)) {
+            kinematics.emplace_back(entry[0].cast<std::string>(), value.cast<std::string>());
         } else {
             kinematics.emplace_back(entry[0].cast<std::string>(), value.cast<Complex>());
         }

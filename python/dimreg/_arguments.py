@@ -6,10 +6,11 @@ from typing import Annotated, Any, NamedTuple, TypeAlias, TypedDict, get_args
 
 from . import _checks, _core
 from ._core import InputError
+from ._definitions import find_uses, number_or_text
 from .symbolic import Vector, components_of
 
 Kinematics: TypeAlias = Mapping[str, Any]
-Entries: TypeAlias = list[tuple[str, complex | tuple[float, ...]]]
+Entries: TypeAlias = list[tuple[str, complex | str | tuple[float, ...]]]
 
 
 def _loop_names(loops: object, what: str) -> list[str]:
@@ -128,8 +129,9 @@ def refuse_misplaced_options(
     """Such an entry would be ignored, and the value be that of another integral."""
     for key, _ in entries:
         if key in _HINTS and key not in settings:
-            uses, _names = _core.find_uses(expr, options.loops, [key], [True])
-            if uses == ["unused"]:
+            values = dict(entries)
+            uses, _names = find_uses(expr, options.loops, [*values], [False] * len(values), values)
+            if uses[[*values].index(key)] == "unused":
                 raise InputError(
                     f"{key!r} stands among the kinematics, where it has no effect: it is an "
                     f"option, so give it as a keyword or as --{key.replace('_', '-')}, "
@@ -144,11 +146,11 @@ def _is_plain(key: object, value: Any) -> bool:
     return plain and type(key) is str and key.isascii()
 
 
-def _checked_entry(key: object, value: object) -> tuple[str, complex | tuple[float, ...]]:
+def _checked_entry(key: object, value: object) -> tuple[str, complex | str | tuple[float, ...]]:
     name = _checks.text(key, "a key of the kinematics")
     what = f"the value of {name!r}"
     if isinstance(value, Vector | list | tuple) or _checks.rank(value):
         return name, components_of(value, what)
     if isinstance(value, str):
-        return name, _checks.constant(value, what)
+        return name, number_or_text(value, what)
     return name, _checks.number(value, what)

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
-from typing import Any, Unpack
+from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from ._arguments import (
     refuse_misplaced_options,
 )
 from ._core import InputError
+from ._definitions import find_uses, number_or_text
 from ._progress import Progress, Reporter
 from ._tracing import expression
 from .api import ConvergenceWarning, Integrand
@@ -25,6 +26,8 @@ from .black_box import BlackBox
 from .result_array import ResultArray
 from .symbolic import Vector, components_of
 
+_Layout: TypeAlias = tuple[tuple[str, int | str], ...]
+"""Each key with its length as a vector, with 0 for a number, or with its text."""
 _LAYOUTS = 16  # how many sets of keys an integral remembers
 
 
@@ -85,7 +88,13 @@ class Prepared:
         values = {**(kinematics or {}), **scalars}
         # A dict may serve several integrals, but a keyword or an option is meant for this one.
         if meant := [key for key in values if key in scalars or key in self.options]:
-            unused = self._unused(tuple(key for key in values if isinstance(key, str)))
+            unused = self._unused(
+                tuple(
+                    (key, value if isinstance(value, str) else 0)
+                    for key, value in values.items()
+                    if isinstance(key, str)
+                )
+            )
             for key in (key for key in meant if key in unused):
                 if key in self.options:
                     raise InputError(f"{key!r} is an option: give it to prepare, not to a call")
@@ -113,12 +122,15 @@ class Prepared:
         """Raises what these keys of one point would raise, whatever their values."""
         self._layout(_lengths(self._merged(kinematics)))
 
-    def uses(self, keys: Sequence[str], numbers: Sequence[bool]) -> tuple[list[str], list[str]]:
+    def uses(
+        self, keys: Sequence[str], numbers: Sequence[bool], values: Kinematics | None = None
+    ) -> tuple[list[str], list[str]]:
         """For each key "scalar", "vector", "either" or "unused"; and the names that lack a key.
 
-        `numbers` tells which keys are known to be scalars.
+        `numbers` tells which keys are known to be scalars. `values` replace the fixed kinematics.
         """
-        return _core.find_uses(self._expr, self._options.loops, keys, numbers)
+        values = self.kinematics if values is None else values
+        return find_uses(self._expr, self._options.loops, keys, numbers, values)
 
     def _merged(self, kinematics: Kinematics) -> dict[str, Any]:
         given = {
@@ -127,18 +139,16 @@ class Prepared:
         }
         return replaced(self.kinematics, given)
 
-    def _find_unused(self, keys: tuple[str, ...]) -> set[str]:
-        keys = tuple(replaced(self.kinematics, dict.fromkeys(keys)))
-        uses, _ = self.uses(keys, [False] * len(keys))
-        return {key for key, use in zip(keys, uses, strict=True) if use == "unused"}
+    def _find_unused(self, given: _Layout) -> set[str]:
+        values = replaced(self.kinematics, dict(given))
+        uses, _ = self.uses([*values], [False] * len(values), values)
+        return {key for key, use in zip(values, uses, strict=True) if use == "unused"}
 
-    def _blocks(
-        self, values: Mapping[str, Any]
-    ) -> tuple[tuple[tuple[str, int], ...], dict[str, NDArray[Any]]]:
+    def _blocks(self, values: Mapping[str, Any]) -> tuple[_Layout, dict[str, NDArray[Any]]]:
         """Each key's length as a vector or 0, and its numbers with one point's on the last axis."""
         longest = max(self._options.dim, 4)
         numbers = [not _may_be_vector(value, longest) for value in values.values()]
-        uses, undefined = self.uses(list(values), numbers)
+        uses, undefined = self.uses(list(values), numbers, values)
         if undefined:
             raise InputError(f"unknown name {undefined[0]!r}: give its value in the kinematics")
         arrays = {
@@ -148,8 +158,12 @@ class Prepared:
         }
         if set(arrays.values()) == {"unused"}:
             raise InputError(f"the integral does not depend on {next(iter(arrays))!r}")
-        lengths, blocks = [], {}
+        lengths: list[tuple[str, int | str]] = []
+        blocks = {}
         for (key, value), use in zip(values.items(), uses, strict=True):
+            if isinstance(value, str):
+                lengths.append((key, value))
+                continue
             array = np.asarray(value)
             if arrays.get(key) == "unused":
                 _solve(self._expr, self._options, ((key, 0),))  # refuses what is no key at all
@@ -179,20 +193,21 @@ def _meaning(key: str) -> str:
     return _core.canonical_key(key)
 
 
-def _solve(
-    expr: _core.Expr, options: _core.Options, lengths: tuple[tuple[str, int], ...]
-) -> _core.Prepared:
+def _solve(expr: _core.Expr, options: _core.Options, lengths: _Layout) -> _core.Prepared:
     """Solves the kinematic equations for a set of keys."""
-    entries: Entries = [(key, (0.0,) * length if length else 0j) for key, length in lengths]
+    entries: Entries = [
+        (key, length if isinstance(length, str) else (0.0,) * length or 0j)
+        for key, length in lengths
+    ]
     return _core.Prepared(expr, entries, options)
 
 
 def _numbers(value: object, what: str) -> Any:
-    """A complex number, a tuple for what is certainly one vector, or else an array."""
+    """A complex number, text, a tuple for what is certainly one vector, or else an array."""
     if isinstance(value, Vector):
         return components_of(value, what)
     if isinstance(value, str):
-        return _checks.constant(value, what)
+        return number_or_text(value, what)
     if not isinstance(value, list | tuple | range) and not _checks.rank(value):
         return _checks.number(value, what)
     if isinstance(value, list | tuple) and value and isinstance(value[0], Vector):
@@ -201,11 +216,14 @@ def _numbers(value: object, what: str) -> Any:
 
 
 def _flat(value: Any) -> tuple[complex, ...]:
-    return value if isinstance(value, tuple) else (value,)
+    return () if isinstance(value, str) else value if isinstance(value, tuple) else (value,)
 
 
-def _lengths(values: Mapping[str, Any]) -> tuple[tuple[str, int], ...]:
-    return tuple((key, len(v) if isinstance(v, tuple) else 0) for key, v in values.items())
+def _lengths(values: Mapping[str, Any]) -> _Layout:
+    return tuple(
+        (key, len(v) if isinstance(v, tuple) else v if isinstance(v, str) else 0)
+        for key, v in values.items()
+    )
 
 
 def _may_be_vector(value: object, longest: int) -> bool:

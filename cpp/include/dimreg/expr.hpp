@@ -40,11 +40,13 @@ Expr operator-(const Expr& a);
 Expr operator*(const Expr& a, const Expr& b);
 Expr operator/(const Expr& a, const Expr& b);
 Expr dot(const Expr& a, const Expr& b);
-/// The exponent is a real constant. An even power of a vector is a power of its square.
+/// The exponent is a + b eps. An even power of a vector is a power of its square.
 Expr pow(const Expr& base, const Expr& exponent);
 Expr sqrt(const Expr& a);
 Expr exp(const Expr& a);
 Expr log(const Expr& a);
+/// Euler's Gamma function of a + b eps.
+Expr gamma_function(const Expr& a);
 
 /// Reads UTF-8 text such as "k.p / ((k+p)^2 + m2)". Throws InputError, pointing at the place.
 Expr parse(std::string_view text);

@@ -31,7 +31,8 @@ std::vector<double> run_work(std::span<const double> work);
 /// An integral whose text is read, and whose kinematic equations are solved, once for many points.
 class Prepared {
   public:
-    /// Only the keys of `layout` matter, and which of them are vectors of what length.
+    /// Only the keys of `layout` matter, which of them are vectors of what length, and the text of
+    /// those that are given in terms of others. These take no number of a point.
     Prepared(const Expr& integrand, const Kinematics& layout, Options options = {});
 
     /// The numbers per point: one per scalar or product of the layout, and one per component

@@ -14,6 +14,16 @@
 namespace dimreg {
 namespace {
 
+template <class Change> void each_series(Result& result, Change change) {
+    change(result.series);
+    if (result.pieces) {
+        Pieces& pieces = *result.pieces;
+        for (Series* piece : {&pieces.segment, &pieces.outer, &pieces.inner, &pieces.transverse}) {
+            change(*piece);
+        }
+    }
+}
+
 /// Runs `compute` through eps^0 at least, then cuts its results to the order asked for. Poles
 /// that vanish are then judged against the finite part, not against themselves.
 template <class Compute>
@@ -24,18 +34,11 @@ std::vector<Result> through_order(const Options& options, Compute compute) {
     Options finite = options;
     finite.order = 0;
     std::vector<Result> results = compute(finite);
-    const auto cut = [&](Series& series) {
-        series = series.window(series.lowest(), options.order);
-    };
+
     for (Result& result : results) {
-        cut(result.series);
-        if (result.pieces) {
-            Pieces& pieces = *result.pieces;
-            for (Series* piece :
-                 {&pieces.segment, &pieces.outer, &pieces.inner, &pieces.transverse}) {
-                cut(*piece);
-            }
-        }
+        each_series(result, [&](Series& series) {
+            series = series.window(series.lowest(), options.order);
+        });
     }
     return results;
 }
@@ -70,11 +73,25 @@ Result Prepared::operator()(std::span<const Complex> point, const Options& optio
     }
     validate(options, static_cast<int>(options.loops.size()));
     Bound bound = bind_point(state_->integrand, state_->layout, point, options);
-    return std::move(through_order(options, [&](const Options& chosen) {
+    const int poles = bound.eps_poles;
+    const double rounding = bound.factor_rounding;
+    const auto compute = [&](const Options& chosen) {
         std::vector<Result> results;
         results.push_back(solve(std::move(bound), chosen, *state_->memory));
         return results;
-    })[0]);
+    };
+    if (rounding == 0) {
+        return std::move(through_order(options, compute)[0]);
+    }
+    Options deeper = options;
+    deeper.order += poles;
+    Result result = std::move(through_order(deeper, compute)[0]);
+    each_series(result, [&](Series& series) {
+        std::vector<double> errors = series.errors();
+        std::ranges::for_each(errors, [&](double& error) { error += rounding * series.largest(); });
+        series = {series.lowest() - poles, series.values(), std::move(errors)};
+    });
+    return result;
 }
 
 Result integrate(const Expr& integrand, const Kinematics& kinematics, const Options& options) {

@@ -7,6 +7,9 @@
 #include <utility>
 
 #include "dimreg/limits.hpp"
+#include "integrand/couplings.hpp"
+#include "integrand/eps_factors.hpp"
+#include "kinematics/frame.hpp"
 #include "series/measure.hpp"
 #include "support/text.hpp"
 
@@ -27,6 +30,7 @@ struct Part {
 struct Value {
     Term scalar;
     std::vector<Part> parts = {};
+    int i0 = 0; ///< the sign of the i0 that was written into a line or a constant
 
     [[nodiscard]] bool is_vector() const { return !parts.empty(); }
 };
@@ -73,17 +77,21 @@ class Binder {
         : bound_(&bound), graph_(&bound.graph), layout_(&layout), point_(point),
           options_(&options) {}
 
-    Term scalar(const Pointer& node, const char* role) {
-        const Value value = visit(node);
+    Term scalar(const Pointer& node, const char* role) { return not_vector(node, role).scalar; }
+
+    bool has_products = false; ///< whether anything so far has held a product of vectors
+
+  private:
+    Value not_vector(const Pointer& node, const char* role) {
+        Value value = visit(node);
         if (value.is_vector()) {
             refuse(role, " is a vector: square it, or take its product with another, as in k.p");
         }
-        return value.scalar;
+        return value;
     }
 
-  private:
-    Value visit(const Pointer& node) {
-        const bool shared = node.use_count() > 1 && node->left;
+    Value visit(const Pointer& node, bool is_definition = false) {
+        const bool shared = is_definition || (node.use_count() > 1 && node->left);
         if (const auto entry = shared ? shared_.find(node.get()) : shared_.end();
             entry != shared_.end()) {
             return entry->second;
@@ -125,7 +133,11 @@ class Binder {
         case Kind::exp:
             return {graph_->exp(scalar(node.left, "the argument of exp"))};
         case Kind::log:
-            return {logarithm(scalar(node.left, "the argument of log"))};
+            return {logarithm(not_vector(node.left, "the argument of log"))};
+        case Kind::gamma:
+            const auto [a, b] =
+                linear_in_eps(scalar(node.left, "the argument of Gamma"), "the argument of Gamma");
+            return {graph_->gamma(a, b)};
         }
         refuse("unknown kind of expression");
     }
@@ -148,6 +160,9 @@ class Binder {
             if (meaning->kind == Layout::Meaning::Kind::external) {
                 return external(meaning->index);
             }
+            if (meaning->kind == Layout::Meaning::Kind::defined) {
+                return visit(layout_->definition(meaning->index).node(), true);
+            }
             Value value = zero_vector();
             value.parts[0].loops.at(meaning->index) = 1;
             return value;
@@ -155,34 +170,88 @@ class Binder {
         if (name == "eps") {
             return {scaled(graph_->eps(), eps_ratio(options_->convention))};
         }
-        if (name == "d") {
+        if (name == "d" || name == "D") {
             return {graph_->add(Graph::constant(options_->dim), scaled(graph_->eps(), -2))};
         }
-        if (name == "pi") {
-            return {Graph::constant(std::numbers::pi)};
+        if (name == "pi" || name == "Pi" || name == "EulerGamma") {
+            return {
+                Graph::constant(name == "EulerGamma" ? std::numbers::egamma : std::numbers::pi)};
+        }
+        if (name == "I" || name == "i") {
+            return {Graph::constant(Complex(0, 1))};
+        }
+        if (name == "i0") {
+            return {{}, {}, 1};
         }
         refuse("unknown name '", name, "': give its value in the kinematics, or ", name, ".", name,
                " and its other products if it is a vector, or list it in `loops`");
     }
 
+    [[nodiscard]] bool is_built_in(const Syntax& node, std::string_view name) const {
+        return node.kind == Kind::symbol && node.name == name &&
+               layout_->find(node.name) == nullptr;
+    }
+
+    /// Whether the node is i*eps or i*0, in either order.
+    [[nodiscard]] bool looks_like_i0(const Syntax& node) const {
+        const auto are = [&](const Syntax& unit, const Syntax& small) {
+            return (is_built_in(unit, "i") || is_built_in(unit, "I")) &&
+                   (is_built_in(small, "eps") ||
+                    (small.kind == Kind::number && small.number == 0.0));
+        };
+        return node.kind == Kind::multiply &&
+               (are(*node.left, *node.right) || are(*node.right, *node.left));
+    }
+
+    /// A sum with the i0 that was written into it, which only a linear line and a constant keep.
+    Value with_i0(const Term& sum, int i0) const {
+        if (sum.is_constant() || graph_->is_linear(sum.node)) {
+            return {sum, {}, i0};
+        }
+        if (!bound_->line(sum.node)) {
+            refuse("i0 belongs in a line, as in k^2 - m2 + i0 or 2*k.v - i0");
+        }
+        if (i0 * sum.coefficient.re.hi > 0) {
+            refuse("the i0 of ", bound_->describe(sum.node),
+                   " is not the causal one: a quadratic line is k^2 - m2 + i0 with metric "
+                   "\"minkowski\", and k^2 + m2 - i0 with \"euclidean\"");
+        }
+        return {sum};
+    }
+
     Value sum(const Syntax& node) {
         std::vector<Term> terms;
+        std::vector<Term> suspects; // such as i*eps, which is an i0 in a line and itself elsewhere
+        int written = 0;
+        int suspected = 0;
         Value total;
         for (const auto& [operand, minus] : operands(node, Kind::add, Kind::subtract)) {
             const Value value = visit(*operand);
+            const bool is_suspect = looks_like_i0(**operand);
+            (is_suspect ? suspected : written) += (minus ? -1 : 1) * (is_suspect ? 1 : value.i0);
             if (!value.is_vector() && !value.scalar.is_zero()) {
-                terms.push_back(minus ? scaled(value.scalar, -1) : value.scalar);
+                (is_suspect ? suspects : terms)
+                    .push_back(minus ? scaled(value.scalar, -1) : value.scalar);
             }
             for (const Part& part : value.parts) {
                 add_part(total, part, {minus ? -1 : 1, part.node});
             }
         }
-        if (total.is_vector() && !terms.empty()) {
+        if (total.is_vector() && !(terms.empty() && suspects.empty())) {
             refuse("the integrand adds a vector to a number: square the vector, as in (k+p)^2 + ",
                    "m2. A name counts as a vector if it occurs in a product or square among ",
                    "the keys of the kinematics");
         }
-        return total.is_vector() ? total : Value{graph_->sum(terms)};
+        if (total.is_vector()) {
+            return total;
+        }
+        const Term made = graph_->sum(terms);
+        if (!suspects.empty() && (*graph_)[made.node].kind != Node::Kind::affine) {
+            suspects.push_back(made);
+            return {graph_->sum(suspects)};
+        }
+        written += suspected;
+        return written == 0 ? Value{made} : with_i0(made, written > 0 ? 1 : -1);
     }
 
     /// Adds the direction of `part` times `factor`.
@@ -215,27 +284,70 @@ class Binder {
         return total;
     }
 
+    /// Whether a linear line was given the other i0 than it would carry as it stands.
+    [[nodiscard]] bool is_flipped(const Value& value) const {
+        return value.i0 == (bound_->minkowski ? -1 : 1) && !value.scalar.is_constant();
+    }
+
+    /// A whole power, with the written i0.
+    Term raised(const Value& base, double n) {
+        if (base.i0 != 0 && base.scalar.is_zero() && n < 0) {
+            refuse("the integrand divides by i0 alone");
+        }
+        return is_flipped(base) && n < 0 ? scaled(graph_->power(scaled(base.scalar, -1), n),
+                                                  std::fmod(n, 2) == 0 ? 1 : -1)
+                                         : graph_->power(base.scalar, n);
+    }
+
     Value product(const Syntax& node) {
         std::vector<Term> terms;
-        Value vector;
+        std::vector<Value> vectors;
+        Value line; // with an i0
         for (const auto& [operand, inverted] : operands(node, Kind::multiply, Kind::divide)) {
             Value value = visit(*operand);
-            if (!value.is_vector()) {
-                terms.push_back(graph_->power(value.scalar, inverted ? -1 : 1));
-            } else if (inverted || vector.is_vector()) {
+            if (!value.is_vector() && value.i0 != 0 && line.i0 == 0 && !inverted) {
+                line = std::move(value);
+            } else if (!value.is_vector()) {
+                terms.push_back(inverted ? raised(value, -1) : as_factor(value, terms));
+            } else if (inverted || vectors.size() == 2) {
                 refuse(inverted ? "the integrand divides by a vector"
-                                : "the integrand multiplies two vectors with *",
+                                : "the integrand multiplies three vectors with *",
                        ": write a scalar product as a.b in text, or a @ b in Python");
             } else {
-                vector = std::move(value);
+                vectors.push_back(std::move(value));
             }
         }
+        if (line.i0 != 0) {
+            if (std::ranges::all_of(terms,
+                                    [](const Term& term) {
+                                        return term.is_constant() && term.coefficient.is_real();
+                                    }) &&
+                vectors.empty()) {
+                const Wide factor = graph_->product(terms).coefficient;
+                return {scaled(line.scalar, factor), {}, factor.re.hi < 0 ? -line.i0 : line.i0};
+            }
+            terms.push_back(as_factor(line, terms));
+        }
         const Term factor = graph_->product(terms);
-        return vector.is_vector() ? times(vector, factor) : Value{factor};
+        if (vectors.empty()) {
+            return {factor};
+        }
+        return vectors.size() == 1 ? times(vectors[0], factor)
+                                   : dot(times(vectors[0], factor), vectors[1]);
+    }
+
+    /// A factor of a product that may yet be inverted. A sign may be added to the `others`.
+    Term as_factor(const Value& value, std::vector<Term>& others) const {
+        if (!is_flipped(value)) {
+            return value.scalar;
+        }
+        others.push_back(Graph::constant(-1));
+        return scaled(value.scalar, -1);
     }
 
     Term dot(const Part& u, const Part& v) {
         const Externals& externals = bound_->externals;
+        has_products = true;
         externals.require(u.externals, v.externals);
         Affine form{
             std::vector<Wide>(bound_->variables()), externals.dot(u.externals, v.externals), {}};
@@ -289,18 +401,41 @@ class Binder {
         }
         const double sign = bound_->minkowski ? -1 : 1;
         std::vector<Term> terms = {scaled(dot(vector, vector).scalar, sign)};
+        const std::vector<Value> spanned =
+            layout_->has_free_axes() ? spanned_axes() : std::vector<Value>();
         for (std::size_t c = 0; c < count; ++c) {
-            terms.push_back(scaled(graph_->power(at(c), 2), c == 0 ? -sign : -1));
+            const bool is_spanned = c < spanned.size();
+            terms.push_back(
+                scaled(graph_->power(is_spanned ? dot(vector, spanned[c]).scalar : at(c), 2),
+                       c == 0 && !is_spanned ? -sign : -1));
         }
         return graph_->power(graph_->sum(terms), 0.5);
     }
 
+    /// The first axes, if the vectors have no components: they span those vectors.
+    std::vector<Value> spanned_axes() const {
+        std::vector<Momentum> vectors;
+        for (std::size_t a = 0; a + layout_->components() < bound_->externals.count(); ++a) {
+            vectors.push_back(external(a).parts[0].externals);
+        }
+        const Frame frame(bound_->externals, vectors);
+        if (frame.rank() > layout_->components()) {
+            refuse("the vectors span more than ", layout_->components(),
+                   " dimensions, so the rest of a length has no meaning");
+        }
+        std::vector<Value> axes(frame.rank(), zero_vector());
+        for (std::size_t c = 0; c < axes.size(); ++c) {
+            axes[c].parts[0].externals = frame.axis(c);
+        }
+        return axes;
+    }
+
     /// The real a and b of an exponent a + b eps.
-    std::array<double, 2> linear_in_eps(const Term& exponent) {
+    std::array<double, 2> linear_in_eps(const Term& exponent, const char* role = "an exponent") {
         std::array<double, 2> parts{};
         for (const auto& [coefficient, id] : graph_->summands(exponent)) {
             if (!coefficient.is_real() || (id != 0 && (*graph_)[id].kind != Node::Kind::eps)) {
-                refuse("an exponent must be a + b*eps with real a and b, free of the loop momenta");
+                refuse(role, " must be a + b*eps with real a and b, free of the loop momenta");
             }
             parts.at(id == 0 ? 0 : 1) = coefficient.re.hi;
         }
@@ -309,18 +444,37 @@ class Binder {
 
     Term power(const Syntax& node) {
         const Value base = visit(node.left);
-        const Term exponent = scalar(node.right, "an exponent");
-        if (!exponent.is_constant() || !exponent.coefficient.is_real()) {
-            if (base.is_vector() || !base.scalar.is_constant()) {
-                const auto [a, b] = linear_in_eps(exponent);
-                return base.is_vector() ? graph_->power(dot(base, base).scalar, a / 2, b / 2)
-                                        : graph_->power(base.scalar, a, b);
+        return power(base, scalar(node.right, "an exponent"));
+    }
+
+    Term power(const Value& base, const Term& exponent) {
+        const bool is_plain = exponent.is_constant() && exponent.coefficient.is_real();
+        const double n = exponent.coefficient.re.hi;
+        if (is_plain && n == std::floor(n) && !base.is_vector()) {
+            return raised(base, n);
+        }
+        if (is_flipped(base) ||
+            (base.i0 != 0 && base.scalar.is_constant() && base.scalar.coefficient.re.hi < 0)) {
+            // The negative carries the right i0, and lies half a turn away.
+            const Term turn = graph_->exp(scaled(exponent, Complex(0, base.i0 * std::numbers::pi)));
+            return graph_->multiply(turn, power({scaled(base.scalar, -1)}, exponent));
+        }
+        if (!is_plain && (base.is_vector() || (*graph_)[base.scalar.node].has_variables)) {
+            const auto [a, b] = linear_in_eps(exponent);
+            return base.is_vector() ? graph_->power(dot(base, base).scalar, a / 2, b / 2)
+                                    : graph_->power(base.scalar, a, b);
+        }
+        if (!is_plain) {
+            const Wide& number = base.scalar.coefficient;
+            if ((*graph_)[exponent.node].has_eps && base.scalar.is_constant() && number.is_real() &&
+                number.re.hi < 0) {
+                refuse("a negative number to a power with eps lies on the cut: give its side, as "
+                       "in (-s - i0)^eps");
             }
             return graph_->exp(graph_->multiply(graph_->log(base.scalar), exponent));
         }
-        const double n = exponent.coefficient.re.hi;
         if (!base.is_vector()) {
-            return n == std::floor(n) ? graph_->power(base.scalar, n) : root(base.scalar, n);
+            return root(base.scalar, n);
         }
         if (n / 2 != std::floor(n / 2)) {
             refuse("a vector can only be raised to an even power, not ", n,
@@ -369,7 +523,12 @@ class Binder {
     }
 
     /// It stays one logarithm, since that of a ratio may fall off where those of its lines do not.
-    Term logarithm(const Term& argument) {
+    Term logarithm(const Value& value) {
+        const Term& argument = value.scalar;
+        if (value.i0 != 0 && argument.is_constant() && argument.coefficient.re.hi < 0) {
+            return graph_->add(graph_->log(scaled(argument, -1)),
+                               Graph::constant(Complex(0, value.i0 * std::numbers::pi)));
+        }
         if (argument.is_constant() || argument.coefficient.re.hi > 0 ||
             !is_product_of_lines(argument)) {
             return graph_->log(argument);
@@ -387,33 +546,63 @@ class Binder {
     int depth_ = 0;
 };
 
-/// The integral depends on the products of all vectors that meet a loop momentum.
-void require_couplings(const Bound& bound) {
-    std::vector<Momentum> couplings;
-    for (const NodeId id : bound.graph.reachable(bound.root)) {
-        const Node& node = bound.graph[id];
-        for (std::size_t loop = 0; node.kind == Node::Kind::affine && loop < bound.loops.size();
-             ++loop) {
-            couplings.push_back(bound.coupling(node.affine, loop));
+/// The values of the products that are given in terms of other entries. One that holds products is
+/// worked out again until nothing changes, and must not remember its first guess.
+std::vector<Wide> derived_values(const Layout& layout, std::span<const Complex> point,
+                                 const Options& options) {
+    const std::vector<Layout::Derived>& derived = layout.derived();
+    bool has_products = false;
+    const auto settled = [&](Complex guess) {
+        std::vector<Wide> values(derived.size());
+        std::ranges::generate(values, [&] { return guess *= Complex(1.01, 0.01); });
+        for (std::size_t round = 0; round < derived.size(); ++round) {
+            Bound scratch(options.loops, layout.externals(point, values, true),
+                          options.metric == Metric::minkowski);
+            Binder binder(scratch, layout, point, options);
+            std::vector<Wide> next;
+            for (const auto& [key, value] : derived) {
+                const Term term =
+                    binder.scalar(value.node(), text("the value of '", key, "'").c_str());
+                if (!term.is_constant()) {
+                    refuse("the value of '", key, "' depends on a loop momentum or on eps");
+                }
+                next.push_back(term.coefficient);
+            }
+            has_products = binder.has_products;
+            if (std::exchange(values, next) == next || !has_products) {
+                break;
+            }
         }
+        return values;
+    };
+    std::vector<Wide> values = settled({0.83, 0.29});
+    const std::vector<Wide> others = has_products ? settled({0.47, 0.71}) : values;
+    std::string circle;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        circle += (values[i] - others[i]).size() <= 1e-20 * (1 + values[i].size())
+                      ? ""
+                      : (circle.empty() ? "" : ", ") + derived[i].key;
     }
-    couplings = independent(couplings);
-    for (const Momentum& u : couplings) {
-        for (const Momentum& v : couplings) {
-            bound.externals.require(u, v);
-        }
+    if (!circle.empty()) {
+        refuse("the kinematics are defined in a circle: ", circle);
     }
+    return values;
 }
 
 } // namespace
 
 Bound bind_point(const Expr& integrand, const Layout& layout, std::span<const Complex> point,
                  const Options& options) {
-    Bound bound(options.loops, layout.externals(point), options.metric == Metric::minkowski);
+    const std::vector<Wide> derived =
+        layout.derived().empty() ? std::vector<Wide>() : derived_values(layout, point, options);
+    Bound bound(options.loops, layout.externals(point, derived),
+                options.metric == Metric::minkowski);
     bound.root = Binder(bound, layout, point, options).scalar(integrand.node(), "the integrand");
     if (!bound.externals.is_complete()) {
         require_couplings(bound);
     }
+    integrate_logarithms(bound, options.dim);
+    expand_eps_factors(bound, options);
     return bound;
 }
 

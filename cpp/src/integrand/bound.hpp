@@ -37,6 +37,10 @@ struct Bound {
     bool minkowski = false; ///< what the user wrote; for messages
     Graph graph;
     Term root;
+    /// The root is the integrand times this power of the user's eps, and its factors that depend on
+    /// eps have this relative error.
+    int eps_poles = 0;
+    double factor_rounding = 0;
 
     [[nodiscard]] std::size_t quadratics() const { return loops.size() * (loops.size() + 1) / 2; }
     /// The variable that is the product of two loop momenta.

@@ -125,7 +125,8 @@ Graph::Graph(std::size_t quadratics) : quadratics_(quadratics), nodes_(1) {}
 
 NodeId Graph::intern(Node node) {
     node.has_variables = node.kind == Kind::affine;
-    node.has_eps = node.kind == Kind::eps;
+    node.has_eps = node.kind == Kind::eps || node.kind == Kind::gamma;
+    has_logarithms_ = has_logarithms_ || node.kind == Kind::log;
     const auto inherit = [&](NodeId child) {
         node.has_variables = node.has_variables || nodes_[child].has_variables;
         node.has_eps = node.has_eps || nodes_[child].has_eps;
@@ -245,11 +246,12 @@ Term Graph::from_factors(const Wide& coefficient, std::vector<Factor> factors) {
         if (!(std::abs(factor.exponent) <= limits::exponent)) {
             refuse("the power ", factor.exponent, " is past the limit of ", limits::exponent);
         }
-        if (nodes_[factor.node].has_eps && factor.is_singular()) {
-            refuse("d and eps may only occur polynomially: divide the result r instead, as in "
-                   "r / (r.d - 1)");
+        if (factor.is_singular()) {
+            admit_eps(factor.node);
         }
-        const Kind kind = factor.is_whole() ? nodes_[factor.node].kind : Kind::sum;
+        const bool opens = factor.is_whole() && (nodes_[factor.node].has_variables ||
+                                                 nodes_[factor.node].kind != Kind::exp);
+        const Kind kind = opens ? nodes_[factor.node].kind : Kind::sum;
         if (kind == Kind::product) {
             opened.push_back(power({1, factor.node}, factor.exponent));
         } else if (factor.exponent != 0 || factor.eps_exponent != 0) {
@@ -339,10 +341,30 @@ Term Graph::power(const Term& base, double exponent, double eps_exponent) {
     return from_factors(1, {{function(Kind::sum, base).node, exponent}});
 }
 
-Term Graph::function(Kind kind, const Term& argument) {
-    if (nodes_[argument.node].has_eps) {
-        refuse("d and eps may only occur polynomially");
+void Graph::admit_eps(NodeId base) {
+    if (nodes_[base].has_eps && nodes_[base].has_variables) {
+        refuse("together with a loop momentum, d and eps may only occur polynomially or in the "
+               "power of a line. Write the prescription of a line as + i0");
     }
+    has_eps_functions_ = has_eps_functions_ || nodes_[base].has_eps;
+}
+
+Term Graph::gamma(double a, double b) {
+    if (!(std::abs(a) <= 170)) {
+        refuse("Gamma(", a, ") is outside the range of a double");
+    }
+    if (b == 0) {
+        return constant(checked(std::tgamma(a)));
+    }
+    has_eps_functions_ = true;
+    Node node;
+    node.kind = Kind::gamma;
+    node.terms = {constant(a), constant(b)};
+    return {1, intern(std::move(node))};
+}
+
+Term Graph::function(Kind kind, const Term& argument) {
+    admit_eps(argument.node);
     Node node;
     node.kind = kind;
     node.terms = {argument};
@@ -456,6 +478,9 @@ Term Graph::rebuild(const Graph& source, const Term& root, const Replacement& re
             break;
         case Kind::log:
             result = log(node.terms[0]);
+            break;
+        case Kind::gamma:
+            result = gamma(node.terms[0].coefficient.re.hi, node.terms[1].coefficient.re.hi);
             break;
         }
     }

@@ -55,11 +55,12 @@ struct Affine {
 };
 
 struct Node {
-    enum class Kind : std::uint8_t { one, eps, affine, sum, product, exp, log };
+    enum class Kind : std::uint8_t { one, eps, affine, sum, product, exp, log, gamma };
 
     Kind kind = Kind::one;
-    Affine affine;               ///< its first nonzero slope is 1
-    std::vector<Term> terms;     ///< of a sum, or the one argument of exp and log
+    Affine affine; ///< its first nonzero slope is 1
+    std::vector<Term>
+        terms; ///< of a sum, or the one argument of exp and log, or a and b of Gamma(a + b eps)
     std::vector<Factor> factors; ///< of a product, on the principal branch
     bool has_variables = false;
     bool has_eps = false;
@@ -69,8 +70,8 @@ struct Node {
 
 /// Builds nodes in a normal form: constants are folded and pulled out, affine terms of a sum are
 /// merged, equal factors are merged, and equal nodes are one node. Eps, the standard one with
-/// d = dim - 2 eps, may only occur polynomially or in an exponent. References to nodes last until
-/// the next change.
+/// d = dim - 2 eps, may only occur polynomially, in an exponent, or in factors without variables.
+/// References to nodes last until the next change.
 class Graph {
   public:
     /// The first `quadratics` variables are products of two loop momenta, and the others of one.
@@ -91,6 +92,12 @@ class Graph {
     Term power(const Term& base, const Factor& like);
     Term exp(const Term& argument);
     Term log(const Term& argument);
+    /// Gamma(a + b eps).
+    Term gamma(double a, double b);
+
+    /// Whether any node so far is a factor without variables that is not polynomial in eps.
+    [[nodiscard]] bool has_eps_functions() const { return has_eps_functions_; }
+    [[nodiscard]] bool has_logarithms() const { return has_logarithms_; }
 
     /// Whether the node is affine, and linear in the loop momenta.
     [[nodiscard]] bool is_linear(NodeId id) const;
@@ -114,10 +121,14 @@ class Graph {
     NodeId intern(Node node);
     Term from_factors(const Wide& coefficient, std::vector<Factor> factors);
     [[nodiscard]] Factor bare_factor(const Term& term) const;
+    /// For the argument of anything that is not polynomial.
+    void admit_eps(NodeId base);
     Term function(Node::Kind kind, const Term& argument);
     Term merged_affine(std::span<const Term> terms);
 
     std::size_t quadratics_;
+    bool has_eps_functions_ = false;
+    bool has_logarithms_ = false;
     std::vector<Node> nodes_;
     std::unordered_multimap<std::size_t, NodeId> index_;
 };

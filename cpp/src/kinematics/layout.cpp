@@ -35,6 +35,7 @@ template <class Map> void accumulate(Map& total, const Map& part, const Wide& fa
 struct KeyReader {
     const std::string& written; // NOLINT(cppcoreguidelines-avoid-const-or-ref-data-members)
     std::function<std::size_t(const std::string&)> vector;
+    std::function<const Syntax*(const std::string&)> definition = nullptr;
 
     [[noreturn]] void reject() const {
         refuse("the kinematics key '", written, "' is neither a name nor linear in products of ",
@@ -62,7 +63,8 @@ struct KeyReader {
             return {{{}, node.number}};
         }
         if (node.kind == Kind::symbol) {
-            return {{{vector(node.name)}, 1}};
+            const Syntax* own = definition ? definition(node.name) : nullptr;
+            return own != nullptr ? read(*own, depth + 1) : Polynomial{{{vector(node.name)}, 1}};
         }
         if (!node.right || depth > limits::nesting) {
             reject();
@@ -163,8 +165,20 @@ Layout::Layout(const Expr& integrand, const Kinematics& kinematics, const Option
             refuse("'", entry.key, "' is given as a vector, so it needs a plain name and 1 to ",
                    components_, " components");
         }
-        keys_.insert(keys_.end(), entry.is_vector ? length : 1, entry.key);
-        if (entry.is_vector) {
+        keys_.insert(keys_.end(), entry.definition ? 0 : entry.is_vector ? length : 1, entry.key);
+        if (entry.definition) {
+            const Expr value =
+                parsed_name(*entry.definition, text("the value of '", entry.key, "',").c_str());
+            if (named) {
+                define(key.node()->name, {Role::defined, definitions_.size()});
+                definitions_.push_back(value);
+            } else {
+                products.push_back(key);
+                product_slots_.emplace_back();
+                source_names_.push_back(entry.key);
+                derived_.push_back({entry.key, value});
+            }
+        } else if (entry.is_vector) {
             const std::size_t external = add_vector(key.node()->name);
             define(key.node()->name, {Role::external, external});
             explicit_.push_back({external, slot, length, {}});
@@ -172,26 +186,20 @@ Layout::Layout(const Expr& integrand, const Kinematics& kinematics, const Option
             define(key.node()->name, {Role::scalar, slot});
         } else {
             products.push_back(key);
-            product_slots_.push_back(slot);
+            product_slots_.emplace_back(slot);
             source_names_.push_back(entry.key);
         }
     }
+    std::vector<std::string> path;
+    std::set<std::string> done;
+    std::ranges::for_each(definitions_,
+                          [&](const Expr& value) { refuse_circles(value, path, done); });
     std::vector<Equation> equations;
     equations.reserve(products.size());
     for (std::size_t i = 0; i < products.size(); ++i) {
         equations.push_back(equation(products[i], source_names_[i]));
     }
-    for (const Syntax* leaf : leaves(*integrand.node())) {
-        if (leaf->kind == Kind::vector) {
-            add_literal(leaf->components);
-        }
-        for (std::size_t c = 0; leaf->kind == Kind::component && c < components_; ++c) {
-            if (leaf->number == static_cast<double>(c) ||
-                leaf->number == static_cast<double>(components_)) {
-                add_literal(unit(c));
-            }
-        }
-    }
+    add_literals(integrand, equations);
     for (std::size_t i = 0; i < explicit_.size(); ++i) {
         for (std::size_t j = 0; j <= i; ++j) {
             const std::pair<std::size_t, std::size_t> pair(explicit_[j].external,
@@ -202,6 +210,61 @@ Layout::Layout(const Expr& integrand, const Kinematics& kinematics, const Option
         }
     }
     solve(equations);
+}
+
+void Layout::refuse_circles(const Expr& expr, std::vector<std::string>& path,
+                            std::set<std::string>& done) const {
+    for (const Syntax* leaf : leaves(*expr.node())) {
+        const Meaning* meaning = find(leaf->name);
+        if (meaning == nullptr || meaning->kind != Role::defined || done.contains(leaf->name)) {
+            continue;
+        }
+        std::string circle;
+        std::for_each(std::ranges::find(path, leaf->name), path.end(),
+                      [&](const std::string& name) { circle += name + " -> "; });
+        if (!circle.empty()) {
+            refuse("the kinematics are defined in a circle: ", circle, leaf->name);
+        }
+        if (path.size() == limits::nesting) {
+            refuse("the kinematics are nested more than ", limits::nesting, " deep");
+        }
+        path.push_back(leaf->name);
+        refuse_circles(definitions_[meaning->index], path, done);
+        path.pop_back();
+        done.insert(leaf->name);
+    }
+}
+
+/// The explicit vectors of the text, and the axes of its components.
+void Layout::add_literals(const Expr& integrand, std::vector<Equation>& equations) {
+    const std::size_t named = solution_->names.size();
+    bool is_oriented = !explicit_.empty();
+    const auto add = [&](const Expr& expr) {
+        for (const Syntax* leaf : leaves(*expr.node())) {
+            const bool is_rest =
+                leaf->kind == Kind::component && leaf->number == static_cast<double>(components_);
+            is_oriented = is_oriented || (leaf->kind != Kind::symbol && !is_rest);
+            if (leaf->kind == Kind::vector) {
+                add_literal(leaf->components);
+            }
+            for (std::size_t c = 0; leaf->kind == Kind::component && c < components_; ++c) {
+                if (leaf->number == static_cast<double>(c) || is_rest) {
+                    add_literal(unit(c));
+                }
+            }
+        }
+    };
+    add(integrand);
+    std::ranges::for_each(definitions_, add);
+    std::ranges::for_each(derived_, add, &Derived::value);
+    free_axes_ = !is_oriented && named > 0 && !explicit_.empty();
+    for (std::size_t a = 0; free_axes_ && a < named; ++a) {
+        for (const Explicit& axis : explicit_) {
+            equations.push_back({{{a, axis.external}, 1}});
+            product_slots_.emplace_back();
+            derived_.push_back({source_names_.emplace_back("an axis"), 0});
+        }
+    }
 }
 
 void Layout::define(const std::string& name, Meaning meaning) {
@@ -273,7 +336,12 @@ Layout::Equation Layout::equation(const Expr& key, const std::string& written) {
         }
         return meaning.index;
     };
-    const KeyReader reader{written, vector};
+    const KeyReader reader{written, vector, [&](const std::string& name) {
+                               const Meaning* meaning = find(name);
+                               return meaning != nullptr && meaning->kind == Role::defined
+                                          ? definitions_[meaning->index].node().get()
+                                          : nullptr;
+                           }};
     Equation result;
     for (const auto& [vectors, weight] : reader.read(*key.node())) {
         if (vectors.size() != 2 || !weight.is_finite()) {
@@ -336,7 +404,8 @@ void Layout::solve(const std::vector<Equation>& equations) {
     solution_->sources = equations.size() + open.size();
 }
 
-Externals Layout::externals(std::span<const Complex> point) const {
+Externals Layout::externals(std::span<const Complex> point, std::span<const Wide> derived,
+                            bool provisional) const {
     if (point.size() != width()) {
         refuse("a point needs ", width(), " numbers, not ", point.size());
     }
@@ -347,8 +416,10 @@ Externals Layout::externals(std::span<const Complex> point) const {
     }
     std::vector<Given> sources;
     sources.reserve(solution_->given);
-    for (const std::size_t slot : product_slots_) {
-        const Wide value = minkowski_ ? -point[slot] : point[slot];
+    std::size_t next = 0;
+    for (const std::optional<std::size_t>& slot : product_slots_) {
+        const Wide given = slot ? Wide(point[*slot]) : derived[next++];
+        const Wide value = minkowski_ ? -given : given;
         sources.push_back({value, value.size()});
     }
     const auto component = [&](const Explicit& vector, std::size_t c) -> Wide {
@@ -374,7 +445,7 @@ Externals Layout::externals(std::span<const Complex> point) const {
             total += weight * sources[source].value;
             size += weight.size() * sources[source].size;
         }
-        if (total.size() > redundancy_tolerance * size) {
+        if (!provisional && total.size() > redundancy_tolerance * size) {
             const Wide implied = sources[constraint.source].value + total;
             const double sign = minkowski_ ? -1 : 1;
             refuse("the kinematics are contradictory: from ", source_names_[constraint.source],

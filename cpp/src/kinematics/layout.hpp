@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -20,9 +22,16 @@ namespace dimreg {
 class Layout {
   public:
     struct Meaning {
-        enum class Kind : std::uint8_t { loop, external, scalar };
+        enum class Kind : std::uint8_t { loop, external, scalar, defined };
         Kind kind;
-        std::size_t index; ///< of the loop, of the external vector, or in a point
+        std::size_t
+            index; ///< of the loop, of the external vector, in a point, or of the definition
+    };
+
+    /// A product that is given in terms of other entries.
+    struct Derived {
+        std::string key;
+        Expr value;
     };
 
     Layout(const Expr& integrand, const Kinematics& kinematics, const Options& options);
@@ -37,8 +46,16 @@ class Layout {
     [[nodiscard]] std::size_t axis(std::size_t component) const;
     /// The number of components that external vectors can have.
     [[nodiscard]] std::size_t components() const { return components_; }
-    /// Throws InputError if a number is not finite or the numbers contradict each other.
-    [[nodiscard]] Externals externals(std::span<const Complex> point) const;
+    /// What a name stands for that is given in terms of other entries.
+    [[nodiscard]] const Expr& definition(std::size_t index) const { return definitions_[index]; }
+    [[nodiscard]] const std::vector<Derived>& derived() const { return derived_; }
+    /// Whether the axes are put orthogonal to the vectors, which are known only by their products.
+    [[nodiscard]] bool has_free_axes() const { return free_axes_; }
+    /// `derived` are the values of those products. Throws InputError if a number is not finite or,
+    /// unless they are `provisional`, if the numbers contradict each other.
+    [[nodiscard]] Externals externals(std::span<const Complex> point,
+                                      std::span<const Wide> derived = {},
+                                      bool provisional = false) const;
 
   private:
     /// A vector with components: `length` numbers of a point from `slot`, or else `fixed`.
@@ -60,14 +77,22 @@ class Layout {
     std::size_t add_vector(const std::string& name);
     void add_literal(std::vector<double> components);
     [[nodiscard]] std::vector<double> unit(std::size_t component) const;
+    void refuse_circles(const Expr& expr, std::vector<std::string>& path,
+                        std::set<std::string>& done) const;
+    void add_literals(const Expr& integrand, std::vector<Equation>& equations);
     Equation equation(const Expr& key, const std::string& written);
     void solve(const std::vector<Equation>& equations);
 
     bool minkowski_;
     std::size_t components_;
     std::map<std::string, Meaning, std::less<>> names_;
-    std::vector<std::string> keys_;          ///< of each number of a point
-    std::vector<std::size_t> product_slots_; ///< the first sources; then pairs of explicit vectors
+    std::vector<std::string> keys_; ///< of each number of a point
+    /// The first sources; then come pairs of explicit vectors. None stands for the next derived
+    /// one.
+    std::vector<std::optional<std::size_t>> product_slots_;
+    std::vector<Expr> definitions_;
+    std::vector<Derived> derived_;
+    bool free_axes_ = false;
     std::vector<std::string> source_names_;
     std::vector<Explicit> explicit_;
     std::vector<Constraint> constraints_;

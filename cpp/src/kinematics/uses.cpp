@@ -48,10 +48,12 @@ class Inference {
         }
     }
 
-    /// Takes each dot that is still in doubt for a product of two vectors.
+    /// Takes each dot that is still in doubt for a product of two vectors, and then each * for one
+    /// with a scalar.
     void presume() {
-        presuming_ = true;
-        settle();
+        for (presuming_ = 1; presuming_ < 3; ++presuming_) {
+            settle();
+        }
     }
 
     [[nodiscard]] Use use(const std::string& name) const {
@@ -93,12 +95,18 @@ class Inference {
         learn(b, uses_[a]);
     }
 
-    /// At most one factor is a vector, and then so is the product.
+    /// Two vectors make a scalar product, but nothing that is in doubt is taken for one.
     void multiply(std::size_t product, std::size_t factor, std::size_t other) {
         if (uses_[factor] == Use::scalar) {
             equate(product, other);
         }
-        if (uses_[factor] == Use::vector || uses_[product] == Use::scalar) {
+        if (uses_[factor] == Use::vector && uses_[product] != Use::either) {
+            learn(other, uses_[product] == Use::vector ? Use::scalar : Use::vector);
+        }
+        if (uses_[factor] == Use::vector && uses_[other] == Use::vector) {
+            learn(product, Use::scalar);
+        }
+        if (presuming_ > 1 && (uses_[factor] == Use::vector || uses_[product] == Use::scalar)) {
             learn(other, Use::scalar);
         }
     }
@@ -108,7 +116,7 @@ class Inference {
         if (uses_[left] == Use::scalar || uses_[right] == Use::scalar) {
             multiply(product, left, right);
             multiply(product, right, left);
-        } else if (presuming_ || (uses_[left] == Use::vector && uses_[right] == Use::vector)) {
+        } else if (presuming_ > 0 || (uses_[left] == Use::vector && uses_[right] == Use::vector)) {
             learn(product, Use::scalar);
             learn(left, Use::vector);
             learn(right, Use::vector);
@@ -158,7 +166,7 @@ class Inference {
     std::vector<Use> uses_;
     std::vector<Step> steps_;
     bool changed_ = false;
-    bool presuming_ = false;
+    int presuming_ = 0;
 };
 
 struct Key {
@@ -220,7 +228,7 @@ Uses find_uses(const Expr& integrand, const std::vector<std::string>& loops,
     for (const std::string& written : keys) {
         declare(read.emplace_back(read_key(written)), Use::either);
     }
-    for (const char* constant : {"d", "eps", "pi"}) {
+    for (const char* constant : {"d", "D", "eps", "pi", "Pi", "i", "I", "i0", "EulerGamma"}) {
         if (!defined.contains(constant)) {
             declare({{constant}, true}, Use::scalar);
         }

@@ -95,5 +95,6 @@ Expr pow(const Expr& base, const Expr& exponent) {
 Expr sqrt(const Expr& a) { return pow(a, Expr(0.5)); }
 Expr exp(const Expr& a) { return Expr(make(Kind::exp, &a)); }
 Expr log(const Expr& a) { return Expr(make(Kind::log, &a)); }
+Expr gamma_function(const Expr& a) { return Expr(make(Kind::gamma, &a)); }
 
 } // namespace dimreg

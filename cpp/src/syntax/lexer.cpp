@@ -142,7 +142,9 @@ void Lexer::take_digits(std::string& digits) {
 }
 
 void Lexer::take_exponent(std::string& digits) {
-    if (!is_one_of(current_, U"eEdD")) {
+    if (current_ == '*' && ahead(1) == '^') { // Mathematica's 1.5*^-3
+        advance();
+    } else if (!is_one_of(current_, U"eEdD")) {
         return;
     }
     const bool is_signed = is_one_of(ahead(1), U"+-");

@@ -39,6 +39,18 @@ Function function_named(std::string_view name) {
     return nullptr;
 }
 
+/// How to write what FeynCalc means by a name; null for any other.
+const char* own_spelling(std::string_view name) {
+    if (name == "SP" || name == "SPD" || name == "Pair" || name == "ScalarProduct" ||
+        name == "FV" || name == "FVD") {
+        return "write a scalar product as k.p, and a square as k^2";
+    }
+    if (name == "FAD" || name == "SFAD" || name == "FeynAmpDenominator") {
+        return "write FAD[{k, m}, k + p] as 1/((k^2 - m^2) * (k+p)^2), in the Minkowski metric";
+    }
+    return nullptr;
+}
+
 char closing(char open) { return std::string_view(")]}")[std::string_view("([{").find(open)]; }
 
 class Parser {
@@ -170,6 +182,15 @@ class Parser {
         }
     }
 
+    /// Whether the bracket at hand is that of a component, as in k[0].
+    [[nodiscard]] bool has_index() const {
+        if (token_.text != "[") {
+            return false;
+        }
+        Lexer scout = lexer_;
+        return scout.next().kind == Kind::number && scout.next().text == "]";
+    }
+
     Expr named() {
         const Token name = take();
         if (const Function function = function_named(name.text)) {
@@ -178,8 +199,19 @@ class Parser {
             }
             return function(group());
         }
+        // Without a bracket these are names like any other, as for a width.
+        const bool is_gamma =
+            name.text == "Gamma" || name.text == "gamma" || name.text == "\xCE\x93";
+        if (is_gamma && at(Kind::open) && token_.text != "{" && !has_index()) {
+            return gamma_function(group());
+        }
+        if (const char* spelling =
+                at(Kind::open) && !has_index() ? own_spelling(name.text) : nullptr) {
+            refuse_at(source_, name.offset, text("this is FeynCalc's notation: ", spelling));
+        }
         if (at(Kind::open) && token_.text == "(") {
-            reject("write * here to multiply; the only functions are sqrt, exp and log");
+            reject("write * here to multiply; the only functions are sqrt, exp, log and Gamma. A "
+                   "vector has no index: write k.p for k(mu)*p(mu)");
         }
         auto known = symbols_.find(name.text);
         if (known == symbols_.end()) {

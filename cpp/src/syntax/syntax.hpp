@@ -24,6 +24,7 @@ struct Syntax {
         power,
         exp,
         log,
+        gamma,
     };
 
     Syntax() = default;

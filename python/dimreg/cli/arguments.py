@@ -8,6 +8,7 @@ from typing import Any
 from .. import _checks
 from .._arguments import OPTIONS
 from .._core import InputError
+from .._definitions import number_or_text
 from ..result import Result
 
 BAD_INPUT = 2
@@ -48,8 +49,8 @@ def read_value(text: str, what: str) -> complex | list[complex]:
     return [_checks.constant(part, what) for part in text.split(",")]
 
 
-def read_kinematics(words: Iterable[str]) -> dict[str, complex | list[complex]]:
-    kinematics = {}
+def read_kinematics(words: Iterable[str]) -> dict[str, Any]:
+    kinematics: dict[str, Any] = {}
     for word in words:
         key, equals, value = (part.strip() for part in word.partition("="))
         if not (key and equals and value):
@@ -61,7 +62,8 @@ def read_kinematics(words: Iterable[str]) -> dict[str, complex | list[complex]]:
             raise InputError(f"{key!r} is an option: write --{key} {value}")
         if key in kinematics:
             raise InputError(f"{key!r} is given twice")
-        kinematics[key] = read_value(value, f"the value of {key!r}")
+        read = read_value if "," in value else number_or_text
+        kinematics[key] = read(value, f"the value of {key!r}")
     return kinematics
 
 

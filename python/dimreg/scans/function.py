@@ -44,7 +44,9 @@ class NamedFunction(Prepared):
         self.own_options = {k: v for k, v in described if k in FunctionKeywords.__optional_keys__}
         self.options = IMPLIED | self.own_options
 
-    def uses(self, keys: Sequence[str], numbers: Sequence[bool]) -> tuple[list[str], list[str]]:
+    def uses(
+        self, keys: Sequence[str], numbers: Sequence[bool], values: Kinematics | None = None
+    ) -> tuple[list[str], list[str]]:
         names = self._function.arguments
         for key in keys:
             if (square := _SQUARE.fullmatch(key)) and square[1] in names and square[1] not in keys:

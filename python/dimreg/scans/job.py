@@ -12,6 +12,7 @@ from typing import Any
 from .. import _checks
 from .._arguments import OPTIONS, make_kinematics
 from .._core import InputError
+from .._definitions import number_or_text
 from .._files import encoding_of
 from .._function_names import Function, function_named
 from .._json import without_repeats
@@ -79,8 +80,8 @@ def version_for(fields: Mapping[str, Any]) -> int:
 
 
 def _stored(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return list(value)
+    if isinstance(value, tuple | str):
+        return value if isinstance(value, str) else list(value)
     return str(value) if value.imag else float(value.real)
 
 
@@ -218,7 +219,7 @@ def number_from(value: object, what: str) -> object:
 def _value(value: object, what: str) -> object:
     if isinstance(value, list):
         return [number_from(component, what) for component in value]
-    value = number_from(value, what)
+    value = number_or_text(value, what) if isinstance(value, str) else value
     return value if _checks.as_number(value) is None else _checks.number(value, what)
 
 
