@@ -1,6 +1,9 @@
-"""Text from bytes, however an editor or a shell saved them."""
+"""Text from bytes, however an editor or a shell saved them, and text to a file without loss."""
 
 import codecs
+import os
+import stat
+from contextlib import suppress
 
 from ._core import InputError
 
@@ -24,3 +27,38 @@ def decode(data: bytes, source: str) -> str:
         raise InputError(
             f"{source} is not valid {encoding.upper()} at byte {error.start}: save it as UTF-8"
         ) from None
+
+
+def write_whole(path: str | os.PathLike[str], text: str) -> None:
+    """Writes UTF-8. If that fails, as on a full disk, the previous file stays as it was."""
+    if _is_replaceable(path):
+        try:
+            return _replace(os.path.realpath(path), text)
+        except PermissionError:
+            pass  # the file may be writable in a folder that is not
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    with open(path, "w", encoding="utf-8") as file:
+        file.write(text)
+
+
+def _is_replaceable(path: str | os.PathLike[str]) -> bool:
+    """A device, a pipe, an open descriptor and a protected file are not."""
+    if isinstance(path, int) or os.fsdecode(path).startswith(("/dev/std", "/dev/fd/", "/proc/")):
+        return False
+    return not os.path.exists(path) or (os.path.isfile(path) and os.access(path, os.W_OK))
+
+
+def _replace(target: str, text: str) -> None:
+    draft = os.path.join(os.path.dirname(os.fsdecode(target)), f".dimreg-{os.urandom(8).hex()}")
+    try:
+        with open(draft, "x", encoding="utf-8") as file:
+            with suppress(OSError):  # a new file, or a disk without permissions
+                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        with suppress(OSError):
+            os.remove(draft)

@@ -263,8 +263,9 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes `to_json()` to a file."""
-        with open(path, "w", encoding="utf-8") as file:
-            file.write(self.to_json() + "\n")
+        from ._files import write_whole
+
+        write_whole(path, self.to_json() + "\n")
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> Result:
