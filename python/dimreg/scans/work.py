@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import _core
 from .._core import InputError
-from .._pool import Pool, cores
+from .._pool import Pool, cores, watching_for_loss
 from ..result_array import ResultArray
 from .columns import Columns, Point
 from .job import Job
@@ -128,13 +128,19 @@ def run_on(
     flying: deque[Future[Chunk]] = deque()
     try:
         while True:
-            workers = pool.workers()
+            with watching_for_loss(pool):
+                workers = pool.workers()
             while len(flying) < _CHUNKS_PER_WORKER * workers and (chunk := cutter.cut(workers))[1]:
-                flying.append(pool.executor.submit(compute, task, *chunk))
+                with watching_for_loss(pool):
+                    flying.append(pool.submit(compute, task, *chunk))
             if not flying:
                 return
-            yield cutter.learn(flying[0].result())
+            with watching_for_loss(pool):
+                done = flying[0].result()
+            yield cutter.learn(done)
             flying.popleft()
     finally:
-        for future in flying:
+        # Dask cancels the futures that nobody holds, without waiting for its scheduler.
+        for future in flying if pool.client is None else ():
             future.cancel()
+        flying.clear()
