@@ -82,7 +82,7 @@ def test_the_decimal_mark_can_be_chosen(scan):
 
 @pytest.mark.parametrize(
     "row",
-    ["1,5,2", "1", ",1", "#N/A,1", "nan,1", "1e999,1", "1/2,1", "2024-01-02,1", "1_0,1", "10²,1"],
+    ["1,5,2", "1", ",1", "#N/A,1", "nan,1", "1e999,1", "01/02,1", "2024-01-02,1", "1_0,1", "10²,1"],
 )
 def test_a_bad_row_is_never_guessed_at(scan, row):
     r = scan(f"m2,x\n{row}\n2,1\n")

@@ -3,10 +3,14 @@
 import argparse
 import os
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from .._core import InputError
 from .._function_names import is_function_name
+from .._warnings import InputWarning
 from .arguments import NOT_CONVERGED, add_options, given_options, read_kinematics
 
 _DESCRIPTION = """\
@@ -41,7 +45,8 @@ def register(subparsers: Any) -> None:
     add("job", metavar="JOB", help="a TOML or JSON file, or a function such as C0 or Dget")
     add("kinematics", nargs="*", default=[], metavar="KEY=VALUE", help="replaces the job's value")
     add("--grid", action="append", metavar="AXIS", help="KEY=START:STOP:COUNT[:log] or KEY=A,B,C")
-    add("--points", metavar="FILE", help="a CSV file whose header names the kinematics")
+    add("--points", metavar="FILE", help="a text table or a .npy file, perhaps gzipped")
+    add("--columns", metavar="NAMES", help="those of a file without a header, such as m2,p.p")
     add("--decimal", metavar="MARK", help="point or comma, if the file leaves it open")
     add("-o", "--output", default="-", metavar="FILE", help="(default: standard output)")
     add("--format", metavar="NAME", help="csv or jsonl (default: by the output's suffix, or csv)")
@@ -71,6 +76,23 @@ def _read_grid(words: list[str]) -> dict[str, Any]:
     return grid
 
 
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Shows an InputWarning at once, so that a long scan can be stopped."""
+    with warnings.catch_warnings():
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+            if issubclass(category, InputWarning):
+                print(f"dimreg: warning: {message}", file=sys.stderr)
+            else:
+                show_other(message, category, *rest, **more)
+
+        warnings.showwarning = show
+        yield
+
+
+@_plain_warnings()
 def run(args: argparse.Namespace) -> int:
     from ..scans.run import scan
 
@@ -82,6 +104,7 @@ def run(args: argparse.Namespace) -> int:
         args.output,
         grid=args.grid and _read_grid(args.grid),
         points=args.points,
+        columns=args.columns,
         format=args.format,
         decimal=args.decimal,
         overwrite=args.overwrite,

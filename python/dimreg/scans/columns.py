@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +10,11 @@ import numpy as np
 from .. import _core
 from .._arguments import make_options
 from .._core import InputError
-from ..prepared import Prepared
+from ..prepared import Prepared, replaced
 from ..symbolic import Vector, vector
 from .function import COEFFICIENT
 from .job import NUMERIC_OPTIONS
+from .lookalikes import doubts
 
 _COMPONENT = re.compile(r"(.+?)\s*\[\s*([0-9]{1,3})\s*\]", re.DOTALL)
 
@@ -22,6 +23,9 @@ class Point(NamedTuple):
     cells: tuple[complex | str, ...]
     """A number for each column that the integral uses, and text for a label or a bad cell."""
     problem: str = ""
+    line: int = 0
+    text: str = ""
+    """That line of the table, if the point is from one."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Columns:
     a label, which is copied to the output."""
     picks_coefficient: bool = False
     """Whether the last column is a label that says which coefficient a row is to hold."""
+    doubts: tuple[str, ...] = ()
+    """The warnings about labels that look like kinematics."""
 
     @property
     def labels(self) -> list[str]:
@@ -76,7 +82,7 @@ def per_coefficient(
     if COEFFICIENT in columns.names:
         raise InputError(f"the output has a column {COEFFICIENT!r} of its own: rename the points'")
     wider = Columns((*columns.names, COEFFICIENT), (*columns.keys, None), picks_coefficient=True)
-    return wider, (Point((*p.cells, name), p.problem) for p in points for name in ids)
+    return wider, (p._replace(cells=(*p.cells, name)) for p in points for name in ids)
 
 
 def _is_key(text: str) -> bool:
@@ -129,7 +135,9 @@ def make_columns(names: Sequence[str], prepared: Prepared, labels_allowed: bool)
     if not scanned:
         raise InputError(f"the integral depends on none of {', '.join(map(repr, names))}")
     _check_shapes(columns, prepared, uses)
-    return columns
+    in_force = replaced(prepared.kinematics, dict.fromkeys(scanned))
+    fixed = {key: value for key, value in in_force.items() if key in others}
+    return replace(columns, doubts=tuple(doubts(columns.labels, fixed)))
 
 
 def _check_label(label: str, unscanned: Sequence[str]) -> None:

@@ -84,8 +84,8 @@ def _stored(value: Any) -> Any:
     return str(value) if value.imag else float(value.real)
 
 
-def read_job(source: object, overrides: Mapping[str, Any]) -> tuple[Job, Any, Any]:
-    """The job in a file or a dict, with its grid and its points, which may be None."""
+def read_job(source: object, overrides: Mapping[str, Any]) -> tuple[Job, Any, Any, Any]:
+    """The job in a file or a dict, with its grid, points and columns, which may be None."""
     if isinstance(source, Mapping):
         return _from_fields(dict(source), overrides, Path())
     if not isinstance(source, str | os.PathLike):
@@ -136,7 +136,7 @@ def _load(path: Path) -> dict[str, Any]:
 
 def _from_fields(
     fields: dict[Any, Any], overrides: Mapping[str, Any], folder: Path
-) -> tuple[Job, Any, Any]:
+) -> tuple[Job, Any, Any, Any]:
     version = _checks.integer(number_from(fields.pop("version", 1), "version"), "version", 1)
     if version > (latest := version_for(fields)):
         raise InputError(f"the job has version {version}, past {latest}: upgrade dimreg")
@@ -145,6 +145,7 @@ def _from_fields(
     fields |= {name: value for name, value in overrides.items() if name != "kinematics"}
     integrand = _subject(fields)
     grid, points = fields.pop("grid", None), fields.pop("points", None)
+    columns = fields.pop("columns", None)
     if isinstance(points, str):
         if "\0" in points:
             _checks.refuse("points", "the path of a file", points)
@@ -163,7 +164,7 @@ def _from_fields(
     threads = options.get("threads")
     threads = None if threads is None else _checks.integer(threads, "threads")
     unlisted = {name: x for name, x in options.items() if name in ("max_seconds", "deformation")}
-    return Job(integrand, prepared.kinematics, decisive, threads, unlisted), grid, points
+    return Job(integrand, prepared.kinematics, decisive, threads, unlisted), grid, points, columns
 
 
 def _subject(fields: dict[Any, Any]) -> str | Function:

@@ -3,8 +3,9 @@
 import cmath
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import re
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from decimal import Context, Decimal, localcontext
 from typing import Any, NamedTuple
 
@@ -12,8 +13,11 @@ from .. import _checks
 from .._core import InputError
 from ..prepared import Prepared
 from .columns import Columns, Point, make_columns
+from .frames import NPY_MAGIC, columns_of, is_frame, map_npy
 from .job import RANGE_FIELDS, flattened, number_from
-from .table import open_table
+from .numbers import read_text
+from .sources import as_text, open_bytes, starts_with
+from .table import Table, decimal_mark
 
 _MOST_POINTS = 10**15
 
@@ -22,6 +26,8 @@ class Points(NamedTuple):
     columns: Columns
     total: int
     stream: Iterator[Point]
+    comments: Container[int] = ()
+    """The lines among a table's points that are comments after ! or %."""
 
 
 class _Axis(NamedTuple):
@@ -31,19 +37,54 @@ class _Axis(NamedTuple):
 
 @contextmanager
 def open_points(
-    grid: object, points: object, prepared: Prepared, decimal: str | None
+    grid: object, points: object, prepared: Prepared, decimal: str | None, columns: object
 ) -> Iterator[Points]:
     if (grid is None) == (points is None):
         raise InputError("a scan needs either a grid or points, and not both")
+    names = None if columns is None else _names(columns)
+    if names is not None and (grid is not None or isinstance(points, Mapping)):
+        raise InputError("'columns' names those of a file or an array, not of a grid or a dict")
     if grid is not None:
         yield _grid(flattened(grid, "grid"), prepared)
     elif isinstance(points, str | os.PathLike):
-        with open_table(points, prepared, decimal) as table:
-            yield Points(table.columns, table.total, table.points())
+        with ExitStack() as stack:
+            mark = decimal_mark(decimal)
+            raw = stack.enter_context(open_bytes(points))
+            try:
+                if starts_with(raw, NPY_MAGIC):
+                    found = _frame(map_npy(raw), names, prepared, mark)
+                else:
+                    table = Table(stack.enter_context(as_text(raw)), prepared, mark, names)
+                    found = Points(table.columns, table.total, table.points(), table.comments)
+            except InputError as error:
+                raise InputError(f"{os.fspath(points)}: {error}") from None
+            yield found
     elif isinstance(points, Mapping):
         yield _arrays(flattened(points, "points"), prepared)
+    elif is_frame(points):
+        yield _frame(points, names, prepared, decimal_mark(decimal))
     else:
-        _checks.refuse("points", "the path of a CSV file or a dict of equally long lists", points)
+        expected = "the path of a table, a dict of equally long lists, a data frame or an array"
+        _checks.refuse("points", expected, points)
+
+
+def _names(columns: object) -> list[str]:
+    if isinstance(columns, str):
+        columns = re.split("[,;]" if re.search("[,;]", columns) else r"\s+", columns.strip())
+    given = _checks.items(columns, "columns", "a list of names")
+    names = [_checks.text(name, "a name in columns").strip() for name in given]
+    if not any(names):
+        raise InputError("'columns' names no column")
+    return names
+
+
+def _frame(points: object, names: list[str] | None, prepared: Prepared, mark: str | None) -> Points:
+    """A data frame keeps as text what its reader did not take for a number, such as 2-0.5j."""
+
+    def number(value: object) -> complex | None:
+        return read_text(value, mark) if isinstance(value, str) else _checks.as_number(value)
+
+    return _arrays(columns_of(points, names), prepared, number)
 
 
 def _plain(value: complex) -> complex:
@@ -111,7 +152,11 @@ def _range(given: Mapping[Any, Any], what: str) -> _Axis:
     return _Axis(size, value)
 
 
-def _arrays(arrays: dict[str, Any], prepared: Prepared) -> Points:
+def _arrays(
+    arrays: dict[str, Any],
+    prepared: Prepared,
+    read: Callable[[object], complex | None] = _checks.as_number,
+) -> Points:
     columns = make_columns(list(arrays), prepared, labels_allowed=True)
     for name, values in arrays.items():
         if isinstance(values, str) or not (isinstance(values, Sequence) or _checks.rank(values)):
@@ -121,7 +166,7 @@ def _arrays(arrays: dict[str, Any], prepared: Prepared) -> Points:
         raise InputError(f"the lists of points differ in length: {lengths}")
 
     def cell(value: object, key: object) -> complex | str:
-        number = _checks.as_number(value) if key else None
+        number = read(value) if key else None
         return _plain(number) if number is not None and cmath.isfinite(number) else str(value)
 
     rows = zip(*arrays.values(), strict=True)

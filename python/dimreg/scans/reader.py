@@ -14,7 +14,7 @@ from .._core import InputError
 from ..result_array import ResultArray, meaning
 from .job import read_job
 from .rows import CONVERGED, Format, read_header
-from .table import UNDECODED, open_text
+from .sources import UNDECODED, open_text
 
 
 @dataclass(repr=False, eq=False)

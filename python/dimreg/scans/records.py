@@ -1,4 +1,4 @@
-"""The rows of a text table: its header, delimiter, comments and quotes."""
+"""The rows of a text table: their cells, comments and quotes."""
 
 import csv
 import re
@@ -7,26 +7,47 @@ from itertools import islice
 from typing import NamedTuple, TextIO
 
 from .._core import InputError
-from .numbers import readings
+from .numbers import is_number, is_pair
 
 SPACES = " "
 """The delimiter that stands for any run of white space."""
+TABS = "\t\t"
+"""The delimiter that stands for any run of tabs."""
+DELIMITERS = ("\t", ";", ",", "|", SPACES)
+COMMENT_MARKS = ("#", "!", "%")
 
-_DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _LONGEST_LINE = 100_000  # characters
-_PREAMBLE_LINES = 1000
-_PREAMBLE_CHARACTERS = 100_000
-_MOST_CANDIDATES = 20  # for the header
 _BLANKS = " \t\r\n\u00a0\u202f\u200b\ufeff\x1a"
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
+# 5 %, 3! and 1.#INF are not numbers with a comment.
+_REMARK = re.compile(r"(?<!\.)#|(?<=[\s,;|])(?:!|%+ *[^\s,;|%]|// )")
+_MOST_REMARKS = 4  # marks in one line that are tried as the start of its comment
+_LONGEST_PAIR = 5  # cells, as in ( 1 , 2 )
 
 
 class Header(NamedTuple):
     line: int
     delimiter: str
+    """That of the rows, which the header itself need not have."""
     names: list[str]
     """Empty for a column without a name, such as an index before the first."""
     used: list[bool]
+    is_commented: bool = False
+
+    def fits(self, cells: Sequence[str]) -> bool:
+        """Only labels may be left out at the end, and not where blanks cannot show a gap."""
+        if len(cells) >= len(self.names) or self.delimiter in (SPACES, TABS):
+            return len(cells) == len(self.names)
+        return not any(self.used[len(cells) :])
+
+    def values(self, cells: Sequence[str]) -> list[str]:
+        return [cell for cell, used in zip(cells, self.used, strict=False) if used]
+
+    def has_value(self, cells: Sequence[str]) -> bool:
+        return any(map(is_number, self.values(cells)))
+
+    def is_point(self, cells: Sequence[str]) -> bool:
+        return self.fits(cells) and all(map(is_number, self.values(cells)))
 
 
 def lines_of(file: TextIO) -> Iterator[tuple[int, str]]:
@@ -42,6 +63,8 @@ def lines_of(file: TextIO) -> Iterator[tuple[int, str]]:
 
 def _split(line: str, delimiter: str, more: Iterable[tuple[int, str]] = ()) -> list[str] | None:
     """The cells of a row, which goes on in `more` within quotes. None if a quote stays open."""
+    if delimiter == TABS:
+        line, delimiter = re.sub(r"\t\s*", "\t", line.lstrip()), "\t"
     if '"' not in line:
         cells = line.split(None if delimiter == SPACES else delimiter)
         return [cell.strip(_BLANKS) for cell in cells]
@@ -69,86 +92,89 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def _is_number(cell: str) -> bool:
-    return readings(cell) != (None, None)
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of one line as they stand, without the empty ones at its end."""
+    return _trimmed(_split(line, delimiter) or [])
 
 
-def _has_value(cells: Sequence[str], header: Header) -> bool:
-    return any(used and _is_number(cell) for cell, used in zip(cells, header.used, strict=False))
+def without_remark(line: str) -> Iterator[str]:
+    """The line up to each mark that could start a comment."""
+    return (line[: mark.start()] for mark in islice(_REMARK.finditer(line), _MOST_REMARKS))
 
 
-def find_header(file: TextIO, used: Callable[[Sequence[str]], list[bool]]) -> Header:
-    """The line above the first numbers that best names the integral's kinematics.
+def _joined(cells: list[str], header: Header) -> list[str]:
+    """Mends the complex numbers that the delimiter has cut: (0.5,-0.1) and 2 - I."""
+    for start, cell in enumerate(cells):
+        if cell.startswith("(") and ")" not in cell:
+            for stop in range(start + 2, min(start + _LONGEST_PAIR, len(cells)) + 1):
+                whole = header.delimiter.join(cells[start:stop])
+                if is_pair(whole) or (header.delimiter == SPACES and is_number(whole)):
+                    cells[start:stop] = [whole]
+                    break
+        elif (
+            header.delimiter == SPACES
+            and len(cells) > len(header.names)
+            and cells[start + 1 : start + 2] in (["+"], ["-"])
+        ):
+            for stop in (start + 4, start + 3):
+                if is_number(whole := " ".join(cells[start:stop])):
+                    cells[start:stop] = [whole]
+                    break
+    return cells
 
-    It may be a comment, as numpy.savetxt writes it.
+
+def cells_of(line: str, header: Header, more: Iterable[tuple[int, str]] = ()) -> list[str] | None:
+    """The cells of a row, or None if a quote stays open.
+
+    A comment at its end is cut off only if that makes a point of it, since a label may hold a #.
     """
-    candidates: list[tuple[Header, bool]] = []
-    characters = 0
-    for number, line in islice(lines_of(file), _PREAMBLE_LINES):
-        is_comment = line.lstrip().startswith("#")
-        ranked = []
-        for header, commented in () if is_comment else candidates:
-            cells = _trimmed(_split(line, header.delimiter) or [])
-            fits = len(cells) == len(header.names)
-            # A title is often a sentence with one of the names in it.
-            loose = commented or header.delimiter == SPACES
-            if _has_value(cells, header) and (fits or not loose):
-                rank = (not commented and not loose, sum(header.used), fits, header.line)
-                ranked.append((rank, header))
-        fresh = _headers(number, line.lstrip("# \t") if is_comment else line, used)
-        if ranked and not fresh:
-            return max(ranked, key=lambda entry: entry[0])[1]
-        candidates += [(header, is_comment) for header in fresh]
-        del candidates[:-_MOST_CANDIDATES]
-        if (characters := characters + len(line)) > _PREAMBLE_CHARACTERS:
-            break
-    if not candidates:
-        raise InputError(
-            "no line names the kinematics of the integral: the table needs a header such as "
-            "m2,p.p above its numbers, in the integrand's spelling and letter case"
-        )
-    return max(candidates, key=lambda entry: (not entry[1], sum(entry[0].used), entry[0].line))[0]
+    if _REMARK.search(line):
+        for text in (line, *without_remark(line)):
+            is_cell = text.rstrip(" ").endswith(header.delimiter) and text is not line
+            if is_cell and not header.used[-1] and header.delimiter != "\t":
+                continue  # this may be the last label, in a row with a cell too many
+            if header.is_point(cells := _joined(split(text, header.delimiter), header)):
+                return cells
+    found = _split(line, header.delimiter, more)
+    return None if found is None else _joined(_trimmed(found), header)
 
 
-def _headers(number: int, line: str, used: Callable[[Sequence[str]], list[bool]]) -> list[Header]:
-    """The ways in which a line could be the header."""
-    found: list[Header] = []
-    present = [mark for mark in _DELIMITERS[:-1] if mark in line]
-    # A lone column is split as if at bars, so that a decimal comma stays in its cell.
-    for delimiter in (*(present or "|"), SPACES):
-        names = _trimmed(_split(line, delimiter) or [])
-        if not names or (delimiter == SPACES and (len(names) == 1 or found)):
-            continue
-        flags = used(names)
-        if any(flags):
-            found.append(Header(number, delimiter, names, flags))
-    return found
+def records(
+    file: TextIO, header: Header, on_comment: Callable[[int], object] = lambda line: None
+) -> Iterator[tuple[int, list[str], str]]:
+    """The line number, the cells and the text of each point. Empty cells at the end are dropped.
 
-
-def records(file: TextIO, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """The line number and the cells of each point. Empty cells at the end are dropped."""
+    `on_comment` hears of the comments after ! and %.
+    """
     lines = islice(lines_of(file), header.line, None)
+    names = [name for name in header.names if name]
     for number, line in lines:
-        if line.lstrip().startswith("#") and _is_comment(number, line, header):
+        start = line.lstrip()[:1]
+        if start == "#" and _is_comment(number, line, header):
             continue
-        cells = _split(line, header.delimiter, lines)
+        if start in ("!", "%"):  # a label may start so too
+            row = cells_of(line, header) or []
+            is_row = header.has_value(row) and (header.fits(row) or header.delimiter != SPACES)
+            if header.used[0] or not is_row:
+                on_comment(number)
+                continue
+        cells = cells_of(line, header, lines)
         if cells is None:
             column = line.index('"') + 1
             raise InputError(f"line {number}, character {column}: a quote is not closed")
-        _trimmed(cells)
         is_note = len(cells) == 1 and cells[0].startswith("# ")  # a spreadsheet quoted it
-        if cells and cells != header.names and not is_note:
-            yield number, cells
+        if cells and cells not in (header.names, names) and not is_note:
+            yield number, cells, line
 
 
 def _is_comment(number: int, line: str, header: Header) -> bool:
     """For a line that starts with #."""
-    cells = _trimmed(_split(line, header.delimiter) or [])
+    cells = split(line, header.delimiter)
     if len(cells) != len(header.names):
         return True
     if _SPREADSHEET_ERROR.fullmatch(cells[0]) and (len(cells) > 1 or cells[0].strip("#")):
         return False
-    if header.used[0] or not _has_value(cells, header):
+    if header.used[0] or not header.has_value(cells):
         return True
     raise InputError(
         f"line {number}, column 1: {cells[0]!r} starts either a comment or a point: "

@@ -3,7 +3,7 @@
 import os
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +13,7 @@ from .. import _checks
 from .._core import InputError
 from .._pool import open_pool
 from .._progress import DELAY, on_terminal
+from .._warnings import InputWarning
 from ..api import ConvergenceWarning
 from .columns import per_coefficient
 from .job import read_job
@@ -61,7 +62,8 @@ def scan(
     output: PathLike,
     *,
     grid: Mapping[str, Any] | None = None,
-    points: PathLike | Mapping[str, Any] | None = None,
+    points: PathLike | Mapping[str, Any] | Any = None,
+    columns: str | Sequence[str] | None = None,
     format: str | None = None,
     decimal: str | None = None,
     overwrite: bool = False,
@@ -78,7 +80,9 @@ def scan(
             integrand it may name a `function` such as "C0", or "Cget" with a `rank`.
         output: the file to write, or "-" for standard output.
         grid: for each key a list, or a dict of start, stop, count and spacing ("linear", "log").
-        points: a CSV file, or a dict of equally long lists. Either replaces the job's own points.
+        points: a text table or a .npy file, perhaps gzipped; or a dict of equally long lists, a
+            data frame or an array. These and a grid replace the job's own points.
+        columns: the names of the points' columns, where they have none. An empty name skips one.
         format: "csv" or "jsonl". By default the output's suffix decides.
         decimal: "point" or "comma", for a CSV file that leaves it open.
         overwrite: whether to replace the output instead of resuming it.
@@ -96,7 +100,10 @@ def scan(
     if not isinstance(output, str | os.PathLike):
         _checks.refuse("output", "the path of a file", output)
     path = Path(output)
-    work, own_grid, own_points = read_job(job, overrides)
+    work, own_grid, own_points, own_columns = read_job(job, overrides)
+    # The job's names are those of its own points, or else of whatever table it is given.
+    if columns is None and grid is None and (points is None or own_points is None):
+        columns = own_columns
     if grid is None and points is None:
         grid, points = own_grid, own_points
     for source in (job, points):
@@ -107,16 +114,19 @@ def scan(
     overwrite = _checks.flag(overwrite, "overwrite")
 
     with ExitStack() as stack:
-        columns, total, stream = stack.enter_context(
-            open_points(grid, points, work.prepare(), decimal)
+        layout, total, stream, comments = stack.enter_context(
+            open_points(grid, points, work.prepare(), decimal, columns)
         )
-        labels = columns.labels
+        labels = layout.labels
+        for doubt in layout.doubts:
+            warnings.warn(doubt, InputWarning, stacklevel=2)
         if work.coefficients:
-            columns, stream = per_coefficient(columns, stream, work.coefficients)
+            layout, stream = per_coefficient(layout, stream, work.coefficients)
             total *= len(work.coefficients)
-        task = Task(work, columns, make_format(format, work, columns))
+        task = Task(work, layout, make_format(format, work, layout))
         pool = stack.enter_context(open_pool(executor, scheduler, workers))
-        out = stack.enter_context(open_output(path, task.form, stream, overwrite))
+        out = stack.enter_context(open_output(path, task.form, stream, comments, overwrite))
+        total += out.surplus
         resumed = out.counts.total()
         report = stack.enter_context(_reporter(progress, resumed, total))
         if pool is None:

@@ -1,38 +1,42 @@
-"""Points from a CSV file. It is read twice, to count and check it and then to stream it."""
+"""Points from a text table. It is read twice, to count and check it and then to stream it."""
 
-import io
-import os
-import shutil
-import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import IO, TextIO
+from typing import TextIO
 
 from .._core import InputError
-from .._files import encoding_of
 from ..prepared import Prepared
 from .columns import Point, make_columns, used
-from .numbers import read_number, readings
-from .records import SPACES, find_header, records
+from .header import find_header, given_header
+from .numbers import is_pair, may_be_bracketed, read_number, readings
+from .records import records
+from .sources import UNDECODED
 
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
-UNDECODED = "\ufffd"
 
 
 class Table:
-    def __init__(self, file: TextIO, prepared: Prepared, mark: str | None) -> None:
+    def __init__(
+        self, file: TextIO, prepared: Prepared, mark: str | None, names: list[str] | None
+    ) -> None:
         self._file = file
-        self._header = find_header(file, partial(used, prepared=prepared))
+        uses = partial(used, prepared=prepared)
+        given = names is not None
+        self._header = find_header(file, uses) if names is None else given_header(file, names, uses)
         names = self._header.names
         self._kept = [index for index, name in enumerate(names) if name]
         self._check_decoded(self._header.line, names)
         try:
             self.columns = make_columns([names[i] for i in self._kept], prepared, True)
         except InputError as error:
-            raise InputError(f"line {self._header.line}: {error}") from None
+            place = "columns" if given else f"line {self._header.line}"
+            raise InputError(f"{place}: {error}") from None
         self._numeric = [i for i, key in zip(self._kept, self.columns.keys, strict=True) if key]
         self.total = 0
+        self.comments: set[int] = set()
+        """The lines among the points that are comments after ! or %."""
+        self._has_pairs = {".": False, ",": False}
+        """For each decimal mark, whether some cell can only be a pair such as (0.5,-0.1)."""
         self._mark = self._survey(mark)
 
     @staticmethod
@@ -48,10 +52,13 @@ class Table:
         """Counts the points, and settles the decimal mark of cells such as 1,234 and 1.234."""
         proven = set()
         doubtful: dict[str, tuple[int, int, str]] = {}
-        for line, cells in records(self._file, self._header):
+        for line, cells, text in records(self._file, self._header, self.comments.add):
             self.total += 1
             self._check_decoded(line, cells)
-            for index in self._numeric if mark is None and self._fits(cells) else ():
+            for cell in filter(is_pair, cells) if "(" in text else ():
+                for sign in ".,":
+                    self._has_pairs[sign] |= not may_be_bracketed(cell, sign)
+            for index in self._numeric if mark is None and self._header.fits(cells) else ():
                 cell = cells[index]
                 if "," not in cell and ("." in proven or "." not in cell) and "." in doubtful:
                     continue  # nothing left to learn from a decimal point
@@ -61,7 +68,8 @@ class Table:
                 elif point != comma:
                     doubtful.setdefault("," if "," in cell else ".", (line, index + 1, cell))
         if self.total == 0:
-            raise InputError(f"there are no points below the header in line {self._header.line}")
+            below = f" below the header in line {self._header.line}" if self._header.line else ""
+            raise InputError(f"there are no points{below}")
         if mark is not None:
             return mark
         # Where the cells prove nothing, semicolons go with commas and all else with points.
@@ -75,54 +83,30 @@ class Table:
                 )
         return "," if likely == {","} else "."
 
-    def _fits(self, cells: list[str]) -> bool:
-        """Only labels may be left out at the end, and not where spaces cannot show a gap."""
-        width = len(self._header.names)
-        fewest = width if self._header.delimiter == SPACES else self._numeric[-1] + 1
-        return fewest <= len(cells) <= width
-
     def points(self) -> Iterator[Point]:
+        for line, found, text in records(self._file, self._header):
+            yield self._point(line, found)._replace(line=line, text=text)
+
+    def _point(self, line: int, found: list[str]) -> Point:
         width = len(self._header.names)
         other = "," if self._mark == "." else "."
-        for line, found in records(self._file, self._header):
-            cells: list[complex | str] = [*found, *[""] * (width - len(found))]
-            if not self._fits(found):
-                problem = f"line {line} has {len(found)} cells, but the header has {width}"
-                yield Point(tuple(cells[i] for i in self._kept), problem)
+        cells: list[complex | str] = [*found, *[""] * (width - len(found))]
+        if not self._header.fits(found):
+            problem = f"line {line} has {len(found)} cells, but the header has {width}"
+            return Point(tuple(cells[i] for i in self._kept), problem)
+        for index in self._numeric:
+            cell = found[index]
+            if not self._has_pairs[self._mark] and may_be_bracketed(cell, self._mark):
                 continue
-            for index in self._numeric:
-                value = read_number(found[index], self._mark)
-                if value is None:
-                    value = read_number(found[index], other)
-                cells[index] = found[index] if value is None else value
-            yield self.columns.checked(tuple(cells[i] for i in self._kept), line)
+            value = read_number(cell, self._mark)
+            if value is None:
+                value = read_number(cell, other)
+            cells[index] = cell if value is None else value
+        return self.columns.checked(tuple(cells[i] for i in self._kept), line)
 
 
-@contextmanager
-def open_text(path: str | os.PathLike[str]) -> Iterator[TextIO]:
-    """A file or a pipe as text that can be read again, in the encoding that its start shows."""
-    with ExitStack() as stack:
-        raw: IO[bytes] = stack.enter_context(open(path, "rb"))
-        if not raw.seekable():
-            copy = stack.enter_context(tempfile.TemporaryFile())
-            shutil.copyfileobj(raw, copy)
-            raw = copy
-        raw.seek(0)
-        encoding = encoding_of(raw.read(4))
-        raw.seek(0)
-        yield stack.enter_context(io.TextIOWrapper(raw, encoding, errors="replace"))
-
-
-@contextmanager
-def open_table(
-    path: str | os.PathLike[str], prepared: Prepared, decimal: str | None
-) -> Iterator[Table]:
+def decimal_mark(decimal: str | None) -> str | None:
     mark = None if decimal is None else _MARKS.get(str(decimal).lower())
     if decimal is not None and mark is None:
         raise InputError(f"decimal must be 'point' or 'comma', not {decimal!r}")
-    with open_text(path) as file:
-        try:
-            table = Table(file, prepared, mark)
-        except InputError as error:
-            raise InputError(f"{os.fspath(path)}: {error}") from None
-        yield table
+    return mark

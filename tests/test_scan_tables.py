@@ -1,0 +1,216 @@
+"""Points as other programs write them, and columns that only look like kinematics."""
+
+import gzip
+import io
+import json
+import warnings
+
+import numpy as np
+import pytest
+
+import dimreg
+from dimreg._warnings import InputWarning
+from dimreg.cli import main
+from dimreg.scans.numbers import read_number
+
+pytestmark = pytest.mark.filterwarnings("ignore::dimreg.ConvergenceWarning")
+
+JOB = {"integrand": "x/(k^2 + m2)", "threads": 1}
+POINTS = np.array([[100, 1.5], [1234.5, -0.25]])
+
+
+@pytest.fixture
+def scan(tmp_path):
+    def run(points, job=JOB, **options):
+        if isinstance(points, str | bytes):
+            data, points = points, tmp_path / "input"
+            points.write_bytes(data.encode() if isinstance(data, str) else data)
+        options = {"overwrite": True} | options
+        return dimreg.scan(job, tmp_path / "out.csv", points=points, **options).read()
+
+    return run
+
+
+def saved(save, array=POINTS, **options):
+    file = io.BytesIO()
+    save(file, array, **options)
+    return file.getvalue()
+
+
+def assert_points(r):
+    assert (r.inputs["m2"].tolist(), r.inputs["x"].tolist()) == ([100, 1234.5], [1.5, -0.25])
+    np.testing.assert_allclose(r[-1], [-150, 308.625])
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(
+            saved(np.savetxt, header=header, delimiter=delimiter, comments=comments)
+            for header in ("m2 x", "m2, x", "m2\tx")
+            for delimiter in " ,\t;"
+            for comments in ("# ", "")
+        ),
+        *(
+            f"{start}m2{mark}x\n100{mark}1.5\n{start}more\n1234.5{mark}-0.25\n"
+            for start in ("! ", "%", "%% ", "# columns: ", "! Columns: ")
+            for mark in " ,"
+        ),
+        '"m2" "x"\n"1" 100 1.5\n"2" 1234.5 -0.25\n',
+        '"m2"\t"x"\t"n"\n"1"\t100\t1.5\t"a b"\n"2"\t1234.5\t-0.25\t"c"\n',
+        "m2 x\nlight 100 1.5\nheavy 1234.5 -0.25\n",
+        " m2 x\n0 100.0 1.5\n1 1234.5 -0.25\n",
+        'm2,x # masses\n100,1.5 # a, "b\n1234.5,-0.25, ! c\n',
+        "m2 x ! masses\n100 1.5 % 7 8\n1234.5 -0.25#c\n",
+        "m2\t\tx\n100\t\t1.5\n1234.5000\t-0.25\n",
+        "n\tm2\tx\na b\t\t100\t\t\t1.5\nc\t1234.5\t-0.25\n",
+        "m2\t\tx\tn\n100\t7\t1.5\t\n1234.5\t8\t-0.25\t\n",
+        "# m2 x\n100, 1.5\n1234.5, -0.25\n",
+        "m2,x\n100,3/2\n2469/2,-1/4\n",
+        gzip.compress(b"m2,x\n100,1.5\n1234.5,-0.25\n", mtime=0),
+        saved(np.save, np.rec.fromarrays(POINTS.T, names="m2,x")),
+    ],
+    ids=lambda data: repr(data)[:30],
+)
+def test_tables_of_other_programs(scan, data):
+    assert_points(scan(data))
+
+
+@pytest.mark.parametrize("mark", [",", " ", "\t", ";"])
+def test_complex_cells(scan, mark):
+    cells = {"(0.5,-0.1)": 0.5 - 0.1j, "( 5.0D-01 , -1.0D-01 )": 0.5 - 0.1j, "(2,0)": 2}
+    cells |= {"2 - I": 2 - 1j, "1.0 - 2.0im": 1 - 2j, "3/2 - (3*I)/4": 1.5 - 0.75j}
+    cells |= {"2. - 0.5 I": 2 - 0.5j, "2-I*0.5": 2 - 0.5j, "(1,-100)": 1 - 100j}
+    r = scan(f"m2{mark}x\n" + "".join(f"{cell}{mark}2\n" for cell in cells))
+    assert r.inputs["m2"].tolist() == list(cells.values())
+    np.testing.assert_allclose(r[-1], -2 * np.array(list(cells.values())))
+
+
+@pytest.mark.parametrize("cell", ["1/2i", "1/0", "01/02", "1/2/24", "i", "im", "(1,2,3)", "2I*3"])
+def test_what_is_no_number(cell):
+    assert read_number(cell, ".") is None and read_number(cell, ",") is None
+
+
+@pytest.mark.parametrize("row", ["1,5 %", "1,3!", "1,1.#INF", '1,"(1,234)"', "1 # 2", "1 2"])
+def test_a_doubtful_row_fails_alone(scan, row):
+    assert scan(f"m2,x\n{row}\n2,1\n").failed.tolist() == [True, False]
+
+
+def test_cells_never_shift(scan):
+    assert scan("m2,x,n\n2,5,7,#3\n2,1,a\n").failed.tolist() == [True, False]
+    r = scan('"m2"\t"x"\n"1"\t100\t\n"2"\t200\t1\n')
+    np.testing.assert_allclose(r[-1], [np.nan, -200])
+
+
+def test_marks_in_labels_stay(scan):
+    r = scan("% error,m2,x,note\n!a,1,2,run #3\n%b,1,2,5 % off\n")
+    assert r.inputs["% error"].tolist() == ["!a", "%b"]
+    assert r.inputs["note"].tolist() == ["run #3", "5 % off"]
+
+
+@pytest.mark.parametrize("data", ['"m2"\n"1" 100\n"2" 200\n', " m2\n0 100\n1 200\n"])
+def test_a_row_name_is_no_group_of_digits(scan, data):
+    assert scan(data, kinematics={"x": 1}).inputs["m2"].tolist() == [100, 200]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(saved(np.savetxt, delimiter=mark) for mark in " ,\t"),
+        "# a note\nmass;factor\n100;1,5\n1234,5;-0,25\n",
+        "100 1,5\n1234,5 -0,25\n",
+        saved(np.save),
+        gzip.compress(saved(np.save, np.asfortranarray(POINTS)), mtime=0),
+        POINTS,
+    ],
+    ids=lambda data: repr(data)[:20],
+)
+def test_naming_the_columns(scan, data):
+    assert_points(scan(data, columns=["m2", "x"]))
+
+
+def test_columns_in_a_job_and_a_command(tmp_path):
+    (tmp_path / "points").write_text("m2 x\n1 100 1.5\n2 1234.5 -0.25\n")
+    job, output = tmp_path / "job.json", tmp_path / "out.csv"
+    for fields, words in [({"columns": ["", "m2", "x"]}, []), ({}, ["--columns", ",m2,x"])]:
+        job.write_text(json.dumps(JOB | {"points": "points"} | fields))
+        assert main(["scan", str(job), "-o", str(output), "--overwrite", *words]) == 0
+        assert_points(dimreg.read_scan(output))
+
+
+@pytest.mark.parametrize(
+    ("data", "columns", "message"),
+    [
+        ("m2 x\n1 5 7\n2 6 8\n", None, "--columns ,m2,x or --columns m2,x,"),
+        ("# m2 x\n1 5 7\n", None, "one cell more"),
+        ("# m2,note\n1 234\n", None, "line 2 holds either"),
+        ("x,m2\n1,2\n", "m2,x", "another order"),
+        ("a\t\tm2\t\tb\nlong name\t1\t2\n", None, "line 2 holds either"),
+        (saved(np.save), None, "no names"),
+        (saved(np.save), "m2", "1 columns are named, but the points have 2"),
+        (saved(np.save)[:-1], "m2,x", "cut short"),
+        (saved(np.save, POINTS.astype(object)), "m2,x", "pickled"),
+        (gzip.compress(b"m2,x\n1,2\n", mtime=0)[:-9], None, "damaged gzip"),
+        ({"m2": [1]}, "m2", "not of a grid or a dict"),
+    ],
+    ids=lambda data: repr(data)[:20],
+)
+def test_what_is_open_is_refused(scan, data, columns, message):
+    with pytest.raises(dimreg.InputError, match=message):
+        scan(data, columns=columns, kinematics={"x": 1})
+
+
+def test_a_data_frame(scan):
+    class Frame:
+        columns = ("m2", "x", "note")
+
+        def __getitem__(self, name):
+            return {"m2": [100, 1234.5], "x": ["3/2", "-0.25"], "note": ["007", "b"]}[name]
+
+    assert_points(r := scan(Frame()))
+    assert r.inputs["note"].tolist() == ["007", "b"]
+
+
+def test_pandas(scan):
+    frame = pytest.importorskip("pandas").DataFrame(POINTS, columns=["m2", "x"])
+    for points in (frame, frame.set_index("m2"), frame.to_csv(sep=" ")):
+        assert_points(scan(points))
+
+
+def test_a_scan_resumes_past_rows_that_an_earlier_release_could_not_read(scan, tmp_path):
+    scan("m2,x\ntypo,1\nremark\n")
+    output = tmp_path / "out.csv"
+    output.write_text(output.read_text().replace("typo", "3/2").replace("remark", "! note"))
+    with pytest.raises(dimreg.InputError, match="different job"):
+        scan("m2,x\n5/2,1\n! note\n4,1\n", overwrite=False)
+    r = scan("m2,x\n3/2,1\n! note\n4,1\n", overwrite=False)
+    np.testing.assert_allclose(r[-1], [np.nan, np.nan, -4])
+
+
+def test_a_filled_gap_is_another_point(scan):
+    scan("m2,x\n1,\n")
+    with pytest.raises(dimreg.InputError, match="different job"):
+        scan("m2,x\n1,2\n", overwrite=False)
+
+
+BUBBLE = {"integrand": "1/((k^2 + m2) * ((k+p)^2 + m2))", "kinematics": {"p.p": 1}, "threads": 1}
+
+
+@pytest.mark.parametrize("name", ["P^2", "p^2 [GeV^2]", "p² (GeV²)", "psq", "p2", "$p^{2}$/GeV"])
+def test_a_label_that_looks_like_a_fixed_value(scan, name):
+    with pytest.warns(InputWarning, match="only copied.*'p.p' in a column of exactly that name"):
+        scan(f"m2,{name}\n1,2\n", BUBBLE)
+
+
+def test_other_labels_give_no_warning(scan):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        scan("m2,point,phase [rad],p-value\n1,2,3,4\n", BUBBLE)
+        scan("m2,p^2,P^2\n1,2,3\n", BUBBLE)
+    assert not caught
+
+
+def test_the_command_warns(tmp_path, capfd):
+    (tmp_path / "job.json").write_text(json.dumps(BUBBLE | {"points": {"m2": [1], "P^2": [2]}}))
+    assert main(["scan", str(tmp_path / "job.json")]) == 0
+    assert "dimreg: warning: the column 'P^2'" in capfd.readouterr().err
