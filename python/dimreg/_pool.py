@@ -75,18 +75,21 @@ def open_pool(executor: Any, scheduler: str | None, workers: int | None) -> Iter
         client = Client(_checks.text(scheduler, "scheduler"), set_as_default=False)
     except ValueError as error:
         raise InputError(f"{scheduler!r} is not a scheduler's address: {error}") from None
-    log = logging.getLogger("distributed.client")
+    logs = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
 
     def while_running(record: logging.LogRecord) -> bool:
         """A client that has lost its scheduler logs tracebacks as it closes."""
-        return client.status == "running" or not record.exc_info
+        is_send = record.name.endswith("batched") and record.levelno <= logging.INFO
+        return not (record.exc_info and (is_send or client.status != "running"))
 
-    log.addFilter(while_running)
+    for log in logs:
+        log.addFilter(while_running)
     try:
         with client:
             yield _pool(client, workers)
     finally:
-        log.removeFilter(while_running)
+        for log in logs:
+            log.removeFilter(while_running)
 
 
 def _pool(executor: Any, workers: int | None) -> Pool:
