@@ -20,7 +20,7 @@ def on_terminal() -> bool:
 class Reporter:
     """Takes the core's reports, and passes them to a bar or to the user's function."""
 
-    __slots__ = ("_bar", "_progress", "_start")
+    __slots__ = ("_bar", "_fraction", "_progress", "_start")
 
     def __init__(self, progress: Progress) -> None:
         if progress is not None and not callable(progress):
@@ -28,8 +28,11 @@ class Reporter:
         self._progress = progress
         self._start = time.monotonic()
         self._bar: Any = None
+        self._fraction = 0.0
 
     def __call__(self, evaluations: int, fraction: float, value: complex, error: float) -> None:
+        # The core's estimate falls when it finds more to do, or turns to another method.
+        fraction = self._fraction = max(self._fraction, fraction)
         if callable(self._progress):
             self._progress(evaluations, fraction)
             return
