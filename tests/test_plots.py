@@ -66,3 +66,32 @@ def test_the_contour_shows_its_nodes_clear_of_the_singularities(log):
 def test_a_result_without_a_contour():
     with pytest.raises(dimreg.InputError, match="pieces=True"):
         dimreg.plot_contour(dimreg.integrate("1/(k^2 + 1)"))
+
+
+def test_a_plane_gives_heat_maps(tmp_path):
+    x, m2 = np.arange(1.0, 12), np.arange(1.0, 13)
+    dimreg.scan(TADPOLE, tmp_path / "out.csv", grid={"m2": m2, "x": x})
+    array = dimreg.prepare(TADPOLE["integrand"])(x=x[:, None], m2=m2)
+    for results, label in ((array, "first index"), (tmp_path / "out.csv", "x")):
+        axes = dimreg.plot_scan(results, powers=[-1]).axes[0]
+        assert axes.get_ylabel() == label
+        np.testing.assert_allclose(axes.collections[0].get_array(), -np.outer(x, m2))
+    axes = dimreg.plot_scan(tmp_path / "out.csv", y="m2", powers=[-1]).axes[0]
+    np.testing.assert_allclose(axes.collections[0].get_array(), -np.outer(m2, x))
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "log"), [(1e4, 1.6e5, False), (29756.1, 29756.9, False), (2e4, 9e4, True)]
+)
+def test_tick_labels_keep_apart(low, high, log):
+    m2 = np.linspace(low, high, 5)
+    figure = dimreg.plot_scan(dimreg.A0(m2, order=1), m2, log=log)
+    figure.draw_without_rendering()
+    axes = figure.axes[1]
+    left, right = axes.get_xlim()
+    labels = axes.get_xticklabels(which="both")
+    shown = [x for x in labels if x.get_text() and left <= x.get_position()[0] <= right]
+    spans = sorted(tuple(label.get_window_extent().intervalx) for label in shown)
+    assert len(spans) >= 2 and (np.diff(np.ravel(spans)) > 0).all()
+    heights = [x.get_window_extent().intervaly for x in axes.get_yticklabels(which="both")]
+    assert len(heights) >= 2 and (np.diff(np.ravel(heights)) > 0).all()

@@ -12,7 +12,8 @@ from .._core import InputError
 from ..result_array import ResultArray
 from ..scans.function import COEFFICIENT
 from ..scans.reader import Scan, read_scan
-from .figures import add_legend, new_figure, panels
+from .figures import add_legend, new_figure, panels, show_decades, space_ticks
+from .maps import Axis, draw_maps, fills_grid
 
 _MOST_CURVES = 10  # the colours of matplotlib's cycle
 _MOST_MARKERS = 40
@@ -23,10 +24,13 @@ Curves = dict[str, NDArray[np.intp]]
 def plot_scan(
     results: ResultArray | str | os.PathLike[str],
     x: Any = None,
+    y: Any = None,
     *,
     powers: Sequence[int] | None = None,
     xlabel: str | None = None,
     log: bool = False,
+    ylabel: str | None = None,
+    ylog: bool = False,
     figure: Any = None,
 ) -> Any:
     """A panel for each power of ε, with the real and imaginary parts, and its errors beneath.
@@ -35,8 +39,10 @@ def plot_scan(
         results: a scan's output file, a `Scan`, or the `ResultArray` of a prepared integral.
         x: a column's name, or an array with a value for each point. By default it is the column
             that takes the most values. Each setting of the other axes of a grid gets its curve.
+        y: a second column or array, for heat maps over the plane. A grid of two axes with more
+            than ten values each gets them unasked, as does an array of two axes without `x`.
         powers: by default, all with a coefficient that is not zero.
-        log: whether the horizontal axis is logarithmic.
+        log, ylog: whether the horizontal axis is logarithmic, and the vertical one of a map.
         figure: a matplotlib figure or subfigure to draw in.
 
     Returns:
@@ -57,9 +63,19 @@ def plot_scan(
             f"the scan holds several tensor coefficients: choose one, such as {ids[0]}, "
             "with read_scan(path, id) or --coefficient"
         )
-    name, xs = _abscissa(results, x)
+    if x is None and y is None and len(results.shape) == 2 and min(results.shape) > 1:
+        y, x = np.indices(results.shape)
+        xlabel, ylabel = xlabel or "second index", ylabel or "first index"
+    name, xs = _abscissa(results, x, y if isinstance(y, str) else None)
     curves = _curves(results, name, xs)
     shown = _powers(results, powers)
+    if y is None and not curves:
+        y = _second_axis(results, name, xs)
+    if y is not None:
+        y_name, ys = _abscissa(results, y)
+        across = Axis(xs, name if xlabel is None else xlabel, xlabel is not None, log)
+        up = Axis(ys, y_name if ylabel is None else ylabel, ylabel is not None, ylog)
+        return draw_maps(results, across, up, shown, figure)
 
     rows, columns = panels(len(shown))
     if figure is None:
@@ -71,6 +87,7 @@ def plot_scan(
         bottom = figure.add_subplot(grid[2 * row + 1, column], sharex=top)
         _draw(top, bottom, results, power, xs, curves)
         top.set_title(rf"coefficient of $\varepsilon^{{{power}}}$")
+        space_ticks(bottom)
         top.tick_params(labelbottom=False)
         bottom.set_xlabel(name if xlabel is None else xlabel, parse_math=xlabel is not None)
         bottom.set_ylabel("error" if column == 0 else "")
@@ -88,10 +105,25 @@ def _powers(results: ResultArray, wanted: Sequence[int] | None) -> list[int]:
     return [_checks.integer(k, "a power of eps", highest=results.order) for k in powers]
 
 
-def _abscissa(results: ResultArray, x: Any) -> tuple[str, NDArray[np.float64]]:
+def _second_axis(results: ResultArray, name: str, xs: NDArray[np.float64]) -> str | None:
+    """The only other column that varies, if it makes a grid with the first."""
+    if not isinstance(results, Scan):
+        return None
+    columns = {k: v for k, v in results.inputs.items() if k != name and k not in results.labels}
+    varying = [k for k, values in columns.items() if len(np.unique(values[~results.failed])) > 1]
+    if len(varying) != 1 or not np.isrealobj(ys := columns[varying[0]]):
+        return None
+    placed = np.isfinite(xs) & np.isfinite(ys)
+    return varying[0] if fills_grid(xs[placed], ys[placed]) else None
+
+
+def _abscissa(
+    results: ResultArray, x: Any, taken: str | None = None
+) -> tuple[str, NDArray[np.float64]]:
     inputs = results.inputs if isinstance(results, Scan) else {}
     if x is None and isinstance(results, Scan):
         real = [n for n, v in inputs.items() if n not in results.labels and np.isrealobj(v)]
+        real = [n for n in real if n != taken]
         x = max(real, key=lambda name: len(np.unique(inputs[name])), default=None)
     if x is None:
         return "point", np.arange(results.converged.size, dtype=float)
@@ -175,7 +207,7 @@ def _draw(
         bottom.plot(x, np.where(error > 0, error, np.nan), ".", color=shade, markersize=3)
     if (sizes := errors[np.isfinite(errors) & (errors > 0)]).size:
         bottom.set_yscale("log")
-        bottom.set_ylim(sizes.min() / 3, sizes.max() * 3)
+        show_decades(bottom, max(sizes.min(), 1e-300) / 2, min(sizes.max(), 1e300) * 2)
 
     failed = results.failed.ravel()
     missed = ~results.converged.ravel() & ~failed
