@@ -158,8 +158,7 @@ def test_a_result_combines_with_exact_d_and_eps(convention):
     quotient = r / (r.d - 4)
     assert (quotient.order, quotient.loops) == (1, 1)
     assert_series(quotient, {k: plain[k] for k in (-1, 0, 1)})
-    with pytest.raises(InputError, match=r"r\.d"):
-        r * dimreg.d
+    assert_series(r * dimreg.d, (r * r.d).coefficients)
 
 
 def test_parts_and_negative_powers():

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .result import Result
+    from .result_array import ResultArray
 
 _MEASURES = {
     "standard": "d^dk / pi^(d/2)",
@@ -51,7 +52,7 @@ def number(value: complex, error: float) -> str:
     return f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}i"
 
 
-def _shown_powers(result: Result) -> range:
+def shown_powers(result: Result) -> range:
     """Without the leading poles that are exactly zero."""
     powers = result.powers
     while len(powers) > 1 and powers[0] < 0 and not (result[powers[0]] or result.error[powers[0]]):
@@ -63,21 +64,27 @@ def _rows(result: Result) -> list[tuple[int, str, str]]:
     errors = result.error
     return [
         (k, number(result[k], errors[k]), f"{errors[k]:.0e}" if errors[k] else "0")
-        for k in _shown_powers(result)
+        for k in shown_powers(result)
     ]
 
 
-def _notes(result: Result) -> list[str]:
+def meaning(result: Result | ResultArray) -> list[str]:
     dimension = "+ eps" if result.convention.startswith("caravaglios") else "- 2 eps"
     measure = _MEASURES[result.convention]
     if result.metric == "minkowski":
         measure += " / i"
     if result.loops != 1:
         measure += " per loop"
-    status = "converged" if result.converged else "NOT CONVERGED"
     return [
         f"d = {result.dim} {dimension}, {result.metric} metric, mu = {result.mu:g}",
         f"{result.convention} measure: {measure}",
+    ]
+
+
+def _notes(result: Result) -> list[str]:
+    status = "converged" if result.converged else "NOT CONVERGED"
+    return [
+        *meaning(result),
         f"method {result.method} ({result.integrator}), {result.evaluations:,} evaluations, "
         + (f"{status}: {result.reason}" if result.reason else status),
     ]
@@ -108,6 +115,21 @@ def text(result: Result) -> str:
     for title, piece in _pieces(result):
         lines += ["", title, *_text_table(piece)]
     return "\n".join(lines)
+
+
+def formatted(result: Result, spec: str) -> str:
+    """One line. An imaginary part that is zero within the error is left out."""
+    terms = []
+    for k in shown_powers(result):
+        value = result[k]
+        shown = format(value.real, spec)
+        if not abs(value.imag) <= result.error[k]:
+            sign = "-" if value.imag < 0 else "+"
+            shown = f"({shown} {sign} {format(abs(value.imag), spec).lstrip('+ ')}i)"
+        terms.append(f"{shown} eps^{k}" if k else shown)
+    line = " + ".join([*terms, f"O(eps^{result.order + 1})"])
+    line = line.replace("+ -", "- ").replace("+ +", "+ ")
+    return line if result.converged else f"{line} (NOT CONVERGED)"
 
 
 def _html_table(result: Result) -> list[str]:

@@ -7,7 +7,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from . import _checks, _core
 from ._core import InputError, Series
@@ -15,17 +15,19 @@ from ._files import decode
 
 FORMAT = "dimreg-result"
 VERSION = 1
+_Fields = TypeVar("_Fields")
+_READERS = {FORMAT: "Result.load", "dimreg-result-array": "ResultArray.load"}
 _PIECES = ("segment", "outer", "inner", "transverse")
 
 
-def _written(x: float) -> float | str:
+def written(x: float) -> float | str:
     """JSON has no NaN and no infinity."""
     return x if math.isfinite(x) else str(x)
 
 
 def _coefficients(series: Series) -> list[dict[str, Any]]:
     return [
-        {"power": k, "real": _written(z.real), "imag": _written(z.imag), "error": _written(error)}
+        {"power": k, "real": written(z.real), "imag": written(z.imag), "error": written(error)}
         for k, (z, error) in enumerate(
             zip(series.values, series.errors, strict=True), series.lowest
         )
@@ -42,16 +44,16 @@ def dumps(fields: tuple[Any, ...]) -> str:
     if contours:
         data["contours"] = [
             {
-                "radii": [_written(x) for x in radii],
-                "singular": [_written(x) for x in singular],
-                "nodes": [[_written(z.real), _written(z.imag)] for z in nodes],
+                "radii": [written(x) for x in radii],
+                "singular": [written(x) for x in singular],
+                "nodes": [[written(z.real), written(z.imag)] for z in nodes],
             }
             for radii, singular, nodes in contours
         ]
     return json.dumps(data, indent=1, allow_nan=False)
 
 
-def _field(data: object, name: str) -> Any:
+def field(data: object, name: str) -> Any:
     if not isinstance(data, dict):
         _checks.refuse(f"what holds {name!r}", "a JSON object", data)
     if name not in data:
@@ -59,27 +61,33 @@ def _field(data: object, name: str) -> Any:
     return data[name]
 
 
-def _list(data: object, name: str) -> list[Any]:
-    return _checks.items(_field(data, name), name, "a list")
+def list_field(data: object, name: str) -> list[Any]:
+    return _checks.items(field(data, name), name, "a list")
 
 
-def _float(value: object, what: str) -> float:
+def read_float(value: object, what: str) -> float:
     return float(str(value)) if value in ("nan", "inf", "-inf") else _checks.real(value, what)
 
 
 def _pair(value: object, what: str) -> tuple[float, float]:
     if not isinstance(value, list) or len(value) != 2:
         _checks.refuse(what, "a pair of numbers", value)
-    return _float(value[0], what), _float(value[1], what)
+    return read_float(value[0], what), read_float(value[1], what)
+
+
+def check_powers(rows: list[Any], order: int) -> int:
+    """Returns the lowest."""
+    lowest = order + 1 - len(rows)
+    powers = [_checks.integer(field(row, "power"), "a power") for row in rows]
+    if powers != list(range(lowest, order + 1)):
+        raise InputError(f"the powers must rise in steps of one to the order, {order}")
+    return lowest
 
 
 def _series(rows: list[Any], order: int) -> Series:
-    lowest = order + 1 - len(rows)
-    powers = [_checks.integer(_field(row, "power"), "a power") for row in rows]
-    if powers != list(range(lowest, order + 1)):
-        raise InputError(f"the powers must rise in steps of one to the order, {order}")
+    lowest = check_powers(rows, order)
     real, imag, errors = (
-        [_float(_field(row, name), name) for row in rows] for name in ("real", "imag", "error")
+        [read_float(field(row, name), name) for row in rows] for name in ("real", "imag", "error")
     )
     if any(error < 0 for error in errors):
         raise InputError("an error is negative")
@@ -88,9 +96,9 @@ def _series(rows: list[Any], order: int) -> Series:
 
 def _contour(data: object) -> tuple[Any, ...]:
     return (
-        _pair(_field(data, "radii"), "radii"),
-        _pair(_field(data, "singular"), "singular"),
-        [complex(*_pair(node, "a node")) for node in _list(data, "nodes")],
+        _pair(field(data, "radii"), "radii"),
+        _pair(field(data, "singular"), "singular"),
+        [complex(*_pair(node, "a node")) for node in list_field(data, "nodes")],
     )
 
 
@@ -120,17 +128,25 @@ FIELDS: dict[str, Callable[[Any, str], Any]] = {
 }
 
 
+def check_format(data: Any, name: str, newest: int) -> None:
+    if (found := field(data, "format")) != name:
+        if isinstance(found, str) and found in _READERS:
+            raise InputError(f"its format is {found!r}: read it with dimreg.{_READERS[found]}")
+        _checks.refuse("format", repr(name), found)
+    version = _checks.integer(field(data, "version"), "version", 1)
+    if version > newest:
+        raise InputError(f"it has version {version} of the format, past {newest}: upgrade dimreg")
+
+
 def _from_dict(data: Any) -> tuple[Any, ...]:
-    if _field(data, "format") != FORMAT:
-        _checks.refuse("format", repr(FORMAT), data["format"])
-    version = _checks.integer(_field(data, "version"), "version", 1)
-    if version > VERSION:
-        raise InputError(f"it has version {version} of the format, past {VERSION}: upgrade dimreg")
-    order = _checks.integer(_field(data, "order"), "order", -(10**4), 10**4)
-    plain = [read(_field(data, name), name) for name, read in FIELDS.items()]
-    series = _series(_list(data, "coefficients"), order)
-    pieces = [_series(_list(data["pieces"], name), order) for name in _PIECES if "pieces" in data]
-    contours = list(map(_contour, _list(data, "contours"))) if "contours" in data else []
+    check_format(data, FORMAT, VERSION)
+    order = _checks.integer(field(data, "order"), "order", -(10**4), 10**4)
+    plain = [check(field(data, name), name) for name, check in FIELDS.items()]
+    series = _series(list_field(data, "coefficients"), order)
+    pieces = [
+        _series(list_field(data["pieces"], name), order) for name in _PIECES if "pieces" in data
+    ]
+    contours = list(map(_contour, list_field(data, "contours"))) if "contours" in data else []
     return series, *plain, pieces, contours
 
 
@@ -141,9 +157,13 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def loads(text: str | bytes, source: str) -> tuple[Any, ...]:
+    return read(text, source, _from_dict)
+
+
+def read(text: str | bytes, source: str, convert: Callable[[Any], _Fields]) -> _Fields:
     text = decode(text, source) if isinstance(text, bytes) else _checks.text(text, source)
     try:
-        return _from_dict(json.loads(text.lstrip("\ufeff"), object_pairs_hook=without_repeats))
+        return convert(json.loads(text.lstrip("\ufeff"), object_pairs_hook=without_repeats))
     except InputError as error:
         raise InputError(f"{source} cannot be read as a dimreg result: {error}") from None
     except (ValueError, RecursionError) as error:

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar, Unpack, cas
 from . import _checks, _core
 from ._core import InputError
 from ._function_names import FunctionKeywords, function_options
+from ._tables import CoefficientTable
 from .api import ConvergenceWarning, warn_if_missed
 from .result import Result, from_core
 
@@ -96,7 +97,7 @@ def _all(
     lines: int, arguments: Sequence[object], rank: object, keywords: FunctionKeywords
 ) -> dict[str, Result]:
     ids = _core.get_ids(lines, _checks.integer(rank, "rank"))
-    return dict(zip(ids, _run(ids, arguments, keywords), strict=True))
+    return CoefficientTable(zip(ids, _run(ids, arguments, keywords), strict=True))
 
 
 @_broadcasts

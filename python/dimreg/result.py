@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from . import _checks, _core, _display
+from . import _checks, _core, _display, _factors
 from ._core import InputError, Series
+from ._factors import Symbolic
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -80,8 +81,8 @@ class Result:
     """`r[k]` is the coefficient of ε^k, and `r.error[k]` its absolute error.
 
     A coefficient is 0 below the deepest pole; past `order` it is an IndexError. Results add,
-    subtract, multiply and divide, with each other and with numbers. Errors then add linearly, and
-    `order` drops to what is still known.
+    subtract, multiply and divide, with each other, with numbers, and with factors made of
+    `dimreg.d` and `dimreg.eps`. Errors then add linearly, and `order` drops to what is still known.
     """
 
     series: Series
@@ -153,7 +154,19 @@ class Result:
     @property
     def d(self) -> Result:
         """The dimension as an exact series, as in `r / (r.d - 1)`."""
-        return self._constant(self.dim, 1 if self.convention.startswith("caravaglios") else -2)
+        return self._constant(self.dim, self._slope)
+
+    @property
+    def _slope(self) -> int:
+        return 1 if self.convention.startswith("caravaglios") else -2
+
+    def evaluate(self, eps: Any) -> Any:
+        """The sum of the known terms at a value of ε, or at an array of them."""
+        x: Any = eps.astype(complex) if _checks.rank(eps) else _checks.number(eps, "eps")
+        terms = {k: value for k, value in self.coefficients.items() if value}
+        if min(terms, default=0) < 0 and not (x.all() if _checks.rank(x) else x):
+            raise InputError("the series has a pole at eps = 0: its finite part is r[0]")
+        return sum((value * x**k for k, value in terms.items()), 0 * x)
 
     def conjugate(self) -> Result:
         """The complex conjugate, for real ε."""
@@ -199,7 +212,15 @@ class Result:
         series = Series(0, [*values, *zeros], [])
         return replace(self, series=series, evaluations=0, loops=0, pieces=None, contours=())
 
-    def __add__(self, other: Result | complex) -> Result:
+    def _expanded(self, factor: Symbolic) -> Result:
+        """As `_constant`, for an expression in d and ε."""
+        terms = max(self.order, 0) + len(self.powers)
+        series = _factors.expand(factor.recipe, self.dim, self._slope, terms)
+        return replace(self, series=series, evaluations=0, loops=0, pieces=None, contours=())
+
+    def __add__(self, other: Result | Symbolic | complex) -> Result:
+        if isinstance(other, Symbolic):
+            other = self._expanded(other)
         if not isinstance(other, Result):
             if (value := _checks.as_number(other)) is None:
                 return NotImplemented
@@ -207,7 +228,10 @@ class Result:
         loops = self.loops if self.loops == other.loops else None
         return self._joined(other, self.series + other.series, loops)
 
-    def __mul__(self, other: Result | complex) -> Result:
+    def __mul__(self, other: Result | Symbolic | complex) -> Result:
+        if isinstance(other, Symbolic):
+            expanded = self._expanded(other).series
+            return self._mapped(lambda series: series * expanded)
         if not isinstance(other, Result):
             if _checks.as_number(other) is None:
                 return NotImplemented
@@ -216,7 +240,10 @@ class Result:
         loops = None if self.loops is None or other.loops is None else self.loops + other.loops
         return self._joined(other, self.series * other.series, loops)
 
-    def __truediv__(self, other: Result | complex) -> Result:
+    def __truediv__(self, other: Result | Symbolic | complex) -> Result:
+        if isinstance(other, Symbolic):
+            expanded = self._expanded(other).series
+            return self._mapped(lambda series: series / expanded)
         if not isinstance(other, Result):
             value = _checks.as_number(other)
             return NotImplemented if value is None else self * (1 / value)
@@ -225,7 +252,9 @@ class Result:
             loops = self.loops - other.loops
         return self._joined(other, self.series / other.series, loops)
 
-    def __rtruediv__(self, other: complex) -> Result:
+    def __rtruediv__(self, other: Symbolic | complex) -> Result:
+        if isinstance(other, Symbolic):
+            return self._expanded(other) / self
         return self._constant(_checks.number(other, "a numerator")) / self
 
     def __pow__(self, exponent: int) -> Result:
@@ -238,10 +267,12 @@ class Result:
     def __neg__(self) -> Result:
         return self * -1
 
-    def __sub__(self, other: Result | complex) -> Result:
+    def __sub__(self, other: Result | Symbolic | complex) -> Result:
+        if isinstance(other, Symbolic):
+            other = self._expanded(other)
         return self + -other
 
-    def __rsub__(self, other: complex) -> Result:
+    def __rsub__(self, other: Symbolic | complex) -> Result:
         return -self + other
 
     __radd__ = __add__
@@ -296,6 +327,10 @@ class Result:
 
     def __repr__(self) -> str:
         return _display.text(self)
+
+    def __format__(self, spec: str) -> str:
+        """The series on one line, with each number formatted as a float would be."""
+        return _display.formatted(self, spec) if spec else str(self)
 
     def _repr_html_(self) -> str:
         return _display.html(self)

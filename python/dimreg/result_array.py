@@ -1,12 +1,15 @@
 """The results of one integral at an array of points."""
 
-from dataclasses import dataclass
+import operator
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks
+from . import _array_algebra, _array_json, _checks, _tables
 from ._core import InputError, Series
 from .result import Result
 
@@ -34,7 +37,8 @@ class Coefficients:
 class ResultArray:
     """`r[k]` is the array of the coefficients of ε^k, and `r.error[k]` that of their errors.
 
-    A bad point holds NaN, is true in `failed`, and has its message in `reason`.
+    A bad point holds NaN, is true in `failed`, and has its message in `reason`. Arithmetic is
+    that of a `Result` at each point, and broadcasts with arrays of numbers or of results.
     """
 
     values: NDArray[np.complex128]
@@ -51,10 +55,11 @@ class ResultArray:
     convention: str
     mu: float
     dim: int
-    loops: int
+    loops: int | None
 
     # Indexing is by the power of ε, so this must not pass for a sequence of points.
     __iter__ = None
+    __array_ufunc__ = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -97,6 +102,98 @@ class ResultArray:
             self.dim,
             self.loops,
         )
+
+    def _combined(self, operation: Callable[[Any, Any], Result], other: object) -> "ResultArray":
+        both = isinstance(other, ResultArray)
+        if not (both or _array_algebra.is_operand(other)):
+            return NotImplemented  # type: ignore[no-any-return]
+        fields = _array_algebra.combined(operation, self, other, both)
+        if fields["converged"].shape == self.shape:
+            return replace(self, **fields)  # a scan keeps its inputs
+        return ResultArray(**fields)
+
+    def _each(self, function: Callable[[Result], Result]) -> "ResultArray":
+        return self._combined(lambda result, _: function(result), 0)
+
+    def convert(self, convention: str | None = None, *, mu: float | None = None) -> "ResultArray":
+        """The same integrals in another convention, or at another scale."""
+        return self._each(lambda result: result.convert(convention, mu=mu))
+
+    def shifted(self, power: int) -> "ResultArray":
+        """These results times ε^power."""
+        return self._each(lambda result: result.shifted(power))
+
+    def conjugate(self) -> "ResultArray":
+        return self._each(Result.conjugate)
+
+    @property
+    def real(self) -> "ResultArray":
+        return self._each(lambda result: result.real)
+
+    @property
+    def imag(self) -> "ResultArray":
+        return self._each(lambda result: result.imag)
+
+    def evaluate(self, eps: complex) -> NDArray[np.complex128]:
+        """The sum of the known terms at a value of ε, at each point."""
+        x = _checks.number(eps, "eps")
+        powers = [k for k in self.powers if k >= 0 or self[k][~self.failed].any()]
+        if x == 0 and min(powers, default=0) < 0:
+            raise InputError("the series have a pole at eps = 0: their finite part is r[0]")
+        return np.asarray(sum((self[k] * x**k for k in powers), 0 * self.values[0]))
+
+    def __add__(self, other: object) -> "ResultArray":
+        return self._combined(operator.add, other)
+
+    def __radd__(self, other: object) -> "ResultArray":
+        return self._combined(lambda mine, theirs: theirs + mine, other)
+
+    def __sub__(self, other: object) -> "ResultArray":
+        return self._combined(operator.sub, other)
+
+    def __rsub__(self, other: object) -> "ResultArray":
+        return self._combined(lambda mine, theirs: theirs - mine, other)
+
+    def __mul__(self, other: object) -> "ResultArray":
+        return self._combined(operator.mul, other)
+
+    def __rmul__(self, other: object) -> "ResultArray":
+        return self._combined(lambda mine, theirs: theirs * mine, other)
+
+    def __truediv__(self, other: object) -> "ResultArray":
+        return self._combined(operator.truediv, other)
+
+    def __rtruediv__(self, other: object) -> "ResultArray":
+        return self._combined(lambda mine, theirs: theirs / mine, other)
+
+    def __neg__(self) -> "ResultArray":
+        return self * -1
+
+    def __pow__(self, exponent: int) -> "ResultArray":
+        return self._each(lambda result: result**exponent)
+
+    def to_json(self) -> str:
+        """Versioned JSON that keeps every digit."""
+        return _array_json.dumps(self)
+
+    @staticmethod
+    def from_json(text: str | bytes) -> "ResultArray":
+        return ResultArray(**_array_json.loads(text, "the text"))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes `to_json()` to a file."""
+        text = self.to_json() + "\n"
+        with open(path, "w", encoding="utf-8") as file:
+            file.write(text)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "ResultArray":
+        """Reads what `save` wrote."""
+        with open(path, "rb") as file:
+            return ResultArray(**_array_json.loads(file.read(), os.fspath(path)))
+
+    def _repr_html_(self) -> str:
+        return _tables.array_html(self)
 
     def __repr__(self) -> str:
         return (

@@ -6,13 +6,21 @@ import cmath
 import math
 import operator
 from collections.abc import Callable, Iterator
+from functools import wraps
 from itertools import zip_longest
 from typing import Any, NoReturn
 
-from . import _checks, _core
+from . import _checks, _core, _factors
 from ._core import Expr, InputError
+from ._factors import Recipe, Symbolic
 from .result import Result
 
+_SIGNS: dict[object, str] = {
+    operator.add: "+",
+    operator.sub: "-",
+    operator.mul: "*",
+    operator.truediv: "/",
+}
 _UFUNCS: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "subtract": operator.sub,
@@ -38,30 +46,49 @@ def untraceable(action: str) -> NoReturn:
     )
 
 
-class _Symbolic:
+def _leaves_results(method: Callable[[Any, object], Any]) -> Callable[[Any, object], Any]:
+    """Lets a result, or an array of them, take an operation with a factor over."""
+
+    @wraps(method)
+    def dispatch(self: Any, other: object) -> Any:
+        return NotImplemented if hasattr(other, "convention") else method(self, other)
+
+    return dispatch
+
+
+def _recipe(name: str, *operands: Symbolic) -> Recipe | None:
+    recipes = [operand.recipe for operand in operands]
+    return None if None in recipes else (name, *recipes)
+
+
+class _Symbolic(Symbolic):
     """What scalars and vectors share: the operators' dispatch, and refusals that explain."""
 
     __slots__ = ("expr",)
     expr: Expr
 
+    @_leaves_results
     def __add__(self, other: object) -> Any:
         return _combine(operator.add, self, _operand(other))
 
     def __radd__(self, other: object) -> Any:
         return _combine(operator.add, _operand(other), self)
 
+    @_leaves_results
     def __sub__(self, other: object) -> Any:
         return _combine(operator.sub, self, _operand(other))
 
     def __rsub__(self, other: object) -> Any:
         return _combine(operator.sub, _operand(other), self)
 
+    @_leaves_results
     def __mul__(self, other: object) -> Any:
         return _scale(operator.mul, self, _operand(other))
 
     def __rmul__(self, other: object) -> Any:
         return _scale(operator.mul, _operand(other), self)
 
+    @_leaves_results
     def __truediv__(self, other: object) -> Any:
         return _scale(operator.truediv, self, _operand(other))
 
@@ -75,7 +102,8 @@ class _Symbolic:
         return self
 
     def __pow__(self, exponent: object) -> Scalar:
-        return Scalar(self.expr ** _operand(exponent).expr)
+        power = _operand(exponent)
+        return Scalar(self.expr**power.expr, None, _recipe("^", self, power))
 
     def __rpow__(self, base: object) -> Scalar:
         return _operand(base) ** self
@@ -115,21 +143,29 @@ class _Symbolic:
 class Scalar(_Symbolic):
     """A scalar in a traced function. `value` is its number, if it is just one."""
 
-    __slots__ = ("value",)
+    __slots__ = ("_recipe", "value")
 
-    def __init__(self, expr: Expr, value: complex | None = None) -> None:
+    def __init__(
+        self, expr: Expr, value: complex | None = None, recipe: Recipe | None = None
+    ) -> None:
         self.expr = expr
         self.value = value
+        self._recipe = recipe if value is None else value
+
+    @property
+    def recipe(self) -> Recipe | None:
+        """How it is made of numbers and names; None if it holds a vector."""
+        return self._recipe
 
     # NumPy calls these on the items of an array of objects.
     def sqrt(self) -> Scalar:
         return self**0.5
 
     def exp(self) -> Scalar:
-        return Scalar(self.expr.exp())
+        return Scalar(self.expr.exp(), None, _recipe("exp", self))
 
     def log(self) -> Scalar:
-        return Scalar(self.expr.log())
+        return Scalar(self.expr.log(), None, _recipe("log", self))
 
     def __repr__(self) -> str:
         return f"dimreg.symbol({self.expr.name!r})" if self.expr.name else "<dimreg.Scalar>"
@@ -188,7 +224,7 @@ def _operand(value: object) -> _Symbolic:
     if isinstance(value, _Symbolic):
         return value
     if isinstance(value, Result):
-        raise InputError("a result r does not mix with an integrand's symbols: use r.d and r.eps")
+        raise InputError("a result can be added to, multiplied or divided by a symbol, and no more")
     dimensions = _checks.rank(value)
     if dimensions > 1:
         untraceable("a matrix")
@@ -205,7 +241,7 @@ def constant(value: object) -> Scalar:
 def _combine(operation: Callable[[Any, Any], Any], a: _Symbolic, b: _Symbolic) -> _Symbolic:
     """A sum or a difference."""
     if isinstance(a, Scalar) and isinstance(b, Scalar):
-        return Scalar(operation(a.expr, b.expr))
+        return Scalar(operation(a.expr, b.expr), None, _recipe(_SIGNS[operation], a, b))
     left, right = _summand(a), _summand(b)
     components = None
     if left.components is not None and right.components is not None:
@@ -227,7 +263,7 @@ def _scale(operation: Callable[[Any, Any], Any], a: _Symbolic, b: _Symbolic) -> 
     """A product or a quotient."""
     expr = operation(a.expr, b.expr)
     if isinstance(a, Scalar) and isinstance(b, Scalar):
-        return Scalar(expr)
+        return Scalar(expr, None, _recipe(_SIGNS[operation], a, b))
     if operation is operator.mul and isinstance(b, Vector):
         a, b = b, a
     if not (isinstance(a, Vector) and isinstance(b, Scalar)):
@@ -261,7 +297,8 @@ def named(name: object) -> Expr:
 
 def symbol(name: str) -> Scalar:
     """A scalar of the kinematics, for use in a traced function."""
-    return Scalar(named(name))
+    expr = named(name)
+    return Scalar(expr, None, expr.name)
 
 
 def vector(*components: Any) -> Vector:
@@ -312,6 +349,23 @@ def exp(x: Any) -> Any:
 def log(x: Any) -> Any:
     """The principal logarithm of a traced scalar, a number or an array."""
     return _apply("log", x)
+
+
+def Gamma(x: Any) -> Any:
+    """Euler's Γ of a real number, or of an expression in `d` and `eps`, such as `1 + eps`."""
+    if not isinstance(x, _Symbolic):
+        value = _checks.real(x, "the argument of Gamma")
+        try:
+            return math.gamma(value)
+        except (ValueError, OverflowError):
+            raise InputError(f"Gamma({value:g}) is not finite") from None
+    if (recipe := _recipe("Gamma", x)) is None:
+        raise InputError("Gamma takes numbers, d, eps and scalars, but no momenta")
+    try:
+        expr = _core.parse(_factors.as_text(recipe))
+    except InputError:  # an integrand is then refused for this name, and results still take it
+        expr = named("Gamma")
+    return Scalar(expr, None, recipe)
 
 
 d = symbol("d")

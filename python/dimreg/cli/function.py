@@ -8,6 +8,7 @@ from .. import _checks, _core, _display
 from .._arguments import OPTIONS, Keywords
 from .._core import InputError
 from .._function_names import Function, function_named, function_options
+from .._tables import CoefficientTable
 from ..result import from_core
 from .arguments import read_kinematics, status_of
 
@@ -78,5 +79,5 @@ def run(args: argparse.Namespace) -> int:
     elif args.json:
         print(json.dumps({name: json.loads(r.to_json()) for name, r in results.items()}, indent=2))
     else:
-        print("\n\n".join(f"{name}\n{_display.text(r)}" for name, r in results.items()))
+        print(CoefficientTable(results))
     return status_of(results.values())
