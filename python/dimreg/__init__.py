@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ._core import InputError, UnsupportedError
 from ._core import version as __version__
+from ._warnings import InputWarning
 from .api import ConvergenceWarning, integrate, method_a, method_b
 from .black_box import BlackBox, Line
 from .functions import (
@@ -38,7 +39,7 @@ from .functions import (
 )
 from .quadrature import Rule, rule
 from .result import Contour, Pieces, Result
-from .symbolic import Scalar, Vector, d, eps, exp, log, sqrt, symbol, vector
+from .symbolic import Gamma, Scalar, Vector, d, eps, exp, log, sqrt, symbol, vector
 
 # These need NumPy, whose import would double the time of a short command.
 _LAZY = {
@@ -102,7 +103,9 @@ __all__ = [
     "Dget",
     "E0i",
     "Eget",
+    "Gamma",
     "InputError",
+    "InputWarning",
     "Line",
     "Pieces",
     "Prepared",

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Annotated, Any, NamedTuple, TypeAlias, TypedDict, get_args
 
-from . import _checks, _core
+from . import _checks, _core, _sympy
 from ._core import InputError
 from .symbolic import Vector, components_of
 
-Kinematics: TypeAlias = Mapping[str, Any]
+Kinematics: TypeAlias = Mapping[Any, Any]
 Entries: TypeAlias = list[tuple[str, complex | tuple[float, ...]]]
 
 
@@ -16,7 +16,7 @@ def _loop_names(loops: object, what: str) -> list[str]:
     if isinstance(loops, str):
         loops = loops.replace(",", " ").split()
     names = _checks.items(loops, what, 'a list of names, such as ["k", "q"]')
-    return [_checks.text(name, "the name of a loop momentum") for name in names]
+    return [_checks.text(_sympy.name(name), "the name of a loop momentum") for name in names]
 
 
 class Option(NamedTuple):
@@ -119,7 +119,10 @@ def make_kinematics(kinematics: object) -> Entries:
         return []
     if type(kinematics) is not dict and not isinstance(kinematics, Mapping):
         _checks.refuse("kinematics", 'a dict, such as {"p.p": 1, "m2": 2}', kinematics)
-    return [entry if _is_plain(*entry) else _checked_entry(*entry) for entry in kinematics.items()]
+    return [
+        entry if _is_plain(*entry) else _checked_entry(*_sympy.entry(*entry))
+        for entry in kinematics.items()
+    ]
 
 
 def refuse_misplaced_options(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks
+from ._arguments import Entries
 from ._core import InputError
 from .result_array import ResultArray
 
@@ -38,6 +39,28 @@ def broadcast(blocks: Mapping[str, NDArray[Any]]) -> tuple[tuple[int, ...], NDAr
     spread = [np.broadcast_to(block, (*shape, block.shape[-1])) for block in blocks.values()]
     table = np.concatenate(spread, axis=-1, dtype=complex)
     return shape, table.reshape(math.prod(shape), table.shape[-1])
+
+
+def samples(lengths: Mapping[str, int], blocks: Mapping[str, NDArray[Any]]) -> list[Entries]:
+    """The first point, and those where a scalar is lowest if that is not positive."""
+    try:
+        shape = np.broadcast_shapes(*(block.shape[:-1] for block in blocks.values()))
+    except ValueError:  # `broadcast` says so
+        return []
+    if 0 in shape:
+        return []
+    spread = {key: np.broadcast_to(b, (*shape, b.shape[-1])) for key, b in blocks.items()}
+    places = {0}
+    for key, block in blocks.items():
+        if not lengths[key] and block.size > 1 and (block.real <= 0).any():
+            places.add(int(np.nanargmin(spread[key].real)))
+    return [
+        [
+            (key, tuple(block[at].real.tolist()) if lengths[key] else block[at].item())
+            for key, block in spread.items()
+        ]
+        for at in (np.unravel_index(place, shape) for place in sorted(places))
+    ]
 
 
 def complaint(found: ResultArray) -> str:

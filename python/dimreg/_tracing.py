@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from . import _checks, _core
+from . import _checks, _core, _sympy
 from ._core import InputError
 from .symbolic import Scalar, Vector, constant, named, untraceable
 
@@ -17,6 +17,8 @@ def expression(integrand: object, options: _core.Options, loops_given: bool) -> 
         return _core.parse(_checks.text(integrand, "the integrand"))
     if isinstance(integrand, Scalar):
         return integrand.expr
+    if _sympy.is_sympy(integrand):
+        return _core.parse(_sympy.as_text(integrand))
     if not callable(integrand):
         expected = "text, a function of the loop momenta or a dimreg.BlackBox"
         _checks.refuse("the integrand", expected, integrand)

@@ -14,8 +14,10 @@ from ._arguments import (
     shared_options,
 )
 from ._core import InputError
+from ._doubts import doubts
 from ._progress import Progress, Reporter
 from ._tracing import expression
+from ._warnings import InputWarning
 from .black_box import BlackBox
 from .result import Result, from_core
 from .symbolic import Scalar
@@ -62,7 +64,7 @@ def integrate(
         >>> r[-1], r[0], r.error[0], r.converged
 
     Args:
-        integrand: text, a function of the loop momenta, or a `BlackBox`.
+        integrand: text, a SymPy expression, a function of the loop momenta, or a `BlackBox`.
         kinematics: scalars ("m2": 2), products ("p1.p2": 3), squares of sums ("(p1+p2)^2": 5)
             and explicit vectors ("p": [1, 0, 0, 0], energy first).
         loops: the names of the loop momenta; ["k"], or a function's parameters.
@@ -92,7 +94,8 @@ def integrate(
         A `Result`; for an array-valued black box, a list with one per output.
 
     Raises:
-        InputError: for bad or unsupported input. A missed tolerance is a `ConvergenceWarning`.
+        InputError: for bad or unsupported input. A missed tolerance is a `ConvergenceWarning`,
+            and input that is probably not what was meant gives an `InputWarning`.
     """
     if executor is None and scheduler is None:
         return _run(integrand, kinematics, method, progress, settings)
@@ -179,6 +182,9 @@ def _run(
         else:
             expr = expression(integrand, options, settings.get("loops") is not None)
             refuse_misplaced_options(expr, entries, options, settings)
+            source = integrand if isinstance(integrand, str) else expr
+            for doubt in doubts(source, expr, entries, options, settings, kinematics):
+                warnings.warn(doubt, InputWarning, stacklevel=3)
             fields = _core.integrate(expr, entries, options, reporter, share)
             results, several = [from_core(fields)], False
     warn_if_missed(results, stacklevel=3)

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _arrays, _checks, _core, result, result_array
+from . import _arrays, _checks, _core, _sympy, result, result_array
 from ._arguments import (
     Entries,
     Kinematics,
@@ -18,8 +18,10 @@ from ._arguments import (
     refuse_misplaced_options,
 )
 from ._core import InputError
+from ._doubts import doubts
 from ._progress import Progress, Reporter
 from ._tracing import expression
+from ._warnings import InputWarning
 from .api import ConvergenceWarning, Integrand
 from .black_box import BlackBox
 from .result_array import ResultArray
@@ -70,6 +72,10 @@ class Prepared:
         self._layout = lru_cache(_LAYOUTS)(partial(_solve, self._expr, self._options))
         self._layout(_lengths(self.kinematics))
         self._unused = lru_cache(_LAYOUTS)(self._find_unused)
+        self._settings = settings
+        self._written = {_sympy.name(key): value for key, value in (kinematics or {}).items()}
+        self._doubted: set[str] = set()
+        self._doubt([*self.kinematics.items()], {}, stacklevel=4)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Prepared, self._arguments
@@ -83,6 +89,8 @@ class Prepared:
         if kinematics is not None and not isinstance(kinematics, Mapping):
             _checks.refuse("kinematics", 'a dict, such as {"p.p": [1, 2, 3]}', kinematics)
         values = {**(kinematics or {}), **scalars}
+        if _sympy.is_loaded():
+            values = dict(_sympy.entry(*entry) for entry in values.items())
         # A dict may serve several integrals, but a keyword or an option is meant for this one.
         if meant := [key for key in values if key in scalars or key in self.options]:
             unused = self._unused(tuple(key for key in values if isinstance(key, str)))
@@ -90,14 +98,34 @@ class Prepared:
                 if key in self.options:
                     raise InputError(f"{key!r} is an option: give it to prepare, not to a call")
                 raise InputError(f"the integral does not depend on {key!r}")
-        found = self.evaluate(values)
+        merged = self._merged(values)
+        for point in self._samples(merged):
+            self._doubt(point, values, stacklevel=3)
+        found = self._evaluate(merged)
         if complaint := _complaint(found):
             warnings.warn(complaint, ConvergenceWarning, stacklevel=2)
         return found
 
     def evaluate(self, kinematics: Kinematics) -> result.Result | ResultArray:
         """A call without the warning."""
-        values = self._merged(kinematics)
+        return self._evaluate(self._merged(kinematics))
+
+    def _doubt(self, point: Entries, given: Mapping[str, Any], stacklevel: int) -> None:
+        """Each warning comes once for a prepared integral."""
+        written = {**self._written, **given}
+        for doubt in doubts(self._expr, self._expr, point, self._options, self._settings, written):
+            if doubt not in self._doubted:
+                warnings.warn(doubt, InputWarning, stacklevel)
+                self._doubted.add(doubt)
+
+    def _samples(self, values: Mapping[str, Any]) -> list[Entries]:
+        """The points to be doubted: of arrays the first, and where each scalar is lowest."""
+        if not any(isinstance(value, np.ndarray) for value in values.values()):
+            return [[*values.items()]]
+        lengths, blocks = self._blocks(values)
+        return _arrays.samples(dict(lengths), blocks)
+
+    def _evaluate(self, values: Mapping[str, Any]) -> result.Result | ResultArray:
         with Reporter(self._progress) as reporter:
             if not any(isinstance(value, np.ndarray) for value in values.values()):
                 point = [x for value in values.values() for x in _flat(value)]

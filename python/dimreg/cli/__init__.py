@@ -6,8 +6,9 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
-from .. import ConvergenceWarning, InputError, __version__
+from .. import ConvergenceWarning, InputError, InputWarning, __version__
 from .._function_names import is_function_name
 from . import function, integrate, paper, plot, scan
 from .arguments import BAD_INPUT, INTERRUPTED, shield
@@ -45,12 +46,28 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
+def _show_input_warnings() -> None:
+    """Each on one line of standard error, once, whatever Python's filters say."""
+    show_others, shown = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_others(message, category, *where, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print(f"dimreg: warning: {message}", file=sys.stderr)
+
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = show
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)  # each command reports it itself
+            _show_input_warnings()
             args = _parse(list(sys.argv[1:] if argv is None else argv))
             status: int = args.run(args)
         sys.stdout.flush()

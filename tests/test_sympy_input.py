@@ -1,0 +1,42 @@
+import math
+
+import numpy as np
+import pytest
+
+import dimreg
+
+sympy = pytest.importorskip("sympy")
+k, p, q, m, v = sympy.symbols("k p q m v")
+dot = sympy.Function("dot")
+
+
+def test_an_integrand_with_its_keys_and_values():
+    r = dimreg.integrate(1 / (k**2 * (k + p) ** 2), {p**2: sympy.Rational(1, 3)})
+    assert r[0] == pytest.approx(2 + math.log(3))
+    r = dimreg.integrate(1 / (q**2 * (q + p) ** 2), {p: sympy.Matrix([1, 2, 0, 0])}, loops=[q])
+    assert r[0] == pytest.approx(2 - math.log(5))
+
+
+@pytest.mark.parametrize("product", [dot(k, p) * dot(k, q), sympy.Symbol("k.p") * dot(q, k)])
+def test_scalar_products_and_constants(product):
+    factor = -sympy.I * sympy.pi * sympy.sqrt(m) * sympy.EulerGamma / 3
+    r = dimreg.integrate(factor * product / (k**2 + m**2), {p * q: 5, p**2: 7, q**2: 9, m: 2})
+    assert r[-1] == pytest.approx(complex(factor.subs(m, 2)) * 5 * 2**4 / 4)
+
+
+def test_a_prepared_integral():
+    r = dimreg.prepare(1 / (k**2 + m))({m: [1, 2, 3]})
+    np.testing.assert_allclose(r[-1], [-1, -2, -3])
+
+
+def test_a_linear_line_keeps_its_sign_only_if_it_is_protected():
+    def value(line):
+        return dimreg.integrate(line / (k**2 - 1), {v**2: 1}, metric="minkowski")[0]
+
+    assert value(-1 / -dot(k, v)) == pytest.approx(-2 * math.pi)
+    assert value(-1 / sympy.UnevaluatedExpr(-dot(k, v))) == pytest.approx(2 * math.pi)
+
+
+def test_an_unknown_function_is_named():
+    with pytest.raises(dimreg.InputError, match="SymPy's sin"):
+        dimreg.integrate(sympy.sin(k**2))
