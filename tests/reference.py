@@ -22,6 +22,7 @@ FILES = (
     "two-loop-physical",
     "linear",
     "three-loop",
+    "notation",
 )
 TADPOLE = {-1: -2, 0: 2 * math.log(2) - 2}  # of 1/(k^2 + 2), with the default options
 

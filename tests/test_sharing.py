@@ -50,6 +50,12 @@ def test_the_work_of_a_broken_pool_is_done_here(alone):
             assert_same(CASE.integrate(executor=pool, **OPTIONS), alone)
 
 
+def test_the_work_of_a_closed_pool_is_done_here(alone):
+    with ThreadPoolExecutor(1) as pool, pytest.warns(RuntimeWarning, match="a worker failed"):
+        pool.shutdown()
+        assert_same(CASE.integrate(executor=pool, **OPTIONS), alone)
+
+
 def test_an_executor_that_never_answers_does_not_outlast_max_seconds():
     class Silent:
         def submit(self, *_):

@@ -33,16 +33,19 @@ def points(array: "ResultArray", shape: tuple[int, ...]) -> Iterator[Result | st
         for table in (array.values, array.errors)
     ]
     columns = [np.broadcast_to(getattr(array, name), shape).ravel().tolist() for name in PER_POINT]
-    lowest, meaning = array.powers.start, [getattr(array, name) for name in MEANING]
+    columns += [np.broadcast_to(getattr(array, name), shape).ravel().tolist() for name in MEANING]
     for values, errors, *fields in zip(*tables, *columns, strict=True):
-        result = Result(Series(lowest, values, errors), *fields, *meaning)
+        result = Result(Series(array.powers.start, values, errors), *fields)
         yield result if result.method else result.reason
 
 
 def _model(array: "ResultArray") -> Result:
     """Stands for all points, to find what a result means and to refuse what no point could do."""
     series = Series(array.powers.start, [1] * len(array.powers), [])
-    return Result(series, True, "", 0, "", "", *(getattr(array, name) for name in MEANING))
+    mu = 1.0 if np.ndim(array.mu) else array.mu
+    return Result(
+        series, True, "", 0, "", "", array.metric, array.convention, mu, array.dim, array.loops
+    )
 
 
 def is_operand(value: object) -> bool:
@@ -72,7 +75,7 @@ def combined(
     else:
         others = [other] * math.prod(shape)
     found = [_attempt(operation, *pair) for pair in zip(points(array, shape), others, strict=True)]
-    return _gathered(found, shape, model)
+    return gathered(found, shape, model)
 
 
 def _attempt(operation: Callable[[Any, Any], Result], a: Result | str, b: Any) -> Result | str:
@@ -84,7 +87,7 @@ def _attempt(operation: Callable[[Any, Any], Result], a: Result | str, b: Any) -
         return str(error)
 
 
-def _gathered(found: list[Result | str], shape: tuple[int, ...], model: Result) -> dict[str, Any]:
+def gathered(found: list[Result | str], shape: tuple[int, ...], model: Result) -> dict[str, Any]:
     good = [(i, point) for i, point in enumerate(found) if isinstance(point, Result)]
     order = min((point.order for _, point in good), default=model.order)
     lowest = min(order, min((point.series.lowest for _, point in good), default=order))
@@ -95,6 +98,10 @@ def _gathered(found: list[Result | str], shape: tuple[int, ...], model: Result) 
         values[i] = [*zeros, *point.series.values][: order + 1 - lowest]
         errors[i] = [*zeros, *point.series.errors][: order + 1 - lowest]
     fields: dict[str, Any] = {name: getattr(model, name) for name in MEANING} | {"order": order}
+    if len(scales := {point.mu for _, point in good}) > 1:
+        fields["mu"] = np.reshape([getattr(point, "mu", model.mu) for point in found], shape)
+    elif scales:
+        fields["mu"] = scales.pop()
     for name, table in (("values", values), ("errors", errors)):
         fields[name] = table.T.reshape(order + 1 - lowest, *shape)
     for index, (name, kind) in enumerate(PER_POINT.items()):

@@ -21,6 +21,7 @@ _PARTS = ("real", "imag", "error")
 def dumps(array: "ResultArray") -> str:
     data: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     data |= {name: getattr(array, name) for name in ("shape", "order", *MEANING)}
+    data["mu"] = array.mu.ravel().tolist() if np.ndim(array.mu) else array.mu
     data["coefficients"] = [
         {"power": k}
         | {
@@ -59,7 +60,12 @@ def _from_dict(data: Any) -> dict[str, Any]:
         raise InputError("an error is negative")
     values = real.astype(complex)
     values.imag = imag
-    fields = {name: _json.FIELDS[name](_json.field(data, name), name) for name in MEANING}
+    fields = {
+        name: _column(data, name, _json.FIELDS[name], float, shape)
+        if name == "mu" and isinstance(_json.field(data, name), list)
+        else _json.FIELDS[name](_json.field(data, name), name)
+        for name in MEANING
+    }
     for name, kind in PER_POINT.items():
         fields[name] = _column(data, name, _json.FIELDS[name], kind, shape)
     return fields | {"values": values, "errors": errors, "order": order}

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from . import _core
 from ._arguments import Entries
 from ._core import InputError
+from ._definitions import find_uses
 from ._near_shells import Line, looks_rounded, near_miss
 from .symbolic import Vector
 
@@ -114,7 +115,9 @@ class _Case:
         self, source: Hashable, expr: _core.Expr, entries: Entries, options: _core.Options
     ) -> None:
         self._expr, self._entries, self._options = expr, entries, options
-        self._keys = tuple([(key, type(value) is not tuple) for key, value in entries])
+        self._keys = tuple(
+            [(key, x if type(x) is str else type(x) is not tuple) for key, x in entries]
+        )
         self._identity = (source, self._keys, *options.loops)
 
     def _remembered(self, question: Hashable, ask: Callable[[], _Answer]) -> _Answer:
@@ -127,8 +130,8 @@ class _Case:
 
     def _uses(self) -> tuple[list[str], list[str]]:
         def ask() -> tuple[list[str], list[str]]:
-            keys, numbers = zip(*self._keys, strict=True)
-            return _core.find_uses(self._expr, self._options.loops, keys, numbers)
+            keys, numbers = [key for key, _ in self._keys], [bool(kind) for _, kind in self._keys]
+            return find_uses(self._expr, self._options.loops, keys, numbers, dict(self._entries))
 
         return self._remembered("uses", ask)
 

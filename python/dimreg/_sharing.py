@@ -9,7 +9,7 @@ from typing import Any
 
 from . import _core
 from ._core import InputError
-from ._pool import Pool, open_pool
+from ._pool import Pool, open_pool, watching_for_loss
 
 _PIECES_PER_WORKER = 3  # in flight, so that no worker waits for this process
 _PATIENCE = 0.2  # seconds between two looks at the clock and at Ctrl-C
@@ -31,11 +31,13 @@ class Sharer:
     def __call__(self, pieces: list[bytes], deliver: Callable[[int, bytes], bool]) -> None:
         waiting = enumerate(pieces)
         flying: dict[Future[bytes], int] = {}
-        room = _PIECES_PER_WORKER * self._pool.workers()
         try:
+            with watching_for_loss(self._pool):
+                room = _PIECES_PER_WORKER * self._pool.workers()
             while deliver(0, b""):
-                for index, piece in islice(waiting, room - len(flying)):
-                    flying[self._pool.executor.submit(compute, _core.version, piece)] = index
+                with watching_for_loss(self._pool):
+                    for index, piece in islice(waiting, room - len(flying)):
+                        flying[self._pool.executor.submit(compute, _core.version, piece)] = index
                 if not flying:
                     return
                 for future in wait(flying, _PATIENCE, FIRST_COMPLETED).done:
@@ -58,7 +60,7 @@ class Sharer:
     def _warn(self, error: BaseException) -> None:
         if not self._has_warned:
             self._has_warned = True
-            message = f"a worker failed, so its share is computed here: {error!r}"
+            message = f"a worker failed, so its share is computed here: {type(error).__name__}"
             warnings.warn(message, RuntimeWarning, stacklevel=1)
 
 

@@ -94,6 +94,7 @@ class Prepared:
         values = {**(kinematics or {}), **scalars}
         if _sympy.is_loaded():
             values = dict(_sympy.entry(*entry) for entry in values.items())
+        scale = self._take_scale(values)
         # A dict may serve several integrals, but a keyword or an option is meant for this one.
         if meant := [key for key in values if key in scalars or key in self.options]:
             unused = self._unused(
@@ -110,14 +111,31 @@ class Prepared:
         merged = self._merged(values)
         for point in self._samples(merged):
             self._doubt(point, values, stacklevel=3)
-        found = self._evaluate(merged)
+        found = _at_scale(self._evaluate(merged), scale)
         if complaint := _complaint(found):
             warnings.warn(complaint, ConvergenceWarning, stacklevel=2)
         return found
 
     def evaluate(self, kinematics: Kinematics) -> result.Result | ResultArray:
         """A call without the warning."""
-        return self._evaluate(self._merged(kinematics))
+        values = dict(kinematics)
+        scale = self._take_scale(values)
+        return _at_scale(self._evaluate(self._merged(values)), scale)
+
+    def takes_mu_as_scale(self, given: Kinematics) -> bool:
+        """Whether a `mu` among these is the option, since the integral has no such name."""
+        texts = [
+            (k, x if isinstance(x, str) else 0) for k, x in given.items() if isinstance(k, str)
+        ]
+        return "mu" in given and "mu" in self._unused(tuple(texts))
+
+    def _take_scale(self, values: dict[str, Any]) -> Any:
+        if "mu" not in values or not self.takes_mu_as_scale(values):
+            return None
+        scale = _numbers(values.pop("mu"), "mu")
+        if isinstance(scale, str | tuple) or np.any(np.imag(scale)):
+            _checks.refuse("mu", "a positive number, or an array of them", scale)
+        return np.real(scale)
 
     def _doubt(self, point: Entries, given: Mapping[str, Any], stacklevel: int) -> None:
         """Each warning comes once for a prepared integral."""
@@ -132,7 +150,9 @@ class Prepared:
         if not any(isinstance(value, np.ndarray) for value in values.values()):
             return [[*values.items()]]
         lengths, blocks = self._blocks(values)
-        return _arrays.samples(dict(lengths), blocks)
+        texts: Entries = [(key, text) for key, text in lengths if isinstance(text, str)]
+        sizes = {key: size for key, size in lengths if isinstance(size, int)}
+        return [point + texts for point in _arrays.samples(sizes, blocks)]
 
     def _evaluate(self, values: Mapping[str, Any]) -> result.Result | ResultArray:
         with Reporter(self._progress) as reporter:
@@ -207,6 +227,14 @@ class Prepared:
             lengths.append((key, array.shape[-1] if is_vector else 0))
             blocks[key] = array if is_vector else array[..., np.newaxis]
         return tuple(lengths), blocks
+
+
+def _at_scale(found: result.Result | ResultArray, scale: Any) -> result.Result | ResultArray:
+    if scale is None:
+        return found
+    if isinstance(found, result.Result) and np.ndim(scale):
+        found = result_array.of_one(found)
+    return found.convert(mu=scale)
 
 
 def replaced(fixed: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

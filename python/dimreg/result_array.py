@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from . import _array_algebra, _array_json, _checks, _tables
 from ._core import InputError, Series
+from ._files import write_whole
 from .result import Result
 
 
@@ -53,7 +54,8 @@ class ResultArray:
     order: int
     metric: str
     convention: str
-    mu: float
+    mu: Any
+    """A number, or an array over the points if they have different scales."""
     dim: int
     loops: int | None
 
@@ -98,7 +100,7 @@ class ResultArray:
             self.integrator[index],
             self.metric,
             self.convention,
-            self.mu,
+            float(np.broadcast_to(self.mu, self.shape)[index]),
             self.dim,
             self.loops,
         )
@@ -115,9 +117,11 @@ class ResultArray:
     def _each(self, function: Callable[[Result], Result]) -> "ResultArray":
         return self._combined(lambda result, _: function(result), 0)
 
-    def convert(self, convention: str | None = None, *, mu: float | None = None) -> "ResultArray":
-        """The same integrals in another convention, or at another scale."""
-        return self._each(lambda result: result.convert(convention, mu=mu))
+    def convert(self, convention: str | None = None, *, mu: Any = None) -> "ResultArray":
+        """The same integrals in another convention, or at another scale or an array of scales."""
+        if mu is None:
+            return self._each(lambda result: result.convert(convention))
+        return self._combined(lambda result, scale: result.convert(convention, mu=scale), mu)
 
     def shifted(self, power: int) -> "ResultArray":
         """These results times ε^power."""
@@ -182,9 +186,7 @@ class ResultArray:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes `to_json()` to a file."""
-        text = self.to_json() + "\n"
-        with open(path, "w", encoding="utf-8") as file:
-            file.write(text)
+        write_whole(path, self.to_json() + "\n")
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "ResultArray":
@@ -207,6 +209,11 @@ def meaning(options: dict[str, Any]) -> dict[str, Any]:
     """The fields that all points share, from the options as `_core.describe` gives them."""
     shared = {name: options[name] for name in ("order", "metric", "convention", "mu", "dim")}
     return shared | {"loops": len(options["loops"])}
+
+
+def of_one(result: Result) -> ResultArray:
+    """With the shape ()."""
+    return ResultArray(**_array_algebra.gathered([result], (), result))
 
 
 def from_core(

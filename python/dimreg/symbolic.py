@@ -10,7 +10,7 @@ from functools import wraps
 from itertools import zip_longest
 from typing import Any, NoReturn
 
-from . import _checks, _core, _factors
+from . import _checks, _core
 from ._core import Expr, InputError
 from ._factors import Recipe, Symbolic
 from .result import Result
@@ -361,11 +361,7 @@ def Gamma(x: Any) -> Any:
             raise InputError(f"Gamma({value:g}) is not finite") from None
     if (recipe := _recipe("Gamma", x)) is None:
         raise InputError("Gamma takes numbers, d, eps and scalars, but no momenta")
-    try:
-        expr = _core.parse(_factors.as_text(recipe))
-    except InputError:  # an integrand is then refused for this name, and results still take it
-        expr = named("Gamma")
-    return Scalar(expr, None, recipe)
+    return Scalar(_operand(x).expr.gamma(), None, recipe)
 
 
 d = symbol("d")

@@ -104,7 +104,12 @@ def _uses(names: Sequence[str], prepared: Prepared) -> tuple[dict[str, str], lis
         if _is_key(key) and key not in prepared.options["loops"]:
             numbers[key] = component is None
     uses, undefined = prepared.uses(list(numbers), list(numbers.values()))
-    return dict(zip(numbers, uses, strict=True)), undefined
+    found = dict(zip(numbers, uses, strict=True))
+    if "mu" in names and prepared.takes_mu_as_scale(
+        dict.fromkeys(numbers, 0) | prepared.kinematics
+    ):
+        found["mu"] = "scalar"
+    return found, undefined
 
 
 def used(names: Sequence[str], prepared: Prepared) -> list[bool]:

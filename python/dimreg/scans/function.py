@@ -54,6 +54,9 @@ class NamedFunction(Prepared):
         uses = ["scalar" if key in names else "unused" for key in keys]
         return uses, [name for name in names if name not in keys]
 
+    def takes_mu_as_scale(self, given: Kinematics) -> bool:
+        return False
+
     def check(self, kinematics: Kinematics) -> None:
         self._function.refuse_others(kinematics)
 

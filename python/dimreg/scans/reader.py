@@ -85,6 +85,11 @@ def _read(form: Format, lines: Iterator[str], coefficient: str | None) -> Scan:
     for name, given in inputs.items():
         if name not in form.labels and (lost := ~np.isfinite(given) & (method != "")).any():
             raise InputError(f"the row of point {lost.argmax()} has no number for {name!r}")
+    shared_fields = meaning(form.options)
+    if "mu" in inputs and "mu" not in form.labels:
+        scanned = dict.fromkeys(set(inputs) - set(form.labels), 0)
+        if read_job(form.job, {})[0].prepare().takes_mu_as_scale(scanned):
+            shared_fields["mu"] = np.where(method != "", inputs["mu"].real, shared_fields["mu"])
     return Scan(
         values,
         errors.copy(),
@@ -93,7 +98,7 @@ def _read(form: Format, lines: Iterator[str], coefficient: str | None) -> Scan:
         reason,
         method,
         integrator,
-        **meaning(form.options),
+        **shared_fields,
         inputs=inputs,
         labels=form.labels,
         job=form.job,
