@@ -60,7 +60,7 @@ def test_powers_may_depend_on_eps(text, powers):
 def test_terms_are_sorted():
     vacuum = "1/((k^2+1) * (q^2+1) * (l^2+1) * (k-q)^2 * (q-l)^2 * (l-k)^2)"
     sunrise_times_tadpole = "1/(((k+l)^2+1) * (q^2+1) * (k+l-q)^2 * ((k-l)^2+2))"
-    scaleless = "l^2/((k^2+1) * (q^2+1))"
+    scaleless = "1/((k^2+1) * (q^2+1) * ((k+q)^2+1))"
     other = "exp(-k^2) * " + vacuum
     assert structure(scaleless, loops="k q l") == ([], [], 0)
     text = f"(1 + k.q) * {vacuum} + {vacuum} + {sunrise_times_tadpole} + {other}"

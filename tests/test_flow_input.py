@@ -156,9 +156,11 @@ def test_auto_keeps_a_doubt_about_the_input():
 
 
 def test_auto_says_why_neither_method_applies():
-    lines = "*".join(f"((k+{n}*p)^2-m2)" for n in range(1, 10))
-    with pytest.raises(dimreg.InputError, match="threshold.*more than 8"):
+    lines = "*".join(f"((k+{n}*p)^2-m2)" for n in range(1, 16))
+    with pytest.raises(dimreg.InputError, match="more than 14"):
         flow(f"1/({lines})", POINT, method="auto")
+    with pytest.raises(dimreg.InputError, match="threshold.*But"):
+        flow("exp(k^2)/((k^2-m2) * ((k+p)^2-m2))", POINT, method="auto")
 
 
 def test_auto_divides_a_sum_that_no_method_takes_whole():

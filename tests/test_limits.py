@@ -31,7 +31,8 @@ REFUSED = {
     "'√' * 10**5 + '1'": "nested more than",
     "'1+' * 10**7": "longer than",
     "'1' * 10**6": "range of double",
-    "'1/' + '/'.join(f'(k^2+{n})' for n in range(10**4))": "distinct denominators",
+    "'1/' + '/'.join(f'(k^2+{n})' for n in range(10**4))": "different lines",
+    "'exp(-k^2)/' + '/'.join(f'(k^2+{n})' for n in range(10**4))": "distinct denominators",
     "'1/(k^2+1)', {f'p{n}.p{n}': 1 for n in range(10**4)}": "external vectors",
 }
 

@@ -153,7 +153,7 @@ def test_a_keyword_or_an_option_that_would_be_ignored_is_refused():
     prepared = dimreg.prepare(BUBBLE, {"p.p": 1, "m2": 2})
     with pytest.raises(dimreg.InputError, match="does not depend on 'M2'"):
         prepared(M2=3)
-    with pytest.raises(dimreg.InputError, match="'mu' is an option"):
-        prepared({"m2": [1, 2], "mu": [3, 4]})
+    with pytest.raises(dimreg.InputError, match="'rtol' is an option"):
+        prepared({"m2": [1, 2], "rtol": [3, 4]})
     assert prepared({"other": 3})[0] == pytest.approx(bubble(1, 2))
     assert dimreg.prepare("mu/(k^2 + 1)")(mu=3)[-1] == pytest.approx(-3)

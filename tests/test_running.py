@@ -134,7 +134,7 @@ def test_progress_bar(progress, terminal, delay, shown, monkeypatch, capsys):
     monkeypatch.setattr(_progress, "DELAY", delay)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     with _progress.Reporter(progress) as report:
-        report(1_500_000, 0.25)
+        report(1_500_000, 0.25, 0, float("inf"))
     output = capsys.readouterr()
     assert ("25%" in output.err and "1.50e+06 evaluations" in output.err) == shown
     assert not output.out

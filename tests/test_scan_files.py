@@ -101,7 +101,7 @@ def test_a_bad_row_is_never_guessed_at(scan, row):
         ("m2,x,x\n1,2,3\n", "twice"),
         ("M2,x\n1,2\n", "'M2' is not the integrand's 'm2'"),
         ("m2 [GeV],x\n1,2\n", "is not the integrand's 'm2'"),
-        ("m2,x,mu\n1,2,3\n", "'mu' is an option"),
+        ("m2,x,rtol\n1,2,3\n", "'rtol' is an option"),
         ("1,2\n3,4\n", "needs a header"),
         ("m2,x\n", "no points"),
         (b"PK\x03\x04\x00\x00", "save the table as CSV"),

@@ -98,8 +98,8 @@ def test_functions_also_take_numbers_and_arrays():
         (lambda k: None, "one scalar"),
         (lambda k: [k @ k, 1], "one scalar"),
         (lambda k: math.nan / (k @ k + 1), "finite"),
-        (lambda: 1, "one or two loop momenta"),
-        (lambda a, b, c: 1, "one or two loop momenta"),
+        (lambda: 1, "must take the loop momenta"),
+        (lambda a, b, c, e, f, g, h: 1, "loop"),
         (42, "must be text"),
     ],
 )

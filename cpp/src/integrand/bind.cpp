@@ -8,10 +8,12 @@
 
 #include "dimreg/limits.hpp"
 #include "integrand/couplings.hpp"
+#include "integrand/cuts.hpp"
 #include "integrand/eps_factors.hpp"
 #include "kinematics/frame.hpp"
 #include "series/measure.hpp"
 #include "support/text.hpp"
+#include "syntax/chains.hpp"
 
 namespace dimreg {
 namespace {
@@ -34,41 +36,6 @@ struct Value {
 
     [[nodiscard]] bool is_vector() const { return !parts.empty(); }
 };
-
-/// How many operands of a short product are more than a number or a name; 2 for a long one. A
-/// product with one, such as -2*k.v, is bound as a whole, since the sign of a linear line is its
-/// i0.
-int compound_operands(const Syntax& node, int depth = 0) {
-    if (node.kind != Kind::multiply && node.kind != Kind::divide) {
-        return node.left ? 1 : 0;
-    }
-    const int right = depth == 5 ? 2 : compound_operands(*node.right, depth + 1);
-    return right > (node.kind == Kind::divide ? 0 : 1)
-               ? 2
-               : right + compound_operands(*node.left, depth + 1);
-}
-
-/// The operands of a chain such as a + b - c, each with whether it is inverted. A shared node
-/// ends the chain, so that it is bound only once.
-std::vector<std::pair<const Pointer*, bool>> operands(const Syntax& root, Kind plain,
-                                                      Kind inverse) {
-    std::vector<std::pair<const Pointer*, bool>> found;
-    std::vector<std::pair<const Pointer*, bool>> pending = {{&root.right, root.kind == inverse},
-                                                            {&root.left, false}};
-    while (!pending.empty()) {
-        const auto [node, inverted] = pending.back();
-        pending.pop_back();
-        const Kind kind = (*node)->kind;
-        if (node->use_count() == 1 && (kind == plain || kind == inverse) &&
-            !(plain == Kind::multiply && compound_operands(**node) < 2)) {
-            pending.emplace_back(&(*node)->right, inverted != (kind == inverse));
-            pending.emplace_back(&(*node)->left, inverted);
-        } else {
-            found.emplace_back(node, inverted);
-        }
-    }
-    return found;
-}
 
 class Binder {
   public:
@@ -132,8 +99,10 @@ class Binder {
             return {power(node)};
         case Kind::exp:
             return {graph_->exp(scalar(node.left, "the argument of exp"))};
-        case Kind::log:
-            return {logarithm(not_vector(node.left, "the argument of log"))};
+        case Kind::log: {
+            const Value argument = not_vector(node.left, "the argument of log");
+            return {logarithm(*bound_, argument.scalar, argument.i0)};
+        }
         case Kind::gamma:
             const auto [a, b] =
                 linear_in_eps(scalar(node.left, "the argument of Gamma"), "the argument of Gamma");
@@ -152,6 +121,18 @@ class Binder {
         return value;
     }
 
+    /// Errors name the innermost entry of the kinematics that they come from.
+    Value value_of(const std::string& key, const Expr& definition) {
+        try {
+            return visit(definition.node(), true);
+        } catch (const InputError& error) {
+            if (std::exchange(is_located_, true)) {
+                throw;
+            }
+            refuse("in the value of '", key, "': ", error.what());
+        }
+    }
+
     Value symbol(const std::string& name) {
         if (const Layout::Meaning* meaning = layout_->find(name)) {
             if (meaning->kind == Layout::Meaning::Kind::scalar) {
@@ -161,7 +142,7 @@ class Binder {
                 return external(meaning->index);
             }
             if (meaning->kind == Layout::Meaning::Kind::defined) {
-                return visit(layout_->definition(meaning->index).node(), true);
+                return value_of(name, layout_->definition(meaning->index));
             }
             Value value = zero_vector();
             value.parts[0].loops.at(meaning->index) = 1;
@@ -474,67 +455,13 @@ class Binder {
             return graph_->exp(graph_->multiply(graph_->log(base.scalar), exponent));
         }
         if (!base.is_vector()) {
-            return root(base.scalar, n);
+            return root(*bound_, base.scalar, n);
         }
         if (n / 2 != std::floor(n / 2)) {
             refuse("a vector can only be raised to an even power, not ", n,
                    ": for its length write sqrt(k^2)");
         }
         return graph_->power(dot(base, base).scalar, n / 2);
-    }
-
-    /// Whether a base is a real number times lines that never reach the cut, alone or together.
-    [[nodiscard]] bool is_product_of_lines(const Term& base) const {
-        const std::vector<Factor> factors = graph_->factors(base.node);
-        const bool single = factors.size() == 1 && factors[0].exponent == 1;
-        return base.coefficient.is_real() && !(*graph_)[base.node].has_eps &&
-               std::ranges::all_of(factors, [&](const Factor& factor) {
-                   const std::optional<Line> line = bound_->line(factor.node);
-                   const Complex mass2 = line ? line->mass2.value() : -1;
-                   return mass2.imag() == 0 ? mass2.real() >= 0 : single && mass2.imag() < 0;
-               });
-    }
-
-    /// A root or logarithm of the coefficient of such a product. A negative product of Minkowski
-    /// lines lies on the side of the cut that their +i0 gives.
-    [[nodiscard]] Term on_its_side(Term value, const Term& base) const {
-        double total = 0;
-        for (const Factor& factor : graph_->factors(base.node)) {
-            total += factor.exponent;
-        }
-        if (bound_->minkowski && total < 0) {
-            value.coefficient.im = -value.coefficient.im;
-        }
-        return value;
-    }
-
-    /// A fractional power. It goes to each line of a product where that keeps the branch.
-    Term root(const Term& base, double exponent) {
-        if (!is_product_of_lines(base)) {
-            return graph_->power(base, exponent);
-        }
-        std::vector<Term> terms;
-        for (const Factor& factor : graph_->factors(base.node)) {
-            terms.push_back(graph_->power({1, factor.node}, factor.exponent * exponent));
-        }
-        terms.push_back(
-            on_its_side(graph_->power(Graph::constant(base.coefficient), exponent), base));
-        return graph_->product(terms);
-    }
-
-    /// It stays one logarithm, since that of a ratio may fall off where those of its lines do not.
-    Term logarithm(const Value& value) {
-        const Term& argument = value.scalar;
-        if (value.i0 != 0 && argument.is_constant() && argument.coefficient.re.hi < 0) {
-            return graph_->add(graph_->log(scaled(argument, -1)),
-                               Graph::constant(Complex(0, value.i0 * std::numbers::pi)));
-        }
-        if (argument.is_constant() || argument.coefficient.re.hi > 0 ||
-            !is_product_of_lines(argument)) {
-            return graph_->log(argument);
-        }
-        return graph_->add(graph_->log(scaled(argument, -1)),
-                           on_its_side(graph_->log(Graph::constant(-1)), argument));
     }
 
     Bound* bound_;
@@ -544,6 +471,7 @@ class Binder {
     const Options* options_;
     std::unordered_map<const Syntax*, Value> shared_;
     int depth_ = 0;
+    bool is_located_ = false; ///< whether an error has been given its entry
 };
 
 /// The values of the products that are given in terms of other entries. One that holds products is

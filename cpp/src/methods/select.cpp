@@ -23,7 +23,9 @@ class Contest {
             if (!objection) {
                 Result result = run();
                 const auto rank = [](const Result& one) {
-                    return std::pair(!one.converged, error_of(one.series));
+                    // A zero within rounding yields to a value with a smaller error.
+                    return std::pair(!one.converged || one.cause == Cause::cancels,
+                                     error_of(one.series));
                 };
                 if (!best || rank(result) < rank(*best)) {
                     best = std::move(result);

@@ -316,9 +316,9 @@ class Allocation {
             {known.lowest(), values, std::vector(values.size(), HUGE_VAL)}, cause,
             cause != Cause::stalled
                 ? ""
-                : "the contour is pinched inside the domain of the Feynman parameters, so the "
-                  "lattices do not converge: the kinematics are on or very near a threshold or "
-                  "another Landau singularity. Move them a little");
+                : "the lattices do not converge. Most likely the contour is pinched inside the "
+                  "domain of the Feynman parameters, as on or very near a threshold or another "
+                  "Landau singularity: move the kinematics a little");
     }
 
     std::vector<Integral>* integrals_;

@@ -1,0 +1,15 @@
+// Roots and logarithms, on the side of their cuts that the i0 of the lines gives.
+#pragma once
+
+#include "integrand/bound.hpp"
+
+namespace dimreg {
+
+/// A fractional power. It goes to each line of a product where that keeps the branch.
+Term root(Bound& bound, const Term& base, double exponent);
+
+/// It stays one logarithm, since that of a ratio may fall off where those of its lines do not. `i0`
+/// is the sign of one that was written into a constant, or 0.
+Term logarithm(Bound& bound, const Term& argument, int i0);
+
+} // namespace dimreg
