@@ -33,7 +33,6 @@ def vertex(s: np.ndarray) -> dimreg.ResultArray:
         loops=["k", "q"],
         metric="minkowski",
         method="flow",
-        rtol=1e-7,
         threads=1,
     )
     return prepared({"(p1+p2)^2": s})

@@ -202,10 +202,12 @@ class Allocation {
         const double further = std::pow(std::max(step / share, 1.0), 1 / rate);
         const double affordable = this->affordable();
         double bar = urgencies[order[0]] - (2 * rate + 1) - 0.01;
+        // An unlucky lattice makes the goal seem far, so a long run goes in small steps.
+        const double growth = sampler_->spent < 3e9 ? 12 : 1.5;
         // If the tolerance is out of reach, the last round takes all that is left.
         const auto is_too_small = [&](const std::pair<double, double>& now) {
-            return (now.first > target && now.second < 12 * sampler_->spent) ||
-                   (now.second * further > 2 * affordable && now.second > affordable / 5);
+            return (now.first > target && now.second < growth * sampler_->spent) ||
+                   (now.second * further > 2 * affordable && now.second > affordable / 3);
         };
         for (int tries = 0;
              tries < 160 && is_too_small(outcome(bar)) && outcome(bar - 0.25).second < affordable;
