@@ -75,6 +75,7 @@ def test_momentum_conservation():
         ({"p^2": "s", "s": "p^2", "m": 1}, r"circle: p\^2"),
         ({"p^2": "s", "m": 1}, "unknown name 's'"),
         ({"p^2": "k^2", "m": 1}, "depends on a loop momentum"),
+        ({"p^2": "7 + i0", "m": 1}, "leave the i0 out"),
         ({"p^2": "1 +", "m": 1}, "ends too early"),
     ],
 )
@@ -137,8 +138,44 @@ def test_the_kinematics_outrank_the_built_in_names():
     assert given[-1] == pytest.approx(-2 * 2310)
 
 
-def test_i_times_eps_is_itself_outside_a_line():
-    assert dimreg.integrate("(1 + I*eps)/(k^2 + 2)")[0].imag == pytest.approx(-2)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1/((v^2 - 3 @) * (k^2-1))",
+        "log(1 - 4/(1 @)) / (k^2-1)^3",
+        "log(1/(-3 @)) / (k^2-1)^3",
+        "log((-2 @)^3 * (5 @)^0) / (k^2-1)^3",
+        "sqrt(1 - 4/sqrt(1 @)) / (k^2-1)^3",
+        "(-2 * exp(1 @))^eps / (k^2-1)^2",
+    ],
+)
+@pytest.mark.parametrize("sign", "+-")
+def test_i0_is_the_limit_of_a_small_imaginary_part(text, sign):
+    small = minkowski(text.replace("@", f"{sign} 1e-20i"), {"v^2": 1})
+    assert_same(minkowski(text.replace("@", f"{sign} i0"), {"v^2": 1}), small)
+
+
+@pytest.mark.parametrize(
+    ("line", "negated"),
+    [
+        ("(k.v - 0.5 - i0)^1", "-1/(0.5 - k.v)"),
+        ("1 · (2 · (k.v - 0.5 - i0))", "-1/(1 - 2*k.v)"),
+        ("k.v - 1/(2 - i0)", "-1/(0.5 - k.v)"),
+        ("-3 * (k.v - (0.5 - i0)^2)", "-1/(3*k.v - 0.75)"),
+    ],
+)
+def test_i0_reaches_a_linear_line_through_any_arithmetic(line, negated):
+    plain = minkowski(f"{negated} / (k^2 - 1)", {"v^2": 1})
+    assert_same(minkowski(f"1/(({line}) * (k^2 - 1))", {"v^2": 1}), plain, 1e-7)
+
+
+@pytest.mark.parametrize("i0", ["i0", "i*0", "2*I*0", "i·0", "i*eps", "eps*I", "zero"])
+@pytest.mark.parametrize("power", [1, 2, 3])
+def test_the_other_i0_is_the_negated_line(i0, power):
+    kinematics = {"v^2": 1, "zero": "i*0"}
+    plain = minkowski(f"(-1)^{power} / ((k^2-1) * (0.5 - k.v)^{power})", kinematics)
+    for line in (f"k.v - 0.5 - {i0}", f"-{i0} + k.v - 0.5"):
+        assert_same(minkowski(f"1/((k^2-1) * ({line})^{power})", kinematics), plain, 1e-7)
 
 
 @pytest.mark.parametrize(
@@ -164,7 +201,10 @@ def test_a_written_i0_decides_a_linear_line(line, sign):
     [
         ("1/(k^2 - 1 - i0)", "not the causal one"),
         ("1/(1 - k^2 + i*eps)", "not the causal one"),
-        ("1/(k^4 + 1 + i0)", "i0 belongs in a line"),
+        ("(1 + I*eps)/(k^2 - 1)", "ambiguous"),
+        ("1/((k^2 - 1) * sqrt(k.p - i0)^2)", "which side"),
+        ("1/((k^2 - 1) * (k.p + i0 - (1 + i0)))", "which side"),
+        ("log((1 + i0) - (2 + i0))/(k^2 - 1)", "which side"),
         ("(-3)^eps/(k^2 - 1)", r"\(-s - i0\)"),
         ("1/(k^2 - 1 + eps)", "polynomially"),
         ("log(eps)/(k^2 - 1)", "no Laurent series"),

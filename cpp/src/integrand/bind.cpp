@@ -10,6 +10,7 @@
 #include "integrand/couplings.hpp"
 #include "integrand/cuts.hpp"
 #include "integrand/eps_factors.hpp"
+#include "integrand/prescription.hpp"
 #include "kinematics/frame.hpp"
 #include "series/measure.hpp"
 #include "support/text.hpp"
@@ -32,9 +33,11 @@ struct Part {
 struct Value {
     Term scalar;
     std::vector<Part> parts = {};
-    int i0 = 0; ///< the sign of the i0 that was written into a line or a constant
+    Side side = Side::none; ///< of an i0 that was written into a scalar
 
     [[nodiscard]] bool is_vector() const { return !parts.empty(); }
+    [[nodiscard]] Sided sided() const { return {scalar, side}; }
+    static Value of(const Sided& scalar) { return {scalar.term, {}, scalar.side}; }
 };
 
 class Binder {
@@ -46,9 +49,6 @@ class Binder {
 
     Term scalar(const Pointer& node, const char* role) { return not_vector(node, role).scalar; }
 
-    bool has_products = false; ///< whether anything so far has held a product of vectors
-
-  private:
     Value not_vector(const Pointer& node, const char* role) {
         Value value = visit(node);
         if (value.is_vector()) {
@@ -57,6 +57,9 @@ class Binder {
         return value;
     }
 
+    std::size_t products = 0; ///< of vectors, that were bound so far
+
+  private:
     Value visit(const Pointer& node, bool is_definition = false) {
         const bool shared = is_definition || (node.use_count() > 1 && node->left);
         if (const auto entry = shared ? shared_.find(node.get()) : shared_.end();
@@ -75,6 +78,9 @@ class Binder {
     }
 
     Value compute(const Syntax& node) {
+        if (const Side side = side_of(node, false); side != Side::none) {
+            return {{}, {}, side};
+        }
         switch (node.kind) {
         case Kind::number:
             if (!Wide(node.number).is_finite()) {
@@ -96,12 +102,22 @@ class Binder {
         case Kind::dot:
             return dot(visit(node.left), visit(node.right));
         case Kind::power:
-            return {power(node)};
-        case Kind::exp:
-            return {graph_->exp(scalar(node.left, "the argument of exp"))};
+            return Value::of(power(node));
+        case Kind::exp: {
+            const Value argument = not_vector(node.left, "the argument of exp");
+            return {graph_->exp(argument.scalar),
+                    {},
+                    argument.side == Side::none || argument.scalar.coefficient.is_real()
+                        ? argument.side
+                        : Side::lost};
+        }
         case Kind::log: {
             const Value argument = not_vector(node.left, "the argument of log");
-            return {logarithm(*bound_, argument.scalar, argument.i0)};
+            const int turns = half_turns(*bound_, argument.sided());
+            const Term log = logarithm(*bound_, scaled(argument.scalar, turns == 0 ? 1 : -1));
+            return turns == 0 ? Value{log, {}, argument.side}
+                              : Value{graph_->add(
+                                    log, Graph::constant(Complex(0, turns * std::numbers::pi)))};
         }
         case Kind::gamma:
             const auto [a, b] =
@@ -162,7 +178,7 @@ class Binder {
             return {Graph::constant(Complex(0, 1))};
         }
         if (name == "i0") {
-            return {{}, {}, 1};
+            return {{}, {}, Side::plus};
         }
         refuse("unknown name '", name, "': give its value in the kinematics, or ", name, ".", name,
                " and its other products if it is a vector, or list it in `loops`");
@@ -173,52 +189,48 @@ class Binder {
                layout_->find(node.name) == nullptr;
     }
 
-    /// Whether the node is i*eps or i*0, in either order.
-    [[nodiscard]] bool looks_like_i0(const Syntax& node) const {
-        const auto are = [&](const Syntax& unit, const Syntax& small) {
-            return (is_built_in(unit, "i") || is_built_in(unit, "I")) &&
-                   (is_built_in(small, "eps") ||
-                    (small.kind == Kind::number && small.number == 0.0));
+    /// Of a product of numbers with one i and with 0, or with eps if that `counts`. Otherwise none.
+    [[nodiscard]] Side side_of(const Syntax& node, bool eps_counts) const {
+        std::array<int, 3> found{}; // of i, of what is small, and of anything else
+        Side side = Side::plus;
+        const auto look = [&](const auto& self, const Syntax& part, int depth) -> void {
+            if ((part.kind == Kind::multiply || part.kind == Kind::dot) && depth < 3) {
+                self(self, *part.left, depth + 1);
+                if (found[2] == 0) {
+                    self(self, *part.right, depth + 1);
+                }
+            } else if (part.kind == Kind::number && part.number.imag() == 0) {
+                found[1] += part.number == 0.0 ? 1 : 0;
+                side = part.number == 0.0 ? side : dimreg::times(side, part.number.real());
+            } else {
+                ++found.at(is_built_in(part, "i") || is_built_in(part, "I") ? 0
+                           : eps_counts && is_built_in(part, "eps")         ? 1
+                                                                            : 2);
+            }
         };
-        return node.kind == Kind::multiply &&
-               (are(*node.left, *node.right) || are(*node.right, *node.left));
-    }
-
-    /// A sum with the i0 that was written into it, which only a linear line and a constant keep.
-    Value with_i0(const Term& sum, int i0) const {
-        if (sum.is_constant() || graph_->is_linear(sum.node)) {
-            return {sum, {}, i0};
-        }
-        if (!bound_->line(sum.node)) {
-            refuse("i0 belongs in a line, as in k^2 - m2 + i0 or 2*k.v - i0");
-        }
-        if (i0 * sum.coefficient.re.hi > 0) {
-            refuse("the i0 of ", bound_->describe(sum.node),
-                   " is not the causal one: a quadratic line is k^2 - m2 + i0 with metric "
-                   "\"minkowski\", and k^2 + m2 - i0 with \"euclidean\"");
-        }
-        return {sum};
+        look(look, node, 0);
+        return found == std::array{1, 1, 0} ? side : Side::none;
     }
 
     Value sum(const Syntax& node) {
         std::vector<Term> terms;
-        std::vector<Term> suspects; // such as i*eps, which is an i0 in a line and itself elsewhere
-        int written = 0;
-        int suspected = 0;
+        Side side = Side::none;
+        bool has_i_eps = false;
+        const std::size_t earlier_products = products;
         Value total;
         for (const auto& [operand, minus] : operands(node, Kind::add, Kind::subtract)) {
-            const Value value = visit(*operand);
-            const bool is_suspect = looks_like_i0(**operand);
-            (is_suspect ? suspected : written) += (minus ? -1 : 1) * (is_suspect ? 1 : value.i0);
+            const Side own = side_of(**operand, true);
+            has_i_eps = has_i_eps || (own != Side::none && side_of(**operand, false) == Side::none);
+            const Value value = own == Side::none ? visit(*operand) : Value{{}, {}, own};
+            side = merged(side, dimreg::times(value.side, minus ? -1 : 1));
             if (!value.is_vector() && !value.scalar.is_zero()) {
-                (is_suspect ? suspects : terms)
-                    .push_back(minus ? scaled(value.scalar, -1) : value.scalar);
+                terms.push_back(minus ? scaled(value.scalar, -1) : value.scalar);
             }
             for (const Part& part : value.parts) {
                 add_part(total, part, {minus ? -1 : 1, part.node});
             }
         }
-        if (total.is_vector() && !(terms.empty() && suspects.empty())) {
+        if (total.is_vector() && !terms.empty()) {
             refuse("the integrand adds a vector to a number: square the vector, as in (k+p)^2 + ",
                    "m2. A name counts as a vector if it occurs in a product or square among ",
                    "the keys of the kinematics");
@@ -227,12 +239,13 @@ class Binder {
             return total;
         }
         const Term made = graph_->sum(terms);
-        if (!suspects.empty() && (*graph_)[made.node].kind != Node::Kind::affine) {
-            suspects.push_back(made);
-            return {graph_->sum(suspects)};
+        const bool is_line = made.is_constant() ? products > earlier_products
+                                                : (*graph_)[made.node].kind == Node::Kind::affine;
+        if (has_i_eps && !is_line) {
+            refuse("outside a line, i*eps is ambiguous: write i0 for the prescription, or 1i*eps "
+                   "for the regulator");
         }
-        written += suspected;
-        return written == 0 ? Value{made} : with_i0(made, written > 0 ? 1 : -1);
+        return Value::of(checked_sum(*bound_, {made, side}));
     }
 
     /// Adds the direction of `part` times `factor`.
@@ -255,9 +268,6 @@ class Binder {
     }
 
     Value times(const Value& value, const Term& factor) {
-        if (!value.is_vector()) {
-            return {graph_->multiply(value.scalar, factor)};
-        }
         Value total;
         for (const Part& part : value.parts) {
             add_part(total, part, graph_->multiply({1, part.node}, factor));
@@ -265,31 +275,19 @@ class Binder {
         return total;
     }
 
-    /// Whether a linear line was given the other i0 than it would carry as it stands.
-    [[nodiscard]] bool is_flipped(const Value& value) const {
-        return value.i0 == (bound_->minkowski ? -1 : 1) && !value.scalar.is_constant();
-    }
-
-    /// A whole power, with the written i0.
-    Term raised(const Value& base, double n) {
-        if (base.i0 != 0 && base.scalar.is_zero() && n < 0) {
-            refuse("the integrand divides by i0 alone");
-        }
-        return is_flipped(base) && n < 0 ? scaled(graph_->power(scaled(base.scalar, -1), n),
-                                                  std::fmod(n, 2) == 0 ? 1 : -1)
-                                         : graph_->power(base.scalar, n);
-    }
-
     Value product(const Syntax& node) {
         std::vector<Term> terms;
+        std::vector<Side> sides;
         std::vector<Value> vectors;
-        Value line; // with an i0
         for (const auto& [operand, inverted] : operands(node, Kind::multiply, Kind::divide)) {
             Value value = visit(*operand);
-            if (!value.is_vector() && value.i0 != 0 && line.i0 == 0 && !inverted) {
-                line = std::move(value);
-            } else if (!value.is_vector()) {
-                terms.push_back(inverted ? raised(value, -1) : as_factor(value, terms));
+            if (!value.is_vector()) {
+                const auto [term, side] = whole_power(*bound_, value.sided(), inverted ? -1 : 1);
+                terms.push_back(term);
+                if (side != Side::none) {
+                    sides.resize(terms.size());
+                    sides.back() = side;
+                }
             } else if (inverted || vectors.size() == 2) {
                 refuse(inverted ? "the integrand divides by a vector"
                                 : "the integrand multiplies three vectors with *",
@@ -298,37 +296,17 @@ class Binder {
                 vectors.push_back(std::move(value));
             }
         }
-        if (line.i0 != 0) {
-            if (std::ranges::all_of(terms,
-                                    [](const Term& term) {
-                                        return term.is_constant() && term.coefficient.is_real();
-                                    }) &&
-                vectors.empty()) {
-                const Wide factor = graph_->product(terms).coefficient;
-                return {scaled(line.scalar, factor), {}, factor.re.hi < 0 ? -line.i0 : line.i0};
-            }
-            terms.push_back(as_factor(line, terms));
-        }
-        const Term factor = graph_->product(terms);
+        const Sided factor = sided_product(*bound_, std::move(terms), sides);
         if (vectors.empty()) {
-            return {factor};
+            return Value::of(factor);
         }
-        return vectors.size() == 1 ? times(vectors[0], factor)
-                                   : dot(times(vectors[0], factor), vectors[1]);
-    }
-
-    /// A factor of a product that may yet be inverted. A sign may be added to the `others`.
-    Term as_factor(const Value& value, std::vector<Term>& others) const {
-        if (!is_flipped(value)) {
-            return value.scalar;
-        }
-        others.push_back(Graph::constant(-1));
-        return scaled(value.scalar, -1);
+        const Value first = times(vectors[0], factor.term);
+        return vectors.size() == 1 ? first : dot(first, vectors[1]);
     }
 
     Term dot(const Part& u, const Part& v) {
         const Externals& externals = bound_->externals;
-        has_products = true;
+        ++products;
         externals.require(u.externals, v.externals);
         Affine form{
             std::vector<Wide>(bound_->variables()), externals.dot(u.externals, v.externals), {}};
@@ -355,6 +333,10 @@ class Binder {
 
     Value dot(const Value& a, const Value& b) {
         if (!a.is_vector() || !b.is_vector()) {
+            if (!a.is_vector() && !b.is_vector()) {
+                return Value::of(
+                    sided_product(*bound_, {a.scalar, b.scalar}, std::array{a.side, b.side}));
+            }
             return a.is_vector() ? times(a, b.scalar) : times(b, a.scalar);
         }
         std::vector<Term> terms;
@@ -423,23 +405,26 @@ class Binder {
         return parts;
     }
 
-    Term power(const Syntax& node) {
+    Sided power(const Syntax& node) {
         const Value base = visit(node.left);
-        return power(base, scalar(node.right, "an exponent"));
-    }
-
-    Term power(const Value& base, const Term& exponent) {
+        const Term exponent = scalar(node.right, "an exponent");
         const bool is_plain = exponent.is_constant() && exponent.coefficient.is_real();
         const double n = exponent.coefficient.re.hi;
         if (is_plain && n == std::floor(n) && !base.is_vector()) {
-            return raised(base, n);
+            return whole_power(*bound_, base.sided(), n);
         }
-        if (is_flipped(base) ||
-            (base.i0 != 0 && base.scalar.is_constant() && base.scalar.coefficient.re.hi < 0)) {
-            // The negative carries the right i0, and lies half a turn away.
-            const Term turn = graph_->exp(scaled(exponent, Complex(0, base.i0 * std::numbers::pi)));
-            return graph_->multiply(turn, power({scaled(base.scalar, -1)}, exponent));
+        if (const int turns = half_turns(*bound_, base.sided()); turns != 0) {
+            const Term turn = graph_->exp(scaled(exponent, Complex(0, turns * std::numbers::pi)));
+            return {graph_->multiply(turn, power({scaled(base.scalar, -1)}, exponent)), Side::lost};
         }
+        const bool keeps_side = base.side == Side::none || (is_plain && base.scalar.is_constant());
+        return {power(base, exponent), keeps_side ? dimreg::times(base.side, n) : Side::lost};
+    }
+
+    /// Of a vector, or one that is not whole.
+    Term power(const Value& base, const Term& exponent) {
+        const bool is_plain = exponent.is_constant() && exponent.coefficient.is_real();
+        const double n = exponent.coefficient.re.hi;
         if (!is_plain && (base.is_vector() || (*graph_)[base.scalar.node].has_variables)) {
             const auto [a, b] = linear_in_eps(exponent);
             return base.is_vector() ? graph_->power(dot(base, base).scalar, a / 2, b / 2)
@@ -489,14 +474,20 @@ std::vector<Wide> derived_values(const Layout& layout, std::span<const Complex> 
             Binder binder(scratch, layout, point, options);
             std::vector<Wide> next;
             for (const auto& [key, value] : derived) {
-                const Term term =
-                    binder.scalar(value.node(), text("the value of '", key, "'").c_str());
+                const auto [term, side] =
+                    binder.not_vector(value.node(), text("the value of '", key, "'").c_str())
+                        .sided();
+                if (side != Side::none) {
+                    refuse("leave the i0 out of the value of '", key,
+                           "': the lines imply it. Where a logarithm needs one, write it in the "
+                           "integrand");
+                }
                 if (!term.is_constant()) {
                     refuse("the value of '", key, "' depends on a loop momentum or on eps");
                 }
                 next.push_back(term.coefficient);
             }
-            has_products = binder.has_products;
+            has_products = binder.products > 0;
             if (std::exchange(values, next) == next || !has_products) {
                 break;
             }

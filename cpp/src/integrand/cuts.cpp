@@ -1,7 +1,6 @@
 #include "integrand/cuts.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "dimreg/series.hpp"
 
@@ -48,11 +47,7 @@ Term root(Bound& bound, const Term& base, double exponent) {
     return bound.graph.product(terms);
 }
 
-Term logarithm(Bound& bound, const Term& argument, int i0) {
-    if (i0 != 0 && argument.is_constant() && argument.coefficient.re.hi < 0) {
-        return bound.graph.add(bound.graph.log(scaled(argument, -1)),
-                               Graph::constant(Complex(0, i0 * std::numbers::pi)));
-    }
+Term logarithm(Bound& bound, const Term& argument) {
     if (argument.is_constant() || argument.coefficient.re.hi > 0 ||
         !is_product_of_lines(bound, argument)) {
         return bound.graph.log(argument);

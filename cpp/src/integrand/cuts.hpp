@@ -8,8 +8,7 @@ namespace dimreg {
 /// A fractional power. It goes to each line of a product where that keeps the branch.
 Term root(Bound& bound, const Term& base, double exponent);
 
-/// It stays one logarithm, since that of a ratio may fall off where those of its lines do not. `i0`
-/// is the sign of one that was written into a constant, or 0.
-Term logarithm(Bound& bound, const Term& argument, int i0);
+/// It stays one logarithm, since that of a ratio may fall off where those of its lines do not.
+Term logarithm(Bound& bound, const Term& argument);
 
 } // namespace dimreg

@@ -140,7 +140,8 @@ Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
             std::max(contest.best->evaluations, context.runner.evaluations());
         return *std::move(contest.best);
     }
-    if (analysis.rest.empty() || analysis.integrand.loops.size() > 2) { // the sectors came nearest
+    if (analysis.rest.empty() || analysis.eps_power ||
+        analysis.integrand.loops.size() > 2) { // the sectors came nearest
         throw Objection(of_sectors->cause());
     }
     // Alone, the advice to use the flow would mislead.

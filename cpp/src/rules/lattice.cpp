@@ -16,11 +16,14 @@ constexpr std::size_t groups = 4;
 constexpr std::size_t group_size = 16;
 
 /// For each candidate for the next component: the squared worst-case error for periodic functions
-/// with one derivative, up to a constant. The weight counts the harmonics in few variables more
-/// than those in many, as for Feynman integrals.
+/// with one or two derivatives, up to a constant. The weights count the harmonics in few variables
+/// more than those in many, as for Feynman integrals.
 void rate(std::span<const std::uint64_t> known, std::span<const std::uint64_t> candidates,
           std::uint64_t size, std::span<double> scores, Runner& runner) {
-    constexpr double weight = 8;
+    // Of the Bernoulli polynomials B2 and -B4. Twice or half as much is no better on the reference
+    // cases.
+    constexpr double second = 2;
+    constexpr double fourth = 30;
     std::vector<LatticeAxis> axes;
     for (const auto& components : {known, candidates}) {
         std::ranges::transform(components, std::back_inserter(axes),
@@ -28,11 +31,12 @@ void rate(std::span<const std::uint64_t> known, std::span<const std::uint64_t> c
     }
     const auto kernel = [&, unit = 1 / static_cast<double>(size)](std::size_t axis) {
         const Lanes x = axes[axis].next() * unit;
-        return (x * x - x) * weight + (1 + weight / 6);
+        const Lanes y = x * x - x;
+        return y * (y * -fourth + second) + (1 + second / 6 + fourth / 30);
     };
     std::vector<Lanes> sums(candidates.size());
-    for (std::uint64_t left = (size - 1) / 2; left > 0;
-         runner.tick()) { // the other half mirrors it
+    // The second half of the lattice mirrors the first.
+    for (std::uint64_t left = (size - 1) / 2; left > 0; runner.tick()) {
         vectorised<double>([&] {
             for (int block = 0; block < 10'000 && left > 0; ++block) {
                 Lanes product = left >= Lanes::count ? Lanes(1) : Lanes::of([&](std::size_t i) {

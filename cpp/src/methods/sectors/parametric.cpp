@@ -180,7 +180,7 @@ std::optional<Parametric> parametrised(const Fractions::value_type& fraction, co
     std::vector<Summand>& f = own.polynomials[1];
     if (std::ranges::any_of(f, [](const Summand& one) { return one.coefficient.imag() > 0; })) {
         decline("a complex mass or invariant leads off the physical sheet: squared masses need Im "
-                "m^2 <= 0");
+                "m^2 <= 0, and the imaginary part of a linear line needs the sign of its i0");
     }
     if (std::ranges::all_of(f, [](const Summand& one) {
             return one.coefficient.imag() == 0 && one.coefficient.real() < 0;
