@@ -8,7 +8,7 @@ import pytest
 
 import dimreg
 from dimreg.cli import main
-from reference import assert_series, cases
+from reference import assert_series, cases, laurent
 
 BUBBLE = "1/((k^2 - m^2) * ((k+p)^2 - m^2))"
 BOX = "1/(k^2 * (k+p1)^2 * (k+p1+p2)^2 * (k-p4)^2)"
@@ -21,16 +21,6 @@ def minkowski(text, kinematics=None, **options):
 
 def assert_same(result, plain, tolerance=1e-8):
     assert_series(result, {k: plain[k] for k in range(-4, plain.order + 1)}, tolerance)
-
-
-def laurent(function, order):
-    with mpmath.workdps(40):
-        nodes = [mpmath.expjpi(mpmath.mpf(n) / 16) / 50 for n in range(32)]
-        values = [function(z) for z in nodes]
-        return {
-            k: complex(sum(v / z**k for v, z in zip(values, nodes, strict=True)) / len(nodes))
-            for k in range(-6, order + 1)
-        }
 
 
 def assert_close(result, expect):

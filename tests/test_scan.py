@@ -207,26 +207,18 @@ def test_a_process_pool_writes_the_same_file(tmp_path):
     assert seen == sorted(seen) and seen[-1] == (200, 200)
 
 
-def test_a_dask_cluster_that_loses_a_worker(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    loopback = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    # Without a dashboard, the scheduler still serves HTTP, by default on every interface.
-    loopback["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        pids = client.run(os.getpid)
-        killed = []
+def test_a_dask_cluster_that_loses_a_worker(tmp_path, dask_client):
+    pids = dask_client.run(os.getpid)
+    killed = []
 
-        def kill_the_busiest_worker(done, total):
-            if not killed and done > 20:
-                tasks = client.processing()
-                os.kill(pids[max(tasks, key=lambda worker: len(tasks[worker]))], signal.SIGKILL)
-                killed.append(done)
+    def kill_the_busiest_worker(done, total):
+        if not killed and done > 20:
+            tasks = dask_client.processing()
+            os.kill(pids[max(tasks, key=lambda worker: len(tasks[worker]))], signal.SIGKILL)
+            killed.append(done)
 
-        options = {"scheduler": cluster.scheduler_address, "progress": kill_the_busiest_worker}
-        dimreg.scan(TADPOLE, tmp_path / "out.jsonl", grid=masses(3000), method="B", **options)
+    options = {"scheduler": dask_client.scheduler.address, "progress": kill_the_busiest_worker}
+    dimreg.scan(TADPOLE, tmp_path / "out.jsonl", grid=masses(3000), method="B", **options)
     assert killed[0] < 3000
     assert_tadpoles(tmp_path / "out.jsonl", 3000)
 

@@ -11,7 +11,7 @@ import pytest
 
 import dimreg
 import lattice_runs
-from reference import assert_series, case_named, cases
+from reference import assert_series, case_named, cases, laurent
 
 SLOW = ("potential", "benz", "ladder", "banana-above")
 SUNRISE = "1/((k^2 + 1) * (q^2 + 2) * ((k+q+p)^2 + 3))"
@@ -28,17 +28,6 @@ def sectors(text, kinematics=None, **options):
 
 def minkowski(text, kinematics=None, **options):
     return sectors(text, kinematics, metric="minkowski", **options)
-
-
-def expansion(function, order):
-    """{power: coefficient} of a function of eps with poles no deeper than the fourth."""
-    with mpmath.workdps(30):
-        nodes = [mpmath.expjpi(mpmath.mpf(n) / 16) / 50 for n in range(32)]
-        values = [function(z) for z in nodes]
-        return {
-            k: complex(sum(v / z**k for v, z in zip(values, nodes, strict=True)) / len(nodes))
-            for k in range(-4, order + 1)
-        }
 
 
 @pytest.mark.parametrize("case", quick("linear"), ids=str)
@@ -76,7 +65,7 @@ def test_powers_that_depend_on_eps(dim):
 
     text = "(k^2)^(-3/4 - eps) * ((k+p)^2)^(-3/2 + 5/2*eps)"
     result = sectors(text, {"p^2": 3}, dim=dim, order=1, convention="standard", rtol=1e-6)
-    assert_series(result, expansion(bubble, 1), 1e-6)
+    assert_series(result, laurent(bubble, 1), 1e-6)
 
 
 @pytest.mark.parametrize("convention", ["msbar", "rgamma", "caravaglios-a", "caravaglios-b"])

@@ -72,31 +72,23 @@ def test_a_worker_refuses_what_is_not_its_work():
         dimreg._core.run_work(struct.pack("2d", 1, 1))
 
 
-def test_a_dask_cluster_that_loses_a_worker(alone, capsys):
-    distributed = pytest.importorskip("distributed")
-    loopback = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    # Without a dashboard, the scheduler still serves HTTP, by default on every interface.
-    loopback["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        pids = client.run(os.getpid)
-        killed = []
+def test_a_dask_cluster_that_loses_a_worker(alone, capsys, dask_client):
+    pids = dask_client.run(os.getpid)
+    killed = []
 
-        def kill_a_busy_worker(evaluations, _fraction):
-            busy = [worker for worker, tasks in client.processing().items() if tasks]
-            if busy and not killed:
-                os.kill(pids[busy[0]], signal.SIGKILL)
-                killed.append(evaluations)
+    def kill_a_busy_worker(evaluations, _fraction):
+        busy = [worker for worker, tasks in dask_client.processing().items() if tasks]
+        if busy and not killed:
+            os.kill(pids[busy[0]], signal.SIGKILL)
+            killed.append(evaluations)
 
-        result = CASE.integrate(executor=client, progress=kill_a_busy_worker, **OPTIONS)
-        assert killed[0] < result.evaluations
-        assert_same(result, alone)
+    result = CASE.integrate(executor=dask_client, progress=kill_a_busy_worker, **OPTIONS)
+    assert killed[0] < result.evaluations
+    assert_same(result, alone)
 
-        words = [f"{key}={value}" for key, value in CASE.arguments["kinematics"].items()]
-        words += ["--loops=k,q,l", f"--convention={alone.convention}", f"--rtol={OPTIONS['rtol']}"]
-        words += ["--json", "--scheduler", cluster.scheduler_address]
-        capsys.readouterr()
-        assert main(["integrate", CASE.integrand, *words]) == 0
-        assert_same(dimreg.Result.from_json(capsys.readouterr().out), alone)
+    words = [f"{key}={value}" for key, value in CASE.arguments["kinematics"].items()]
+    words += ["--loops=k,q,l", f"--convention={alone.convention}", f"--rtol={OPTIONS['rtol']}"]
+    words += ["--json", "--scheduler", dask_client.scheduler.address]
+    capsys.readouterr()
+    assert main(["integrate", CASE.integrand, *words]) == 0
+    assert_same(dimreg.Result.from_json(capsys.readouterr().out), alone)

@@ -41,7 +41,8 @@ template <class Vector> Complex square(Vector k, double shift = 0) {
 }
 
 Result bubble_from_text(const dimreg::Options& options) {
-    return dimreg::integrate("1/(k^2 * ((k+p)^2 + m2))", {{"p.p", 1}, {"m2", 1}}, options);
+    return dimreg::integrate("1/(k^2 * ((k+p)^2 + m2))", {{"p.p", "m2 + x"}, {"m2", 1}, {"x", 0}},
+                             options);
 }
 
 Result bubble_from_expression(const dimreg::Options& options) {
