@@ -11,8 +11,6 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import mpmath
-
 import dimreg
 
 DATA = Path(__file__).parent / "data"
@@ -98,14 +96,3 @@ def assert_series(result, expect, tolerance=1e-8):
     arguments = {"order": max(expect), "loops": range(result.loops or 2)}
     assert result.order >= max(expect)
     Case("the result", "", arguments, expect, 1e-15).check(result, tolerance)
-
-
-def laurent(function, order):
-    """{power: coefficient} of a function of eps, from eps^-6 on, by Cauchy's formula."""
-    with mpmath.workdps(40):
-        nodes = [mpmath.expjpi(mpmath.mpf(n) / 16) / 50 for n in range(32)]
-        values = [function(z) for z in nodes]
-        return {
-            k: complex(sum(v / z**k for v, z in zip(values, nodes, strict=True)) / len(nodes))
-            for k in range(-6, order + 1)
-        }

@@ -8,7 +8,8 @@ import pytest
 
 import dimreg
 from dimreg.cli import main
-from reference import assert_series, cases, laurent
+from hostile import laurent
+from reference import assert_series, cases
 
 BUBBLE = "1/((k^2 - m^2) * ((k+p)^2 - m^2))"
 BOX = "1/(k^2 * (k+p1)^2 * (k+p1+p2)^2 * (k-p4)^2)"
@@ -233,7 +234,7 @@ def test_factors_that_depend_on_eps(factor, method):
 
     text = f"{factor} / (k^2 + 2) + 1/(eps * (k^2 + 2)^2)"
     result = dimreg.integrate(text, order=1, convention="standard", method=method)
-    assert_close(result, laurent(exact, 1))
+    assert_close(result, laurent(exact, -6, 1))
 
 
 @pytest.mark.parametrize("convention", ["msbar", "caravaglios-b"])
@@ -252,7 +253,7 @@ def test_a_traced_factor():
         lambda k: dimreg.Gamma(1 - dimreg.eps) * 2**dimreg.eps / (dimreg.d - 3) / (k @ k + 2),
         convention="standard",
     )
-    exact = laurent(lambda e: mpmath.gamma(1 - e) / (1 - 2 * e) * 2 * mpmath.gamma(e - 1), 0)
+    exact = laurent(lambda e: mpmath.gamma(1 - e) / (1 - 2 * e) * 2 * mpmath.gamma(e - 1), -6, 0)
     assert_close(result, exact)
 
 
@@ -288,4 +289,4 @@ def test_the_rest_of_a_length_with_invariants(metric, p):
 @pytest.mark.parametrize("dim", [3, 4])
 def test_the_logarithm_of_a_line(text, metric, dim):
     result = dimreg.integrate(text, {"p^2": 1}, metric=metric, dim=dim, convention="standard")
-    assert_close(result, laurent(lambda e: -mpmath.gamma(e - dim / 2) * 2 ** (dim / 2 - e), 0))
+    assert_close(result, laurent(lambda e: -mpmath.gamma(e - dim / 2) * 2 ** (dim / 2 - e), -6, 0))

@@ -11,7 +11,8 @@ import pytest
 
 import dimreg
 import lattice_runs
-from reference import assert_series, case_named, cases, laurent
+from hostile import laurent
+from reference import assert_series, case_named, cases
 
 SLOW = ("potential", "benz", "ladder", "banana-above")
 SUNRISE = "1/((k^2 + 1) * (q^2 + 2) * ((k+q+p)^2 + 3))"
@@ -65,7 +66,7 @@ def test_powers_that_depend_on_eps(dim):
 
     text = "(k^2)^(-3/4 - eps) * ((k+p)^2)^(-3/2 + 5/2*eps)"
     result = sectors(text, {"p^2": 3}, dim=dim, order=1, convention="standard", rtol=1e-6)
-    assert_series(result, laurent(bubble, 1), 1e-6)
+    assert_series(result, laurent(bubble, -6, 1), 1e-6)
 
 
 @pytest.mark.parametrize("convention", ["msbar", "rgamma", "caravaglios-a", "caravaglios-b"])

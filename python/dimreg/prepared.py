@@ -97,13 +97,7 @@ class Prepared:
         scale = self._take_scale(values)
         # A dict may serve several integrals, but a keyword or an option is meant for this one.
         if meant := [key for key in values if key in scalars or key in self.options]:
-            unused = self._unused(
-                tuple(
-                    (key, value if isinstance(value, str) else 0)
-                    for key, value in values.items()
-                    if isinstance(key, str)
-                )
-            )
+            unused = self._unused_among(values)
             for key in (key for key in meant if key in unused):
                 if key in self.options:
                     raise InputError(f"{key!r} is an option: give it to prepare, not to a call")
@@ -124,13 +118,15 @@ class Prepared:
 
     def takes_mu_as_scale(self, given: Kinematics) -> bool:
         """Whether a `mu` among these is the option, since the integral has no such name."""
-        texts = [
-            (k, x if isinstance(x, str) else 0) for k, x in given.items() if isinstance(k, str)
-        ]
-        return "mu" in given and "mu" in self._unused(tuple(texts))
+        return "mu" in given and "mu" in self._unused_among(given)
+
+    def _unused_among(self, given: Kinematics) -> set[str]:
+        """Of the values only text counts, so that all points share one remembered answer."""
+        entries = [(key, x) for key, x in given.items() if isinstance(key, str)]
+        return self._unused(tuple((key, x if isinstance(x, str) else 0) for key, x in entries))
 
     def _take_scale(self, values: dict[str, Any]) -> Any:
-        if "mu" not in values or not self.takes_mu_as_scale(values):
+        if not self.takes_mu_as_scale(values):
             return None
         scale = _numbers(values.pop("mu"), "mu")
         if isinstance(scale, str | tuple) or np.any(np.imag(scale)):

@@ -28,16 +28,17 @@ def shield(argv: list[str]) -> list[str]:
     return [f" {word}" if is_expression(word) else word for word in argv]
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
-    for name, (_, kind, placeholder, text) in _OPTIONS.items():
+def add_options(parser: argparse.ArgumentParser, names: Iterable[str] = _OPTIONS) -> None:
+    for name in names:
+        _, kind, placeholder, text = _OPTIONS[name]
         parser.add_argument(
             f"--{name.replace('_', '-')}", type=kind or str, metavar=placeholder, help=text
         )
 
 
-def given_options(args: argparse.Namespace) -> dict[str, Any]:
+def given_options(args: argparse.Namespace, names: Iterable[str] = _OPTIONS) -> dict[str, Any]:
     """Those of `add_options` that the user set, as arguments of `integrate`."""
-    return {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
+    return {name: value for name in names if (value := getattr(args, name)) is not None}
 
 
 def read_value(text: str, what: str) -> complex | list[complex]:

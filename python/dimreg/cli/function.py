@@ -5,12 +5,12 @@ import json
 from typing import Any
 
 from .. import _checks, _core, _display
-from .._arguments import OPTIONS, Keywords
+from .._arguments import Keywords
 from .._core import InputError
 from .._function_names import Function, function_named, function_options
 from .._tables import CoefficientTable
 from ..result import from_core
-from .arguments import read_kinematics, status_of
+from .arguments import add_options, given_options, read_kinematics, status_of
 
 _OPTIONS = [*Keywords.__annotations__, "threads"]
 
@@ -44,9 +44,7 @@ def register(subparsers: Any) -> None:
     add("name", metavar="NAME", help="a function, or the id of a coefficient")
     add("arguments", nargs="*", default=[], metavar="VALUE", help="in order, or as KEY=VALUE")
     add("--rank", type=int, metavar="N", help="the highest rank of Aget to Eget (default: 4)")
-    for name in _OPTIONS:
-        _, kind, placeholder, text = OPTIONS[name]
-        add(f"--{name.replace('_', '-')}", type=kind or str, metavar=placeholder, help=text)
+    add_options(parser, _OPTIONS)
     add("--json", action="store_true", help="print JSON, with every digit")
     add("--no-progress", action="store_true", help=argparse.SUPPRESS)  # as `integrate` takes it
     parser.set_defaults(run=run)
@@ -70,7 +68,7 @@ def _read_arguments(words: list[str], function: Function) -> list[complex]:
 def run(args: argparse.Namespace) -> int:
     function = function_named(args.name, args.rank)
     arguments = _read_arguments(args.arguments, function)
-    given = {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
+    given = given_options(args, _OPTIONS)
     fields = _core.coefficients(function.ids, arguments, function_options(given))
     results = dict(zip(function.ids, map(from_core, fields), strict=True))
     if function.rank is None:

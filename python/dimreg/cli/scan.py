@@ -3,14 +3,10 @@
 import argparse
 import os
 import sys
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from .._core import InputError
 from .._function_names import is_function_name
-from .._warnings import InputWarning
 from .arguments import NOT_CONVERGED, add_options, given_options, read_kinematics
 
 _DESCRIPTION = """\
@@ -76,23 +72,6 @@ def _read_grid(words: list[str]) -> dict[str, Any]:
     return grid
 
 
-@contextmanager
-def _plain_warnings() -> Iterator[None]:
-    """Shows an InputWarning at once, so that a long scan can be stopped."""
-    with warnings.catch_warnings():
-        show_other = warnings.showwarning
-
-        def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
-            if issubclass(category, InputWarning):
-                print(f"dimreg: warning: {message}", file=sys.stderr)
-            else:
-                show_other(message, category, *rest, **more)
-
-        warnings.showwarning = show
-        yield
-
-
-@_plain_warnings()
 def run(args: argparse.Namespace) -> int:
     from ..scans.run import scan
 
