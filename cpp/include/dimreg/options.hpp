@@ -88,14 +88,17 @@ struct Options {
     std::function<void(const Progress&)> monitor = nullptr;
     /// Serves the cubature integrators. The library itself links none.
     Cubature cubature = nullptr;
-    /// After about this time the best value so far is returned, not converged. If neither this nor
-    /// max_evaluations is raised, the sectors stop within a minute.
+    /// After about this time the best value so far is returned, not converged. A call that sets
+    /// neither this nor a higher max_evaluations stops after about a minute.
     double max_seconds = std::numeric_limits<double>::infinity();
     /// How far the two-loop flow and the sectors move their contours, between 0.1 and 1.5. The
     /// result does not depend on it, so a second value is a check.
     double deformation = 1;
     /// Shares the lattices of the sectors with other processes. The numbers stay the same.
     Executor executor = nullptr;
+    /// Computes the integral again, by a route that shares no nodes with the first. The error then
+    /// covers the difference, and a result whose two routes disagree has not converged.
+    bool check = false;
 };
 
 } // namespace dimreg

@@ -37,6 +37,8 @@ enum class Cause : std::uint8_t {
     stalled,     ///< refinement no longer helps
     range,       ///< a number left the range of a double
     ambiguous,   ///< the input can be read in two ways, which give different values
+    pinched,     ///< singularities close in on the contour from both sides
+    disagrees,   ///< with `check`, the two routes differ by more than their errors
 };
 
 struct Result {

@@ -32,6 +32,11 @@ const char* usual_reason(Cause cause) {
                "if "
                "any, and the integral depends on that: give the squares, such as p^2 and (p+q)^2, "
                "in the kinematics";
+    case Cause::pinched:
+        return "the contour is pinched: the kinematics are on or very near a threshold or another "
+               "Landau singularity. Move them a little";
+    case Cause::disagrees:
+        return "the check has failed: two independent routes differ by more than their errors";
     }
     return "";
 }
