@@ -2,7 +2,9 @@
 # for a single source goes into the headers and templates that it shares with its neighbours.
 
 list(TRANSFORM dimreg_sources REPLACE "^src/" "" OUTPUT_VARIABLE loose)
-list(REMOVE_ITEM loose tape/kernels.cpp) # it has options of its own
+# These have options of their own, or take as long as a unit.
+set(single tape/kernels.cpp methods/flow/two_loop/inner_53.cpp methods/flow/two_loop/inner_106.cpp)
+list(REMOVE_ITEM loose ${single})
 set(units)
 
 # Makes a unit of the loose sources whose paths begin with one of the further arguments.
@@ -34,5 +36,6 @@ dimreg_unit(numerics support/ series/ tape/ rules/ accuracy/ quadrature/)
 dimreg_unit(reading syntax/ kinematics/ integrand/)
 dimreg_unit(sectors methods/sectors/)
 
+list(APPEND loose ${single})
 list(TRANSFORM loose PREPEND src/)
-set(dimreg_sources ${units} ${loose} src/tape/kernels.cpp)
+set(dimreg_sources ${units} ${loose})

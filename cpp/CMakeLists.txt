@@ -35,6 +35,7 @@ elseif(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # A parent project that names no build type still wants fast integrals.
   target_compile_options(dimreg PRIVATE $<$<CONFIG:>:-O3>)
   dimreg_source_options(tape/kernels -O3 -ffp-contract=fast -fopenmp-simd)
+  dimreg_source_options(methods/flow/two_loop/inner_53 -ffp-contract=fast)
   # Vector loads of the limbs of a wide number stall on the stores that made them.
   dimreg_source_options("wide|${wide}" -fno-tree-vectorize -fno-tree-slp-vectorize)
 endif()

@@ -1,4 +1,5 @@
 // What lies between an integrand and its result, for plots and for tests.
+#include "accuracy/driver.hpp"
 #include "api/validate.hpp"
 #include "bindings.hpp"
 #include "feynman/analysis.hpp"
@@ -49,17 +50,18 @@ py::tuple structure(const Expr& integrand, const py::list& entries, const Option
 /// them. A point of the plane is a complex number, and an end stops `reach` beyond its start.
 py::list branch_charts(const Expr& integrand, const py::list& entries, const Options& options,
                        double reach) {
-    const Analysis analysis = analysis_of(integrand, to_kinematics(entries), options);
-    if (const std::optional<Objection> objection = flow_objection(analysis)) {
+    const auto analysis =
+        std::make_shared<const Analysis>(analysis_of(integrand, to_kinematics(entries), options));
+    if (const std::optional<Objection> objection = flow_objection(*analysis)) {
         throw Objection(*objection);
     }
     std::vector<flowing::Chart> charts;
     if (options.loops.size() == 2) {
         const py::gil_scoped_release release;
         const Options live = with_callbacks(options, Py_None);
-        Context context(live, 2);
+        const Context context(live, 2);
         Memory memory;
-        flowing::two_loop(analysis, context, memory, &charts);
+        drive([&] { return flowing::two_loop(analysis, context, memory, &charts); }, context);
     }
     const auto number = [](flowing::Arrow arrow) { return Complex(arrow.x, arrow.y); };
     py::list all;

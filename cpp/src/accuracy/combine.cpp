@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "series/expansions.hpp"
@@ -10,105 +11,280 @@
 namespace dimreg {
 namespace {
 
-constexpr int most_tightenings = 3;
-constexpr double finest_rtol = 1e-14;
 constexpr double cancelled_level = 1e-12; ///< against its terms: a sum this small is zero
-constexpr double headroom = 8;            ///< between the tolerances of a sum and of its parts
+/// Between the tolerance of the whole and that of a part's first step. Most parts that need only
+/// one step then need no second.
+constexpr double headroom = 8;
+/// Of the tolerance. The rest is for a total that still shrinks.
+constexpr double shared = 0.9;
+/// Of the errors that no step can lower. Lowering the others beyond this gains nothing.
+constexpr double futile = 0.25;
 
-/// One attempt at a sum.
-struct Sum {
-    Sum(const std::vector<Result>& parts, const Context& context) {
-        Series series = context.zero(Method::automatic).series;
-        double size = 0;
-        for (const Result& part : parts) {
-            series = series + part.series;
-            size += part.series.largest();
+/// The ceiling that brings the sum of the errors down to `total`.
+double ceiling_for(std::vector<double> errors, double total) {
+    std::ranges::sort(errors);
+    for (std::size_t i = 0; i < errors.size(); ++i) {
+        const double share = total / static_cast<double>(errors.size() - i);
+        if (errors[i] > share) {
+            return share;
         }
-        const auto failed = std::ranges::find(parts, false, &Result::converged);
-        parts_converged = failed == parts.end();
-        total = context.result(parts.back().method, series);
-        total.integrator = parts.back().integrator;
-        const double error = error_of(series);
-        if (std::ranges::all_of(parts, is_zero, &Result::cause)) {
-            pronounce(total, parts.back().cause, parts.back().reason);
-        } else if (context.is_met(series)) {
-            pronounce(total, Cause::met);
-        } else if (series.largest() <= error && error <= cancelled_level * size) {
-            pronounce(total, Cause::cancels);
-        } else if (parts_converged) {
-            pronounce(total, Cause::rounding);
+        total -= errors[i];
+    }
+    return HUGE_VAL;
+}
+
+class Compound : public Job {
+  public:
+    explicit Compound(Context whole) : context(std::move(whole)) {}
+
+  protected:
+    /// The whole, from one output of the parts.
+    [[nodiscard]] virtual Series joined(std::size_t output) const = 0;
+    /// The error that one part brings into it.
+    [[nodiscard]] virtual double influence(std::size_t part, std::size_t output) const = 0;
+    /// Whether it is zero by the verdicts of the parts, or by their cancelling. Sets that verdict.
+    virtual bool is_zero_by_parts(Result& total, std::size_t output) const = 0;
+    /// Whether the parts, now that all have an answer, must be made again.
+    virtual bool starts_over() { return false; }
+
+    [[nodiscard]] const Result& of(std::size_t part, std::size_t output) const {
+        return parts[part]->results[output];
+    }
+
+    Context context;
+    std::vector<Recipe> recipes;
+    std::vector<JobPtr> parts;
+
+  private:
+    void advance(Aims aims) override {
+        if (results.empty()) {
+            if (!start(aims)) {
+                return;
+            }
         } else {
-            pronounce(total, failed->cause, failed->reason);
+            const std::vector<std::vector<Aim>> shares = shares_of(aims);
+            for (std::size_t i = 0; i < parts.size() && context.seconds_left() > 0; ++i) {
+                if (!shares[i].empty()) {
+                    parts[i]->step(shares[i]);
+                }
+            }
+        }
+        publish(aims);
+    }
+
+    /// One step of each part that has no answer. Returns whether all have one.
+    bool start(Aims aims) {
+        parts.resize(recipes.size());
+        std::vector<Aim> first(aims.begin(), aims.end());
+        for (Aim& aim : first) {
+            aim = {(aim.rtol > 0 ? aim.rtol : Options().rtol) / headroom, 0};
+        }
+        bool complete = true;
+        for (std::size_t i = 0; i < parts.size(); ++i) {
+            context.runner.tick();
+            parts[i] = parts[i] ? std::move(parts[i]) : recipes[i]();
+            if (parts[i]->results.empty()) {
+                parts[i]->step(first);
+            }
+            if (parts[i]->results.empty()) {
+                follow(*parts[i]);
+                is_exhausted = is_exhausted || parts[i]->is_exhausted;
+                complete = false;
+            }
+        }
+        if (complete && starts_over()) {
+            parts.clear();
+            return false;
+        }
+        return complete;
+    }
+
+    /// Per part: its aims, or none if it need not step.
+    [[nodiscard]] std::vector<std::vector<Aim>> shares_of(Aims aims) const {
+        std::vector<std::vector<Aim>> shares(parts.size());
+        const auto can_help = [&](std::size_t part, std::size_t output) {
+            const Cause cause = of(part, output).cause;
+            return parts[part]->can_step() && (cause == Cause::met || cause == Cause::time);
+        };
+        for (std::size_t output = 0; output < aims.size(); ++output) {
+            const Series total = joined(output);
+            std::vector<double> open(parts.size());
+            double fixed = 0;
+            for (std::size_t i = 0; i < parts.size(); ++i) {
+                (can_help(i, output) ? open[i] : fixed) += influence(i, output);
+            }
+            if (aims[output].is_met(total) || !std::isfinite(fixed)) {
+                continue;
+            }
+            const double tolerance = std::isfinite(total.largest())
+                                         ? aims[output].tolerance(total)
+                                         : aims[output].atol;
+            const double room = tolerance > fixed ? shared * (tolerance - fixed) : futile * fixed;
+            const double ceiling = ceiling_for(open, room);
+            for (std::size_t i = 0; i < parts.size(); ++i) {
+                if (open[i] > ceiling || std::isinf(open[i])) {
+                    const double error = error_of(of(i, output).series);
+                    shares[i].resize(aims.size(), {0, HUGE_VAL});
+                    shares[i][output] = std::isfinite(error)
+                                            ? Aim{0, error * std::min(ceiling / open[i], shared)}
+                                            : aims[output];
+                }
+            }
+        }
+        return shares;
+    }
+
+    void publish(Aims aims) {
+        const bool goes_on =
+            !std::ranges::all_of(shares_of(aims), &std::vector<Aim>::empty);
+        results.clear();
+        std::size_t worst = 0;
+        for (std::size_t output = 0; output < aims.size(); ++output) {
+            const auto badness = [&](std::size_t i) {
+                return std::pair(!of(i, output).converged, influence(i, output));
+            };
+            for (std::size_t i = 0; i < parts.size(); ++i) {
+                worst = badness(i) > badness(worst) ? i : worst;
+            }
+            const Result& culprit = of(worst, output);
+            Result& total = results.emplace_back(context.result(culprit.method, joined(output)));
+            total.integrator = culprit.integrator;
+            if (is_zero_by_parts(total, output)) {
+                continue;
+            }
+            if (aims[output].is_met(total.series)) {
+                pronounce(total, Cause::met);
+            } else if (goes_on) {
+                pronounce(total, Cause::time);
+            } else if (culprit.converged) {
+                pronounce(total, Cause::rounding);
+            } else {
+                pronounce(total, culprit.cause, culprit.reason);
+                is_exhausted = culprit.cause == Cause::time;
+            }
+        }
+        follow(*parts[worst]);
+        work = 0;
+        for (const JobPtr& part : parts) {
+            work += part->work;
+            is_ambiguous = is_ambiguous || part->is_ambiguous;
+        }
+    }
+};
+
+class SumJob : public Compound {
+  public:
+    SumJob(std::vector<Recipe> terms, const Context& whole) : Compound(whole) {
+        recipes = std::move(terms);
+    }
+
+  private:
+    [[nodiscard]] Series joined(std::size_t output) const override {
+        Series series = context.zero(Method::automatic).series;
+        for (std::size_t i = 0; i < parts.size(); ++i) {
+            series = series + of(i, output).series;
+        }
+        return series;
+    }
+
+    [[nodiscard]] double influence(std::size_t part, std::size_t output) const override {
+        return error_of(of(part, output).series);
+    }
+
+    bool is_zero_by_parts(Result& total, std::size_t output) const override {
+        double size = 0;
+        bool all_zero = true;
+        for (std::size_t i = 0; i < parts.size(); ++i) {
+            size += of(i, output).series.largest();
+            all_zero = all_zero && is_zero(of(i, output).cause);
+        }
+        const double error = error_of(total.series);
+        if (const Result& last = of(parts.size() - 1, output); all_zero) {
+            pronounce(total, last.cause, last.reason);
+        } else if (total.series.largest() <= error && error <= cancelled_level * size) {
+            pronounce(total, Cause::cancels);
+        }
+        return total.converged;
+    }
+};
+
+class ProductJob : public Compound {
+  public:
+    ProductJob(std::vector<FactorRecipe> factors, double determinant, const Context& whole)
+        : Compound(whole) {
+        const Options& asked = context.options;
+        const int all = context.normalisation.loops;
+        jacobian_ = exp_series(2 * std::log(determinant) / eps_ratio(asked.convention),
+                               asked.order + 2 * all + 1) *
+                    std::pow(determinant, -asked.dim);
+        for (FactorRecipe& factor : factors) {
+            recipes.emplace_back([this, all, factor = std::move(factor)] {
+                Options own = context.options;
+                own.order += poles_ * (all - factor.loops);
+                return factor.make(Context(context, std::move(own), factor.loops));
+            });
         }
     }
 
-    Result total;
-    bool parts_converged;
+  private:
+    /// With the errors of one part alone, or of all.
+    [[nodiscard]] Series product(std::size_t output, std::optional<std::size_t> only) const {
+        Series series = jacobian_;
+        bool is_bounded = true;
+        for (std::size_t i = 0; i < parts.size(); ++i) {
+            const Series& factor = of(i, output).series;
+            const bool counts = only.value_or(i) == i;
+            const bool is_finite = std::isfinite(error_of(factor));
+            is_bounded = is_bounded && (is_finite || !counts);
+            series = series *
+                     (counts && is_finite ? factor : Series(factor.lowest(), factor.values()));
+        }
+        return is_bounded ? series : without_bounds(series, series.lowest());
+    }
+
+    [[nodiscard]] Series cut(const Series& series) const {
+        const int lowest = std::min(series.valuation(), -context.normalisation.loops);
+        if (const int order = context.options.order; series.order() >= order) {
+            return series.window(lowest, order);
+        }
+        return context.unknown();
+    }
+
+    [[nodiscard]] Series joined(std::size_t output) const override {
+        return cut(product(output, std::nullopt));
+    }
+
+    [[nodiscard]] double influence(std::size_t part, std::size_t output) const override {
+        return error_of(cut(product(output, part)));
+    }
+
+    bool is_zero_by_parts(Result& total, std::size_t output) const override {
+        for (std::size_t i = 0; i < parts.size() && !total.converged; ++i) {
+            if (is_zero(of(i, output).cause) && std::isfinite(error_of(total.series))) {
+                pronounce(total, of(i, output).cause, of(i, output).reason);
+            }
+        }
+        return total.converged;
+    }
+
+    bool starts_over() override {
+        const bool is_short = product(0, std::nullopt).order() < context.options.order;
+        return is_short && poles_++ < 2;
+    }
+
+    Series jacobian_;
+    /// A factor's poles take orders from the others. Two per loop occur only with on-shell legs.
+    int poles_ = 1;
 };
 
 } // namespace
 
-Result sum_of(const std::vector<Task>& parts, const Context& context) {
-    std::uint64_t spent = 0;
-    double rtol = context.options.rtol / headroom;
-    double atol = context.options.atol;
-    const auto attempt = [&] {
-        std::vector<Result> results;
-        for (const Task& part : parts) {
-            Options options = context.after(spent, parts.size() - results.size());
-            options.rtol = rtol;
-            options.atol = atol;
-            spent += results.emplace_back(part(options)).evaluations;
-        }
-        return Sum(results, context);
-    };
-    Sum last = attempt();
-    Result best = last.total;
-    for (int tries = 1;
-         tries < most_tightenings && last.parts_converged && !best.converged && rtol > finest_rtol;
-         ++tries) {
-        const double shortfall = context.tolerance(best.series) / best.series.largest_error();
-        rtol = std::max(rtol * shortfall / headroom, finest_rtol);
-        atol *= shortfall / headroom;
-        last = attempt();
-        if (error_of(last.total.series) < error_of(best.series)) {
-            best = last.total;
-        }
-    }
-    best.evaluations = spent;
-    return best;
+JobPtr sum_of(std::vector<Recipe> terms, const Context& context) {
+    return terms.size() == 1 ? terms[0]() : std::make_unique<SumJob>(std::move(terms), context);
 }
 
-Result product_of(const std::vector<Task>& factors, const std::vector<int>& loops,
-                  double determinant, const Context& context) {
-    const Options& asked = context.options;
-    const int all = context.normalisation.loops;
-    const Series jacobian = exp_series(2 * std::log(determinant) / eps_ratio(asked.convention),
-                                       asked.order + 2 * all + 1) *
-                            std::pow(determinant, -asked.dim);
-    std::uint64_t spent = 0;
-    Result decisive; // the first factor that has failed, or else one that is zero
-    Series series;
-    // A factor's poles take orders from the others. Two per loop occur only with on-shell legs.
-    for (int poles = 1; poles <= 2 && (poles == 1 || series.order() < asked.order); ++poles) {
-        series = jacobian;
-        for (std::size_t i = 0; i < factors.size(); ++i) {
-            Options options = context.after(spent, factors.size() - i);
-            options.order += poles * (all - loops[i]);
-            options.atol = 0;
-            options.rtol = asked.rtol > 0 ? asked.rtol : Options().rtol;
-            Result factor = factors[i](options);
-            spent += factor.evaluations;
-            series = series * factor.series;
-            if (i == 0 || decisive.cause == Cause::met ||
-                (decisive.converged && !factor.converged)) {
-                decisive = std::move(factor);
-            }
-        }
-    }
-    decisive.series = series.window(std::min(series.valuation(), -all), asked.order);
-    decisive.evaluations = spent;
-    return decisive;
+JobPtr product_of(std::vector<FactorRecipe> factors, double determinant, const Context& context) {
+    return std::make_unique<ProductJob>(std::move(factors), determinant, context);
 }
 
 } // namespace dimreg

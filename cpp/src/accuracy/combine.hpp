@@ -1,22 +1,23 @@
-// Sums and products of integrals that are computed one by one, within one tolerance and budget.
+// Sums and products of jobs. Each step shares the tolerance of the whole among the parts, and steps
+// those whose errors are above their share. So parts that cancel go on from where they were.
 #pragma once
 
 #include <functional>
 #include <vector>
 
-#include "accuracy/context.hpp"
+#include "accuracy/job.hpp"
 
 namespace dimreg {
 
-/// Computes an integral with the options that it is given.
-using Task = std::function<Result(const Options&)>;
+JobPtr sum_of(std::vector<Recipe> terms, const Context& context);
 
-/// Where the parts cancel, they are computed again to a smaller tolerance.
-Result sum_of(const std::vector<Task>& parts, const Context& context);
+struct FactorRecipe {
+    int loops = 1;
+    /// It is given a context with the loops and the order that the factor needs.
+    std::function<JobPtr(const Context&)> make;
+};
 
-/// The factors have `loops` loops each. Their loop momenta follow from the user's by a matrix with
-/// this determinant.
-Result product_of(const std::vector<Task>& factors, const std::vector<int>& loops,
-                  double determinant, const Context& context);
+/// The loop momenta of the factors follow from the user's by a matrix with this determinant.
+JobPtr product_of(std::vector<FactorRecipe> factors, double determinant, const Context& context);
 
 } // namespace dimreg

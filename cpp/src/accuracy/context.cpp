@@ -5,40 +5,58 @@
 #include <utility>
 
 namespace dimreg {
+namespace {
 
-Context::Context(const Options& chosen, int loops)
-    : options(chosen), normalisation{chosen.convention, chosen.mu, chosen.dim, loops},
-      runner(chosen.threads, chosen.monitor) {}
+const std::uint64_t usual_evaluations = Options().max_evaluations;
 
-double Context::tolerance(const Series& series) const {
-    return std::max(options.atol, options.rtol * series.largest());
+double seconds_for(const Options& options) {
+    return is_plain(options) ? longest_plain_seconds : options.max_seconds;
 }
 
-bool Context::is_met(const Series& series) const {
+} // namespace
+
+bool Aim::is_met(const Series& series) const {
     const double error = error_of(series);
     return std::isfinite(error) && error <= tolerance(series);
 }
 
-double Context::elapsed() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+bool is_plain(const Options& options) {
+    // Languages without an infinity pass their largest number.
+    return options.max_seconds > 1e300 && options.max_evaluations <= usual_evaluations;
+}
+
+Context::Context(const Options& chosen, int loops, Runner::Clock::time_point start)
+    : runner_(std::make_shared<Runner>(chosen.threads, chosen.monitor, seconds_for(chosen), start)),
+      options(chosen), runner(*runner_),
+      normalisation{chosen.convention, chosen.mu, chosen.dim, loops}, aim{chosen.rtol, chosen.atol} {
+}
+
+Context::Context(const Context& whole, Options own, int loops)
+    : options_(std::make_shared<const Options>(std::move(own))), runner_(whole.runner_),
+      options(*options_), runner(*runner_),
+      normalisation{options.convention, options.mu, options.dim, loops},
+      aim{options.rtol, options.atol}, is_check(whole.is_check),
+      evaluations_before_(runner.evaluations()), seconds_before_(runner.elapsed()) {}
+
+double Context::evaluations_left() const {
+    const std::uint64_t free =
+        options.max_evaluations == usual_evaluations ? evaluations_before_ : 0;
+    return static_cast<double>(options.max_evaluations) -
+           static_cast<double>(runner.evaluations() - free);
 }
 
 double Context::budget() const {
-    const auto spent = static_cast<double>(runner.evaluations());
-    const double counted = static_cast<double>(options.max_evaluations) - spent;
-    if (std::isinf(options.max_seconds)) {
-        return counted;
-    }
+    const auto spent = static_cast<double>(runner.evaluations() - evaluations_before_);
     const double left = seconds_left();
-    const double used = elapsed();
+    const double used = runner.elapsed() - seconds_before_;
     // At first the time has gone into setting up, and tells nothing of the pace.
-    return left <= 0 ? 0 : used < left / 20 ? counted : std::min(counted, spent * left / used);
+    return left <= 0          ? 0
+           : used < left / 20 ? evaluations_left()
+                              : std::min(evaluations_left(), spent * left / used);
 }
 
 Cause Context::limit() const {
-    const double counted =
-        static_cast<double>(options.max_evaluations) - static_cast<double>(runner.evaluations());
-    return budget() < counted ? Cause::time : Cause::evaluations;
+    return budget() < evaluations_left() ? Cause::time : Cause::evaluations;
 }
 
 Result Context::result(Method method, Series series) const {
@@ -58,18 +76,8 @@ Result Context::zero(Method method, std::string reason) const {
     return out;
 }
 
-Options Context::after(std::uint64_t spent, std::size_t stages) const {
-    Options next = options;
-    const std::uint64_t left = options.max_evaluations - std::min(spent, options.max_evaluations);
-    next.max_evaluations = std::max<std::uint64_t>(left / stages, 1);
-    next.max_seconds = std::max(seconds_left(), 1e-9) / static_cast<double>(stages);
-    if (options.monitor) {
-        next.monitor = [monitor = options.monitor, spent](Progress progress) {
-            progress.evaluations += spent;
-            monitor(progress);
-        };
-    }
-    return next;
+Series Context::unknown() const {
+    return without_bounds(Series::polynomial({}, options.order), -2 * normalisation.loops);
 }
 
 } // namespace dimreg

@@ -1,5 +1,6 @@
 #include "accuracy/verdict.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -52,6 +53,14 @@ void pronounce(Result& result, Cause cause, std::string reason) {
 double error_of(const Series& series) {
     const double error = series.largest_error();
     return std::isfinite(error + series.largest()) ? error : HUGE_VAL;
+}
+
+Series without_bounds(const Series& series, int lowest) {
+    const Series wide = series.window(std::min(series.lowest(), lowest), series.order());
+    std::vector<Complex> values = wide.values();
+    std::ranges::replace_if(
+        values, [](Complex value) { return !std::isfinite(std::abs(value)); }, Complex());
+    return {wide.lowest(), std::move(values), std::vector(wide.values().size(), HUGE_VAL)};
 }
 
 bool is_sharp(const Series& series) { return error_of(series) <= 1e-13 * series.largest(); }

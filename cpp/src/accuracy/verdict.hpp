@@ -18,6 +18,8 @@ void pronounce(Result& result, Cause cause, std::string reason = {});
 
 /// The largest error; infinite if any number of the series is not finite.
 double error_of(const Series& series);
+/// The same values with infinite errors, from eps^lowest on at least. What is not finite becomes 0.
+Series without_bounds(const Series& series, int lowest);
 /// Whether the error is no more than the rounding of a result in double: no method does better.
 bool is_sharp(const Series& series);
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "accuracy/driver.hpp"
 #include "api/validate.hpp"
 #include "methods/flow/one_loop/cayley.hpp"
 #include "methods/flow/one_loop/ladder.hpp"
@@ -113,15 +114,19 @@ void Function::by_flow(const flowing::quick::Attempt& attempt, std::span<const C
     problem.outputs = open.size();
     Options chosen = for_the_flow(options);
     chosen.order = std::max(chosen.order, 0);
-    Context context(chosen, 1);
+    const Context context(chosen, 1);
+    bool is_rescued = false;
     flowing::Forms forms{[&] { return problem; }};
     forms.rescue = [&] {
-        return context.budget() > rescue_evaluations &&
-               quick_.widely(attempt, arguments, options, results);
+        return is_rescued = context.budget() > rescue_evaluations &&
+                            quick_.widely(attempt, arguments, options, results);
     };
-    std::vector<Result> solved = flowing::solve(forms, context, memory);
-    if (solved.empty()) { // the rescue has set some of them
+    std::vector<Result> solved =
+        drive([&] { return flowing::ladder_of(std::move(forms), context, memory); }, context,
+              open.size());
+    if (is_rescued) { // it has set some of them
         by_flow({}, arguments, options, results, memory);
+        return;
     }
     for (std::size_t i = 0; i < solved.size(); ++i) {
         *open[i] = std::move(solved[i]);

@@ -8,7 +8,7 @@
 #include "integrand/bind.hpp"
 #include "methods/contour/contour.hpp"
 #include "methods/contour/one_loop/one_loop.hpp"
-#include "methods/sectors/job.hpp"
+#include "methods/sectors/stretch.hpp"
 #include "methods/select.hpp"
 #include "support/text.hpp"
 
@@ -73,12 +73,13 @@ Result Prepared::operator()(std::span<const Complex> point, const Options& optio
         refuse("a prepared integral keeps its loops, metric and dim");
     }
     validate(options, static_cast<int>(options.loops.size()));
+    const auto start = Runner::Clock::now();
     Bound bound = bind_point(state_->integrand, state_->layout, point, options);
     const int poles = bound.eps_poles;
     const double rounding = bound.factor_rounding;
     const auto compute = [&](const Options& chosen) {
         std::vector<Result> results;
-        results.push_back(solve(std::move(bound), chosen, *state_->memory));
+        results.push_back(solve(std::move(bound), chosen, *state_->memory, start));
         return results;
     };
     if (rounding == 0) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -46,6 +47,9 @@ struct Analysis {
     /// A factor whose exponent depends on eps, if there is one.
     std::optional<Factor> eps_power = std::nullopt;
 };
+
+/// The jobs of an integral keep its analysis alive.
+using SharedAnalysis = std::shared_ptr<const Analysis>;
 
 Analysis analyse(Bound integrand);
 

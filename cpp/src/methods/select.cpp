@@ -4,7 +4,10 @@
 #include <optional>
 #include <utility>
 
+#include "accuracy/check.hpp"
 #include "accuracy/combine.hpp"
+#include "accuracy/contest.hpp"
+#include "accuracy/driver.hpp"
 #include "feynman/analysis.hpp"
 #include "methods/contour/contour.hpp"
 #include "methods/flow/flow.hpp"
@@ -13,67 +16,38 @@
 namespace dimreg {
 namespace {
 
-/// Tries methods on one integral, and keeps the best of their results.
-class Contest {
-  public:
-    /// Returns the method's objection, if it has one.
-    template <class Run>
-    std::optional<Objection> enter(std::optional<Objection> objection, Run run) {
-        try {
-            if (!objection) {
-                Result result = run();
-                const auto rank = [](const Result& one) {
-                    // A zero within rounding yields to a value with a smaller error.
-                    return std::pair(!one.converged || one.cause == Cause::cancels,
-                                     error_of(one.series));
-                };
-                if (!best || rank(result) < rank(*best)) {
-                    best = std::move(result);
-                }
-            }
-        } catch (const Objection& raised) {
-            return raised;
-        }
-        return objection;
-    }
+using Objections = std::span<const std::optional<Objection>>;
 
-    /// Whether no other method could do better.
-    [[nodiscard]] bool is_decided() const {
-        return best && (best->converged || is_sharp(best->series) || is_in_doubt());
-    }
+JobPtr job_for(const SharedAnalysis& analysis, const Context& context, Memory& memory);
 
-    std::optional<Result> best;
-
-  private:
-    /// At one loop the flow has computed both readings of the input, and they differ.
-    [[nodiscard]] bool is_in_doubt() const {
-        return best->cause == Cause::ambiguous && best->normalisation.loops == 1;
-    }
-};
-
-Task task_for(const Analysis& analysis, const std::vector<Term>& terms, Memory& memory) {
-    return [&analysis, terms, &memory](const Options& options) {
-        Bound part = analysis.integrand;
-        part.root = part.graph.sum(terms);
-        return solve(std::move(part), options, memory);
-    };
+JobPtr job_for(Bound integrand, const Context& context, Memory& memory) {
+    return job_for(std::make_shared<const Analysis>(analyse(std::move(integrand))), context,
+                   memory);
 }
 
 /// A sum of which the flow takes some terms and another method the others. It is empty if there are
 /// not both kinds.
-std::vector<Task> by_parts(const Analysis& analysis, Memory& memory) {
+std::vector<Recipe> by_parts(const SharedAnalysis& analysis, const Context& context,
+                             Memory& memory) {
     std::vector<Term> rational;
     std::vector<Term> others;
-    for (const Family& family : analysis.families) {
+    for (const Family& family : analysis->families) {
         (family.exotic ? others : rational).push_back(family.root);
     }
-    for (const Other& other : analysis.rest) {
+    for (const Other& other : analysis->rest) {
         others.push_back(other.term);
     }
-    if (rational.empty() || others.empty() || analysis.integrand.loops.size() > 2) {
+    if (rational.empty() || others.empty() || analysis->integrand.loops.size() > 2) {
         return {};
     }
-    return {task_for(analysis, rational, memory), task_for(analysis, others, memory)};
+    const auto recipe_for = [&](const std::vector<Term>& terms) -> Recipe {
+        return [=, &memory] {
+            Bound part = analysis->integrand;
+            part.root = part.graph.sum(terms);
+            return job_for(std::move(part), context, memory);
+        };
+    };
+    return {recipe_for(rational), recipe_for(others)};
 }
 
 /// At two loops the flow is the faster, by 2 to 10 times on the Euclidean reference cases, but for
@@ -90,142 +64,138 @@ bool is_quick_by_contour(const Analysis& analysis) {
            });
 }
 
-/// Whether the sectors might do better than a result. They have the same limits to keep, and seldom
+/// Whether the sectors might do better than a job. They have the same limits to keep, and seldom
 /// get below a relative error of 1e-7.
-bool leaves_room(const Result& result) {
-    return !result.converged && result.cause != Cause::time && result.cause != Cause::evaluations &&
-           result.cause != Cause::ambiguous &&
-           !(error_of(result.series) < 1e-7 * result.series.largest());
+bool leaves_room(const Job& job) {
+    return job.results.empty() ? job.is_stuck
+                               : std::ranges::any_of(job.results, [&](const Result& result) {
+                                     return result.cause != Cause::evaluations &&
+                                            !job.is_exhausted &&
+                                            !(error_of(result.series) < 1e-7 * result.series.largest());
+                                 });
 }
 
+bool if_no_other(const Job* best) { return best == nullptr; }
+
 /// The flow if it converges soon, and otherwise the best of the flow, Method B and the sectors.
-Result automatic(const Analysis& analysis, Context& context, Memory& memory) {
-    Contest contest;
-    if (is_quick_by_contour(analysis)) {
-        contest.enter(contour_objection(analysis, context.options), [&] {
-            Options quick = context.after(0);
-            quick.max_evaluations = std::min(quick.max_evaluations / 2 + 1, quick_evaluations);
-            Context stage(quick, 2);
-            Result result = contour(analysis, stage);
-            context.runner.tick(result.evaluations);
-            return result;
-        });
-        if (contest.is_decided()) {
-            return *std::move(contest.best);
+JobPtr automatic(const SharedAnalysis& analysis, const Context& context, Memory& memory) {
+    enum Place : std::uint8_t { of_trial, of_flow, of_b, of_parts, of_sectors, places };
+    const std::size_t loops = analysis->integrand.loops.size();
+    std::vector<Entrant> entrants(places);
+    entrants[of_trial] = {
+        [=] {
+            Options quick = context.options;
+            quick.max_evaluations = context.runner.evaluations() +
+                                    std::min(quick.max_evaluations / 2 + 1, quick_evaluations);
+            return contour(analysis, Context(context, std::move(quick), 2), false);
+        },
+        [is_quick = is_quick_by_contour(*analysis)](const Job*) { return is_quick; }, true};
+    entrants[of_flow] = {[=, &memory] { return flow(analysis, context, memory); }};
+    // At two loops one pass of Method B can take minutes, so it does not interrupt a rival.
+    entrants[of_b] = {[=] { return contour(analysis, context); },
+                      [=](const Job* best) {
+                          return best == nullptr ||
+                                 (!best->is_exhausted && (loops == 1 || !best->can_step()));
+                      }};
+    entrants[of_parts] = {[=, &memory] {
+                              std::vector<Recipe> parts = by_parts(analysis, context, memory);
+                              if (parts.empty()) {
+                                  decline("the terms are all of one kind");
+                              }
+                              return sum_of(std::move(parts), context);
+                          },
+                          if_no_other};
+    entrants[of_sectors] = {[=, &memory] { return by_sectors(analysis, context, memory); },
+                            [=](const Job* best) {
+                                return best == nullptr || (loops == 2 && leaves_room(*best) &&
+                                                           !flow_objection(*analysis));
+                            }};
+    return contest_of(std::move(entrants), [=](Objections raised) {
+        // NOLINTBEGIN(bugprone-unchecked-optional-access): all but the trial have entered
+        if (analysis->rest.empty() || analysis->eps_power || loops > 2) { // the sectors came nearest
+            return Objection(raised[of_sectors]->cause());
         }
-        contest.best.reset();
-    }
-    const std::optional<Objection> of_flow = contest.enter(
-        flow_objection(analysis), [&] { return flow(analysis, Patience::brief, context, memory); });
-    if (contest.is_decided()) {
-        return *std::move(contest.best);
-    }
-    const std::optional<Objection> of_b = contest.enter(
-        contour_objection(analysis, context.options), [&] { return contour(analysis, context); });
-    if (!of_flow && !contest.best->converged && analysis.integrand.loops.size() == 1) {
-        contest.enter({}, [&] { return flow(analysis, Patience::full, context, memory); });
-    }
-    if (const std::vector<Task> parts = by_parts(analysis, memory);
-        !contest.best && !parts.empty()) {
-        contest.enter({}, [&] { return sum_of(parts, context); });
-    }
-    std::optional<Objection> of_sectors;
-    if (!contest.best ||
-        (analysis.integrand.loops.size() == 2 && !of_flow && leaves_room(*contest.best))) {
-        of_sectors = contest.enter(sectors_objection(analysis, context.options),
-                                   [&] { return by_sectors(analysis, context, memory); });
-    }
-    if (contest.best) {
-        contest.best->evaluations =
-            std::max(contest.best->evaluations, context.runner.evaluations());
-        return *std::move(contest.best);
-    }
-    if (analysis.rest.empty() || analysis.eps_power ||
-        analysis.integrand.loops.size() > 2) { // the sectors came nearest
-        throw Objection(of_sectors->cause());
-    }
-    // Alone, the advice to use the flow would mislead.
-    if (of_b->remedy() == Objection::Remedy::flow) {
-        decline(of_b->what(), ". But ", of_flow->cause());
-    }
-    throw Objection(*of_b);
+        // Alone, the advice to use the flow would mislead.
+        return raised[of_b]->remedy() == Objection::Remedy::flow
+                   ? Objection(text(raised[of_b]->what(), ". But ", raised[of_flow]->cause()))
+                   : *raised[of_b];
+        // NOLINTEND(bugprone-unchecked-optional-access)
+    });
 }
 
 /// The families and the rest, which couple all their loops.
-Result coupled(const Analysis& analysis, Context& context, Memory& memory) {
+JobPtr coupled(const SharedAnalysis& analysis, const Context& context, Memory& memory) {
     const Options& options = context.options;
     const bool wants_contour = options.radii || options.pieces;
-    if (options.method == Method::automatic && options.integrator == Integrator::automatic &&
-        !wants_contour) {
+    const bool is_automatic = options.method == Method::automatic;
+    if (is_automatic && options.integrator == Integrator::automatic && !wants_contour) {
         return automatic(analysis, context, memory);
     }
-    Contest contest;
-    std::optional<Objection> objection;
+    std::vector<Entrant> entrants;
     if (options.method == Method::flow) {
-        objection = contest.enter(flow_objection(analysis),
-                                  [&] { return flow(analysis, Patience::full, context, memory); });
+        entrants.push_back({[=, &memory] { return flow(analysis, context, memory); }});
     } else if (options.method != Method::sectors && options.integrator != Integrator::lattice) {
-        objection = contest.enter(contour_objection(analysis, options),
-                                  [&] { return contour(analysis, context); });
+        entrants.push_back({[=] { return contour(analysis, context); }});
     }
     // An integrator that was asked for may belong to the sectors as well.
-    if (options.method == Method::sectors ||
-        (options.method == Method::automatic && !contest.best && !wants_contour)) {
-        const std::optional<Objection> own =
-            contest.enter(sectors_objection(analysis, options),
-                          [&] { return by_sectors(analysis, context, memory); });
-        if (own && !objection) {
-            objection.emplace(own->cause()); // Method B is not what was asked for
-        }
+    if (options.method == Method::sectors || (is_automatic && !wants_contour) || entrants.empty()) {
+        entrants.push_back({[=, &memory] {
+                                try {
+                                    return by_sectors(analysis, context, memory);
+                                } catch (const Objection& objection) {
+                                    // Method B is not what was asked for.
+                                    throw Objection(objection.cause());
+                                }
+                            },
+                            if_no_other});
     }
-    if (!contest.best) {
-        throw Objection(*objection);
-    }
-    return *std::move(contest.best);
+    return contest_of(std::move(entrants));
 }
 
-Task task_for(const Analysis& analysis, const Product& product, Memory& memory) {
-    return [&analysis, &product, &memory](const Options& options) {
-        std::vector<Task> factors;
-        std::vector<int> loops;
-        for (std::size_t i = 0; i < product.factors.size(); ++i) {
-            loops.push_back(static_cast<int>(product.factors[i].loops.size()));
-            factors.emplace_back([&, i](Options own) {
-                Bound factor = factor_of(analysis.integrand, product, i);
-                own.loops = factor.loops;
-                return solve(std::move(factor), own, memory);
-            });
-        }
-        return product_of(factors, loops, product.determinant,
-                          Context(options, static_cast<int>(options.loops.size())));
-    };
+JobPtr product_job(const SharedAnalysis& analysis, const Product& product, const Context& context,
+                   Memory& memory) {
+    std::vector<FactorRecipe> factors;
+    factors.reserve(product.factors.size());
+    for (std::size_t i = 0; i < product.factors.size(); ++i) {
+        const auto loops = static_cast<int>(product.factors[i].loops.size());
+        factors.push_back({loops, [=, &product, &memory](const Context& own) {
+                               Bound factor = factor_of(analysis->integrand, product, i);
+                               Options options = own.options;
+                               options.loops = factor.loops;
+                               return job_for(std::move(factor),
+                                              Context(own, std::move(options), loops), memory);
+                           }});
+    }
+    return product_of(std::move(factors), product.determinant, context);
+}
+
+JobPtr job_for(const SharedAnalysis& analysis, const Context& context, Memory& memory) {
+    std::vector<Recipe> terms;
+    terms.reserve(analysis->products.size() + 1);
+    for (const Product& product : analysis->products) {
+        terms.emplace_back(
+            [=, &product, &memory] { return product_job(analysis, product, context, memory); });
+    }
+    if (context.normalisation.loops == 1 || !analysis->families.empty() ||
+        !analysis->rest.empty()) {
+        terms.emplace_back([=, &memory] { return coupled(analysis, context, memory); });
+    }
+    if (const Method method = context.options.method; terms.empty()) {
+        return finished(
+            context.zero(method == Method::automatic ? Method::b : method,
+                         analysis->integrand.root.is_zero() ? "the integrand is zero" : ""));
+    }
+    return sum_of(std::move(terms), context);
 }
 
 } // namespace
 
-Result solve(Bound integrand, const Options& options, Memory& memory) {
-    const auto loops = static_cast<int>(integrand.loops.size());
-    Context context(options, loops);
-    const Analysis analysis = analyse(std::move(integrand));
-    std::vector<Task> parts;
-    parts.reserve(analysis.products.size());
-    for (const Product& product : analysis.products) {
-        parts.push_back(task_for(analysis, product, memory));
-    }
-    const bool has_coupled = loops == 1 || !analysis.families.empty() || !analysis.rest.empty();
-    if (parts.empty()) {
-        return has_coupled
-                   ? coupled(analysis, context, memory)
-                   : context.zero(options.method == Method::automatic ? Method::b : options.method,
-                                  analysis.integrand.root.is_zero() ? "the integrand is zero" : "");
-    }
-    if (has_coupled) {
-        parts.emplace_back([&](const Options& own) {
-            Context stage(own, loops);
-            return coupled(analysis, stage, memory);
-        });
-    }
-    return sum_of(parts, context);
+Result solve(Bound integrand, const Options& options, Memory& memory,
+             Runner::Clock::time_point start) {
+    const Context context(options, static_cast<int>(integrand.loops.size()), start);
+    const auto analysis = std::make_shared<const Analysis>(analyse(std::move(integrand)));
+    const auto route = [&](const Context& own) { return job_for(analysis, own, memory); };
+    return std::move(drive([&] { return checked(route, context); }, context)[0]);
 }
 
 std::vector<Result> solve(const BlackBox& integrand, const Options& options) {
@@ -239,8 +209,12 @@ std::vector<Result> solve(const BlackBox& integrand, const Options& options) {
     if (const std::optional<Objection> objection = contour_objection(options)) {
         throw Objection(*objection);
     }
-    Context context(options, integrand.loops);
-    return contour(integrand, context);
+    const Context context(options, integrand.loops);
+    if (is_plain(options)) {
+        context.runner.lift_limit();
+    }
+    const auto route = [&](const Context& own) { return contour(integrand, own); };
+    return drive([&] { return checked(route, context); }, context, integrand.outputs);
 }
 
 } // namespace dimreg

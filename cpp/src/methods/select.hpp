@@ -8,10 +8,13 @@
 #include "dimreg/result.hpp"
 #include "integrand/bound.hpp"
 #include "support/memory.hpp"
+#include "support/parallel.hpp"
 
 namespace dimreg {
 
-Result solve(Bound integrand, const Options& options, Memory& memory);
+/// The time limit counts from `start`.
+Result solve(Bound integrand, const Options& options, Memory& memory,
+             Runner::Clock::time_point start);
 /// One result per output.
 std::vector<Result> solve(const BlackBox& integrand, const Options& options);
 

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <map>
+#include <utility>
 #include <vector>
 
 #include "accuracy/context.hpp"
@@ -39,8 +40,8 @@ class Conversion {
 /// Remembers the converted sums of a patch at each size.
 class PatchSums {
   public:
-    PatchSums(Patch& patch, const Conversion& conversion, Runner& runner)
-        : patch_(&patch), conversion_(&conversion), runner_(&runner), axes_(patch.axes()) {}
+    PatchSums(Patch& patch, const Conversion& conversion, Runner& runner, std::vector<Axis> axes)
+        : patch_(&patch), conversion_(&conversion), runner_(&runner), axes_(std::move(axes)) {}
 
     [[nodiscard]] Patch& patch() const { return *patch_; }
     [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }

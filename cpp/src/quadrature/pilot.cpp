@@ -70,6 +70,17 @@ int finer(int size, const Axis& axis) {
     return std::max(size, std::min(strides * axis.stride, axis.last));
 }
 
+std::vector<Axis> other_sizes(std::vector<Axis> axes) {
+    for (Axis& axis : axes) {
+        int size = axis.first;
+        while (size < axis.last && finer(size, axis) == size + axis.stride) {
+            size += axis.stride;
+        }
+        axis.first = 2 * size < axis.last ? size + axis.stride : axis.first;
+    }
+    return axes;
+}
+
 Sizes first_sizes(const std::vector<Axis>& axes) {
     Sizes sizes(axes.size());
     std::ranges::transform(axes, sizes.begin(), &Axis::first);

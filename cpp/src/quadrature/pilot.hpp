@@ -10,6 +10,9 @@ namespace dimreg {
 /// The size that follows `size` on an axis; the same at its last.
 int finer(int size, const Axis& axis);
 
+/// The same axes, each from the first size that `finer` skips. From there on no size is shared.
+std::vector<Axis> other_sizes(std::vector<Axis> axes);
+
 struct Sizing {
     Sizes coarse;               ///< these meet the tolerance, as far as the pilot can tell
     Sizes fine;                 ///< one size more on each axis

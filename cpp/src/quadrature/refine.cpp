@@ -25,7 +25,8 @@ class Refinement {
         : context_(&context), conversion_(context), outputs_(outputs),
           width_(outputs * conversion_.terms()), rules_(conversion_, wary, context) {
         for (const auto& patch : patches) {
-            PatchSums sums(*patch, conversion_, context.runner);
+            PatchSums sums(*patch, conversion_, context.runner,
+                           context.is_check ? other_sizes(patch->axes()) : patch->axes());
             const Sizes sizes = first_sizes(sums.axes());
             const Sums first = sums.at(sizes);
             Errors unknown = first.magnitudes;

@@ -117,16 +117,16 @@ double stretch_for(std::span<const Exponent> exponents) {
     return std::min(static_cast<double>(count) / 3, 5.0);
 }
 
-AxisRule::AxisRule(int points) : weights(1), norms{1}, tails{0} {
+AxisRule::AxisRule(int points, std::size_t null_count)
+    : weights(1), nulls(null_count, Weights(1)), norms{1}, tails{0} {
     const auto gauss = gauss_jacobi(points);
     nodes = gauss->nodes;
     weights[0].assign(gauss->weights.begin(), gauss->weights.end());
     const Recurrence recurrence(points, 0, 0);
-    nulls.fill(Weights(1));
     std::vector<long double> values;
     for (std::size_t i = 0; i < nodes.size(); ++i) {
         recurrence.evaluate(nodes[i], values);
-        for (std::size_t k = 0; k < null_rules; ++k) {
+        for (std::size_t k = 0; k < null_count; ++k) {
             nulls.at(k)[0].emplace_back(static_cast<double>(values[nodes.size() - 1 - k]) *
                                         gauss->weights[i]);
         }
@@ -134,7 +134,7 @@ AxisRule::AxisRule(int points) : weights(1), norms{1}, tails{0} {
 }
 
 AxisRule::AxisRule(std::span<const Exponent> exponents, std::size_t points, std::size_t terms,
-                   std::size_t shallow)
+                   std::size_t shallow, std::size_t null_count)
     : poles(static_cast<int>(std::ranges::count(exponents.first(points), 0.0, &Exponent::a))),
       stretch(std::min(stretch_for(exponents), deepest.at(shallow))) {
     // In xi = exp(-s / stretch) the functions are much like powers, the first of them the weight's.
@@ -159,8 +159,8 @@ AxisRule::AxisRule(std::span<const Exponent> exponents, std::size_t points, std:
         }
         return made;
     };
-    for (std::size_t k = 0; k < null_rules; ++k) {
-        nulls.at(k) = solve(points - 1 - k, true);
+    for (std::size_t k = 0; k < null_count; ++k) {
+        nulls.push_back(solve(points - 1 - k, true));
     }
     weights = solve(points, false);
     for (const Vector& part : parts) {

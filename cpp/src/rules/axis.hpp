@@ -19,24 +19,24 @@ namespace dimreg {
 struct AxisRule {
     /// [power of eps][node]
     using Weights = std::vector<std::vector<DoubleDouble>>;
-    static constexpr std::size_t null_rules = 6;
+    static constexpr std::size_t null_rules = 6; ///< enough to tell how fast a rule converges
     /// The most that an end rule is stretched, for each value of `shallow`.
     static constexpr std::array<double, 3> deepest = {5, 2.5, 1.8};
 
     /// Gauss's rule on 0 < s < 1.
-    explicit AxisRule(int points);
+    AxisRule(int points, std::size_t null_count);
     /// An end rule for the first `points` of the sorted exponents, with `terms` powers of eps. With
     /// `shallow` above 0 it has its nodes at smaller s, where an integrand may be less noisy, and
     /// larger weights.
     AxisRule(std::span<const Exponent> exponents, std::size_t points, std::size_t terms,
-             std::size_t shallow);
+             std::size_t shallow, std::size_t null_count);
 
     std::vector<double> nodes; ///< ascending
     int poles = 0;             ///< the weights start at eps^-poles
     Weights weights;
     /// The last coefficients of the integrand in functions that are orthonormal on the nodes, the
     /// very last first. Each vanishes for all the functions before its own.
-    std::array<Weights, null_rules> nulls;
+    std::vector<Weights> nulls;
     /// Per power of eps: the norm of the weights in those functions, and that of their last two.
     std::vector<double> norms;
     std::vector<double> tails;

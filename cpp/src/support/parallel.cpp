@@ -32,8 +32,9 @@ int available_cores() {
     return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
 }
 
-Runner::Runner(int threads, std::function<void(const Progress&)> monitor)
-    : threads_(threads), monitor_(std::move(monitor)) {}
+Runner::Runner(int threads, std::function<void(const Progress&)> monitor, double seconds,
+               Clock::time_point start)
+    : threads_(threads), seconds_(seconds), start_(start), monitor_(std::move(monitor)) {}
 
 std::size_t Runner::threads() {
     if (threads_ <= 0) {
@@ -46,6 +47,9 @@ void Runner::tick(std::uint64_t evaluations) {
     const std::uint64_t done = evaluations_ += evaluations;
     if (stopping_) {
         throw Stopped();
+    }
+    if (!has_grace()) {
+        throw Overdue();
     }
     if (monitor_ && std::this_thread::get_id() == caller_ &&
         Clock::now() - reported_ >= report_interval) {

@@ -2,8 +2,10 @@
 
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <thread>
 
@@ -14,12 +16,19 @@ namespace dimreg {
 /// The cores that this process may run on.
 int available_cores();
 
-/// Spreads the work of one call over threads, counts its evaluations and reports its progress.
+/// Unwinds a step of work that has run well past the time limit of its call.
+struct Overdue : std::exception {};
+
+/// Spreads the work of one call over threads, counts its evaluations, keeps its time and reports
+/// its progress.
 /// Threads live only inside `for_each`, so nothing outlasts a call and `fork` is safe.
 class Runner {
   public:
+    using Clock = std::chrono::steady_clock;
+
     /// `threads` = 0 means every available core. `monitor` may be empty.
-    Runner(int threads, std::function<void(const Progress&)> monitor);
+    Runner(int threads, std::function<void(const Progress&)> monitor,
+           double seconds = HUGE_VAL, Clock::time_point start = Clock::now());
 
     /// Calls task(index, worker) once per index, with worker < threads(). An exception from a
     /// task or from the monitor stops the others and is rethrown here. Without `parallel` all
@@ -28,7 +37,8 @@ class Runner {
                   const std::function<void(std::size_t index, std::size_t worker)>& task);
 
     /// Adds to the evaluations. Long loops call this at least every few milliseconds, from any
-    /// worker: it runs the monitor when that is due, and throws if the run is to stop.
+    /// worker: it runs the monitor when that is due, and throws if the run is to stop or its
+    /// grace is over.
     void tick(std::uint64_t evaluations = 0);
 
     /// Announces how many more evaluations are expected, for the progress report.
@@ -40,16 +50,25 @@ class Runner {
         error_ = error;
     }
 
+    /// For a black box: a call of the user's function may take any time.
+    void lift_limit() { seconds_ = HUGE_VAL; }
+
+    [[nodiscard]] double elapsed() const {
+        return std::chrono::duration<double>(Clock::now() - start_).count();
+    }
+    [[nodiscard]] double seconds_left() const { return seconds_ - elapsed(); }
+    /// A step that is under way, or the way to a first answer, may go a little past the limit.
+    [[nodiscard]] bool has_grace() const { return elapsed() < 1.1 * seconds_ + 0.5; }
     [[nodiscard]] std::uint64_t evaluations() const { return evaluations_; }
     [[nodiscard]] std::size_t threads();
 
   private:
-    using Clock = std::chrono::steady_clock;
-
     int threads_;
+    double seconds_;
+    Clock::time_point start_;
     std::function<void(const Progress&)> monitor_;
     std::thread::id caller_ = std::this_thread::get_id();
-    Clock::time_point reported_ = Clock::now();
+    Clock::time_point reported_ = start_;
     std::atomic<std::uint64_t> evaluations_ = 0;
     std::uint64_t expected_ = 0;
     double fraction_ = 0; ///< the last that was reported; it never falls

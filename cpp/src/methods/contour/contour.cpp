@@ -10,6 +10,33 @@
 #include "methods/contour/two_loop/two_loop.hpp"
 
 namespace dimreg {
+namespace {
+
+Result one_pass(const Analysis& analysis, Context& context) {
+    if (analysis.integrand.loops.size() == 1) {
+        Bound copy = analysis.integrand;
+        return one_loop(copy, context);
+    }
+    two_loops::Cells cells;
+    for (const Family& family : analysis.families) {
+        std::ranges::move(two_loops::family_cells(analysis.integrand, family, context.options),
+                          std::back_inserter(cells));
+        context.runner.tick();
+    }
+    if (cells.empty()) {
+        return context.zero(Method::b);
+    }
+    return two_loops::integrate_cells(std::move(cells), 1, false, context)[0];
+}
+
+JobPtr job_for(decltype(Passes::run) run, const Context& context, bool coarse_first) {
+    // Ten times the work buys some three digits at one loop, and 1.4 at two.
+    return in_passes({std::move(run), context.options.method == Method::a ? Method::a : Method::b,
+                      context.normalisation.loops == 1 ? 3 : 1.4, coarse_first},
+                     context);
+}
+
+} // namespace
 
 std::optional<Objection> contour_objection(const Options& options) {
     if (options.dim < 2 || options.dim > 6) {
@@ -52,24 +79,20 @@ std::optional<Objection> contour_objection(const Analysis& analysis, const Optio
              integrand.describe(culprit), " is not a line of that form"));
 }
 
-Result contour(const Analysis& analysis, Context& context) {
-    if (analysis.integrand.loops.size() == 1) {
-        Bound copy = analysis.integrand;
-        return one_loop(copy, context);
+JobPtr contour(const SharedAnalysis& analysis, const Context& context, bool coarse_first) {
+    if (const std::optional<Objection> objection = contour_objection(*analysis, context.options)) {
+        throw Objection(*objection);
     }
-    two_loops::Cells cells;
-    for (const Family& family : analysis.families) {
-        std::ranges::move(two_loops::family_cells(analysis.integrand, family, context.options),
-                          std::back_inserter(cells));
-    }
-    if (cells.empty()) {
-        return context.zero(Method::b);
-    }
-    return two_loops::integrate_cells(std::move(cells), 1, false, context)[0];
+    return job_for([=](Context& pass) { return std::vector{one_pass(*analysis, pass)}; }, context,
+                   coarse_first);
 }
 
-std::vector<Result> contour(const BlackBox& integrand, Context& context) {
-    return integrand.loops == 2 ? two_loop(integrand, context) : one_loop(integrand, context);
+JobPtr contour(const BlackBox& integrand, const Context& context) {
+    return job_for(
+        [&integrand](Context& pass) {
+            return integrand.loops == 2 ? two_loop(integrand, pass) : one_loop(integrand, pass);
+        },
+        context, true);
 }
 
 } // namespace dimreg

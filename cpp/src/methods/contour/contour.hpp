@@ -9,7 +9,7 @@
 #include <optional>
 #include <vector>
 
-#include "accuracy/context.hpp"
+#include "accuracy/job.hpp"
 #include "dimreg/black_box.hpp"
 #include "feynman/analysis.hpp"
 #include "support/objection.hpp"
@@ -19,7 +19,7 @@ namespace dimreg {
 std::optional<Objection> contour_objection(const Options& options);
 std::optional<Objection> contour_objection(const Analysis& analysis, const Options& options);
 /// The families and the rest. It throws an Objection to kinematics that leave no contour.
-Result contour(const Analysis& analysis, Context& context);
-std::vector<Result> contour(const BlackBox& integrand, Context& context);
+JobPtr contour(const SharedAnalysis& analysis, const Context& context, bool coarse_first = true);
+JobPtr contour(const BlackBox& integrand, const Context& context);
 
 } // namespace dimreg

@@ -57,11 +57,12 @@ std::optional<Objection> flow_objection(const Analysis& analysis) {
     return std::nullopt;
 }
 
-Result flow(const Analysis& analysis, Patience patience, Context& context, Memory& memory) {
-    if (analysis.integrand.loops.size() == 2) {
-        return flowing::two_loop(analysis, context, memory);
+JobPtr flow(const SharedAnalysis& analysis, const Context& context, Memory& memory) {
+    if (const std::optional<Objection> objection = flow_objection(*analysis)) {
+        throw Objection(*objection);
     }
-    return flowing::one_loop(analysis, patience, context, memory);
+    return analysis->integrand.loops.size() == 2 ? flowing::two_loop(analysis, context, memory)
+                                                 : flowing::one_loop(analysis, context, memory);
 }
 
 } // namespace dimreg

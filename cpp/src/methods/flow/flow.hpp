@@ -8,7 +8,7 @@
 
 #include <optional>
 
-#include "accuracy/context.hpp"
+#include "accuracy/job.hpp"
 #include "feynman/analysis.hpp"
 #include "support/memory.hpp"
 #include "support/objection.hpp"
@@ -17,6 +17,6 @@ namespace dimreg {
 
 std::optional<Objection> flow_objection(const Analysis& analysis);
 /// The families. It throws an Objection to masses off the physical sheet, and to excessive size.
-Result flow(const Analysis& analysis, Patience patience, Context& context, Memory& memory);
+JobPtr flow(const SharedAnalysis& analysis, const Context& context, Memory& memory);
 
 } // namespace dimreg

@@ -6,7 +6,6 @@
 
 #include "methods/sectors/contour_choice.hpp"
 #include "rules/lattice.hpp"
-#include "support/text.hpp"
 
 namespace dimreg::sectors {
 namespace {
@@ -38,11 +37,16 @@ struct Account {
     }
 };
 
-class Allocation {
+/// An operation takes about this long with vector instructions.
+constexpr double seconds_per_cost = 1e-10;
+
+class Allocation : public Job {
   public:
-    Allocation(std::vector<Integral>& integrals, Sampler& sampler, Context& context)
-        : integrals_(&integrals), sampler_(&sampler), context_(&context) {
-        for (const Integral& integral : integrals) {
+    explicit Allocation(std::shared_ptr<Sampler> sampler)
+        : sampler_(std::move(sampler)), integrals_(&sampler_->integrals),
+          context_(&sampler_->context) {
+        method = Method::sectors;
+        for (const Integral& integral : *integrals_) {
             lowest_ = std::min(lowest_, integral.lowest);
             for (std::size_t sector = 0; sector < integral.decomposition->sectors.size();
                  ++sector) {
@@ -51,57 +55,64 @@ class Allocation {
         }
     }
 
-    Result run() {
-        for (bool complete = true;;) {
-            complete = complete && start();
-            if (!std::ranges::all_of(
-                    entries_, [](const Account& entry) { return entry.estimate.has_value(); })) {
-                return unknown(last_, pinched_ ? Cause::stalled : limit());
-            }
-            const Series& series = last_ = total();
-            const double error = error_of(series);
-            const bool is_noise = error <= zero_level * rounding_;
-            if (std::ranges::any_of(*integrals_, can_vanish) && !(error < unresolved * gross_) &&
-                is_noise && error > context_->options.atol) {
-                return unknown(
-                    series,
-                    Cause::stalled); // the value comes from where F is zero within its rounding
-            }
-            if (!std::isfinite(error)) {
-                return unknown(series, Cause::range);
-            }
-            context_->runner.show(series[series.order()], error);
-            // A few spare digits cost nothing while the lattices are small, and their errors are
-            // the least certain.
-            const bool wants_more =
-                sampler_->spent < negligible && error > context_->tolerance(series) / 5 &&
-                !is_noise && complete &&
-                context_->runner.evaluations() < context_->options.max_evaluations / 20;
-            if (!wants_more && context_->is_met(series) &&
-                (error <= unresolved * gross_ || error <= context_->options.atol)) {
-                return finish(series, Cause::met);
-            }
-            if (is_noise &&
-                (series.largest() <= error || context_->tolerance(series) <= 2 * rounding_)) {
-                return finish(series, series.largest() <= error ? Cause::cancels : Cause::rounding);
-            }
-            history_.emplace_back(std::log(sampler_->spent), std::log(error));
-            if (has_stalled()) {
-                return unknown(series, Cause::stalled);
-            }
+  private:
+    void advance(Aims aims) override {
+        context_->aim = aims[0];
+        bool complete = true;
+        if (!history_.empty()) {
+            const double error = error_of(last_);
             const double goal =
-                std::max(std::min(context_->tolerance(series) - rounding_, 0.9 * error), rounding_);
-            std::vector<std::pair<std::size_t, Request>> round =
-                complete ? choose(goal / error) : decltype(round)();
-            if (round.empty()) {
-                return error < unresolved * gross_ ? finish(series, limit(), outlook(series))
-                                                   : unknown(series, limit());
-            }
-            complete = sample(round);
+                std::max(std::min(context_->tolerance(last_) - rounding_, 0.9 * error), rounding_);
+            const std::vector<std::pair<std::size_t, Request>> round = choose(goal / error);
+            complete = !round.empty() && sample(round);
         }
+        complete = complete && start();
+        results = {verdict(complete)};
+        is_exhausted = !complete && results[0].cause == Cause::time;
+        work = seconds_per_cost * sampler_->spent;
+        rate = history_.empty() ? usual_rate : recent_rate();
     }
 
-  private:
+    /// `complete` is whether the limits have allowed all of the last round.
+    Result verdict(bool complete) {
+        const auto is_known = [](const Account& entry) { return entry.estimate.has_value(); };
+        if (const auto known = static_cast<double>(std::ranges::count_if(entries_, is_known));
+            known < static_cast<double>(entries_.size())) {
+            wait = known > 0 ? sampler_->busy * static_cast<double>(entries_.size()) / known : 0;
+            return unknown(last_, pinched_ ? Cause::pinched : limit());
+        }
+        const Series& series = last_ = total();
+        const double error = error_of(series);
+        const double atol = context_->aim.atol;
+        const bool is_noise = error <= zero_level * rounding_;
+        const bool is_resolved = error <= unresolved * gross_ || error <= atol;
+        if (std::ranges::any_of(*integrals_, can_vanish) && is_noise && !is_resolved) {
+            // The value comes from where F is zero within its rounding.
+            return unknown(series, Cause::pinched);
+        }
+        if (!std::isfinite(error)) {
+            return unknown(series, Cause::range);
+        }
+        history_.emplace_back(std::log(sampler_->spent), std::log(error));
+        // A few spare digits cost nothing while the lattices are small, and their errors are the
+        // least certain.
+        const bool wants_more =
+            sampler_->spent < negligible && error > context_->tolerance(series) / 5 && !is_noise &&
+            complete && context_->runner.evaluations() < context_->options.max_evaluations / 20;
+        if (!wants_more && context_->is_met(series) && is_resolved) {
+            return finish(series, Cause::met);
+        }
+        if (is_noise &&
+            (series.largest() <= error || context_->tolerance(series) <= 2 * rounding_)) {
+            return finish(series, series.largest() <= error ? Cause::cancels : Cause::rounding);
+        }
+        if (has_stalled()) {
+            return unknown(series, Cause::pinched);
+        }
+        const Cause cause = complete ? Cause::time : limit();
+        return is_resolved ? finish(series, cause) : unknown(series, cause);
+    }
+
     [[nodiscard]] Cause limit() const {
         return out_of_evaluations_ ? Cause::evaluations : Cause::time;
     }
@@ -178,7 +189,6 @@ class Allocation {
         std::ranges::stable_sort(order, std::greater(),
                                  [&](std::size_t i) { return urgencies[i]; });
 
-        const double rate = this->rate();
         const double scale = std::ranges::max(entries_, {}, &Account::deviation).deviation();
         const auto rise = [&](std::size_t i, double bar) {
             const int levels = static_cast<int>(std::clamp(
@@ -234,16 +244,15 @@ class Allocation {
 
     /// The cost that the nearer of the two limits still allows.
     double affordable() {
-        const auto used = static_cast<double>(context_->runner.evaluations());
         const double by_evaluations =
-            static_cast<double>(context_->options.max_evaluations) / used - 1;
+            context_->evaluations_left() / static_cast<double>(sampler_->points);
         const double by_time = sampler_->seconds_left() / sampler_->busy;
         out_of_evaluations_ = by_evaluations < by_time;
         return 0.97 * sampler_->spent * std::min(by_evaluations, by_time);
     }
 
     /// The power of the work with which the error has lately fallen.
-    [[nodiscard]] double rate() const {
+    [[nodiscard]] double recent_rate() const {
         const auto [work, error] = history_.back();
         const auto [earlier_work, earlier_error] =
             history_[history_.size() - std::min<std::size_t>(history_.size(), 3)];
@@ -286,22 +295,6 @@ class Allocation {
                        context_->normalisation.loops);
     }
 
-    /// What a longer run would buy.
-    [[nodiscard]] std::string outlook(const Series& series) const {
-        const double error = series.largest_error();
-        const double times = std::pow(error / context_->tolerance(series), 1 / rate());
-        const bool by_time = limit() == Cause::time;
-        const double used =
-            by_time ? sampler_->busy : static_cast<double>(context_->runner.evaluations());
-        return text(
-            "the lattices reached a relative error of ", rough_text(error / series.largest()),
-            " within ", by_time ? "max_seconds" : "max_evaluations",
-            ". Ten times as long would give about ",
-            rough_text(error / series.largest() / std::pow(10, rate())),
-            ", and the tolerance needs about ", by_time ? "max_seconds = " : "max_evaluations = ",
-            rough_text(used * std::max(times, 2.0)));
-    }
-
     [[nodiscard]] Result finish(const Series& series, Cause cause, std::string reason = {}) const {
         Result result = context_->result(Method::sectors, series);
         result.integrator = Integrator::lattice;
@@ -311,22 +304,17 @@ class Allocation {
 
     /// The spread of a lattice says nothing of an integrand that is not integrable.
     [[nodiscard]] Result unknown(const Series& series, Cause cause) const {
-        const Series known =
-            series.values().empty() ? context_->zero(Method::sectors).series : series;
-        std::vector<Complex> values = known.values();
-        std::ranges::replace_if(
-            values, [](Complex value) { return !std::isfinite(std::abs(value)); }, Complex());
         return finish(
-            {known.lowest(), values, std::vector(values.size(), HUGE_VAL)}, cause,
-            cause != Cause::stalled
+            series.values().empty() ? context_->unknown() : without_bounds(series, 0), cause,
+            cause != Cause::pinched
                 ? ""
                 : "the lattices do not converge. Most likely the contour is pinched inside the "
                   "domain of the Feynman parameters, as on or very near a threshold or another "
                   "Landau singularity: move the kinematics a little");
     }
 
+    std::shared_ptr<Sampler> sampler_;
     std::vector<Integral>* integrals_;
-    Sampler* sampler_;
     Context* context_;
     std::vector<Account> entries_;
 
@@ -351,8 +339,8 @@ Series trimmed(const Series& series, int loops) {
     return series.window(std::min(lowest, -loops), series.order());
 }
 
-Result by_lattices(std::vector<Integral>& integrals, Sampler& sampler, Context& context) {
-    return Allocation(integrals, sampler, context).run();
+JobPtr by_lattices(const std::shared_ptr<Sampler>& sampler) {
+    return std::make_unique<Allocation>(sampler);
 }
 
 } // namespace dimreg::sectors

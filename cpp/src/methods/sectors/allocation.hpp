@@ -3,16 +3,18 @@
 // is the same on any threads or workers.
 #pragma once
 
-#include <vector>
+#include <memory>
 
+#include "accuracy/job.hpp"
 #include "methods/sectors/sampler.hpp"
 
 namespace dimreg::sectors {
 
-Result by_lattices(std::vector<Integral>& integrals, Sampler& sampler, Context& context);
+/// A step is one round.
+JobPtr by_lattices(const std::shared_ptr<Sampler>& sampler);
 
 /// Each sector goes to the cubature of the options.
-Result by_cubature(std::vector<Integral>& integrals, Sampler& sampler, Context& context);
+JobPtr by_cubature(const std::shared_ptr<Sampler>& sampler);
 
 /// Without the poles beyond the second per loop, if they are within their errors.
 Series trimmed(const Series& series, int loops);

@@ -45,7 +45,7 @@ void choose_strength(Integral& integral, Sampler& sampler, const Options& option
                    : best;
         least = std::min(least, variance);
     }
-    integral.deformation = best * options.deformation;
+    integral.deformation = best * options.deformation * (sampler.context.is_check ? 0.8 : 1);
 }
 
 } // namespace

@@ -84,22 +84,12 @@ std::optional<Series> integral_of(const Integral& integral, double allowed,
     return sum;
 }
 
-} // namespace
+bool has_no_axis(const Integral& integral) { return integral.integrand.lines() == 1; }
 
-Result by_cubature(std::vector<Integral>& integrals, Sampler& sampler, Context& context) {
-    // Lattices tell the size of the integral, which sets the tolerance of each sector.
-    Options rough = context.after(0, 4);
-    rough.rtol = std::max(rough.rtol, 0.03);
-    Context stage(rough, context.normalisation.loops);
-    Sampler own(stage, sampler.seconds_left() / 4);
-    Result first = by_lattices(integrals, own, stage);
-    context.runner.tick(first.evaluations);
-    const auto has_no_axis = [](const Integral& integral) {
-        return integral.integrand.lines() == 1;
-    };
-    if (first.cause != Cause::met || std::ranges::all_of(integrals, has_no_axis)) {
-        return first;
-    }
+/// `first` is a rough value.
+Result cubed(Result first, Sampler& sampler) {
+    std::vector<Integral>& integrals = sampler.integrals;
+    Context& context = sampler.context;
     std::size_t sectors = 0;
     std::ranges::for_each(integrals, [&](const Integral& integral) {
         sectors += integral.decomposition->sectors.size();
@@ -120,7 +110,7 @@ Result by_cubature(std::vector<Integral>& integrals, Sampler& sampler, Context& 
             }
         }
         if (!part) {
-            pronounce(first, Cause::stalled);
+            pronounce(first, Cause::pinched);
             return first;
         }
         sum = sum + *part;
@@ -132,6 +122,47 @@ Result by_cubature(std::vector<Integral>& integrals, Sampler& sampler, Context& 
                                             : "cubature ran out of time, evaluations or memory: "
                                               "the integrator \"lattice\" is far faster");
     return result;
+}
+
+/// Lattices tell the size of the integral, which sets the tolerance of each sector.
+class Cubed : public Job {
+  public:
+    explicit Cubed(const std::shared_ptr<Sampler>& sampler)
+        : sampler_(sampler), lattices_(by_lattices(sampler)) {}
+
+  private:
+    void advance(Aims aims) override {
+        // The lattices are also the check of cubature, and exact without an axis.
+        const bool suffice =
+            sampler_->context.is_check || std::ranges::all_of(sampler_->integrals, has_no_axis);
+        if (suffice || lattices_->is_open()) {
+            const Aim rough{std::max(aims[0].rtol, 0.03), aims[0].atol};
+            lattices_->step(suffice ? aims : Aims(&rough, 1));
+            follow(*lattices_);
+            results = lattices_->results;
+            is_exhausted = lattices_->is_exhausted;
+            if (!suffice && !results.empty() && results[0].cause == Cause::met) {
+                pronounce(results[0], Cause::time);
+            }
+            return;
+        }
+        sampler_->context.aim = aims[0];
+        Result found = cubed(results[0], *sampler_);
+        is_exhausted = found.cause == Cause::time;
+        if (!found.converged && error_of(results[0].series) < error_of(found.series)) {
+            found.series = results[0].series;
+        }
+        results = {std::move(found)};
+    }
+
+    std::shared_ptr<Sampler> sampler_;
+    JobPtr lattices_;
+};
+
+} // namespace
+
+JobPtr by_cubature(const std::shared_ptr<Sampler>& sampler) {
+    return std::make_unique<Cubed>(sampler);
 }
 
 } // namespace dimreg::sectors

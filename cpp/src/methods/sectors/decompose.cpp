@@ -33,8 +33,8 @@ Degrees permuted(const Degrees& degrees, const Degrees& permutation, std::size_t
 /// polynomials as their images do.
 class Symmetries {
   public:
-    explicit Symmetries(const Integrand& integrand)
-        : integrand_(&integrand), lines_(integrand.lines()), prints_(lines_ * lines_) {
+    Symmetries(const Integrand& integrand, Runner& runner)
+        : integrand_(&integrand), runner_(&runner), lines_(integrand.lines()), prints_(lines_ * lines_) {
         for (std::size_t p = 0; p < 3; ++p) {
             for (const auto& [degrees, eps, coefficient] : integrand.polynomials.at(p)) {
                 const std::size_t print =
@@ -56,6 +56,7 @@ class Symmetries {
 
   private:
     void extend(std::size_t line, unsigned taken) {
+        runner_->tick();
         if (line == lines_ && is_symmetry()) {
             found.push_back(image_);
         }
@@ -88,6 +89,7 @@ class Symmetries {
     }
 
     const Integrand* integrand_;
+    Runner* runner_;
     std::size_t lines_;
     std::vector<std::size_t> prints_;
     Degrees image_{};
@@ -133,6 +135,7 @@ class Fan {
             for (std::size_t f = first; f < tight_.size(); ++f) {
                 if (tight_[u].shared(tight_[f]) + 1 >= lines_) {
                     add_vertex(tight_[u] & tight_[f]);
+                    runner_->tick();
                 }
             }
             runner_->tick();
@@ -199,6 +202,7 @@ class Fan {
                 least = std::min(least, mapped(simplex, *images));
             });
             simplices[least] += orbit;
+            runner_->tick();
             if (made_->sectors.size() + simplices.size() > most_sectors) {
                 decline("the diagram has more than ", most_sectors,
                         " sectors, the most that the method takes");
@@ -207,7 +211,6 @@ class Fan {
         for (const auto& [simplex, count] : simplices) {
             made_->sectors.push_back({simplex, count * volume(simplex)});
         }
-        runner_->tick();
     }
 
     /// Joins the first ray of a cone to the simplices of each facet that lacks it.
@@ -257,7 +260,7 @@ std::vector<Degrees> Decomposition::rays_of(const Sector& sector) const {
 
 std::shared_ptr<const Decomposition> decompose(const Integrand& integrand, Memory& memory,
                                                Runner& runner) {
-    Decomposition made{std::vector<Support>(2), Symmetries(integrand).found, {}, {}};
+    Decomposition made{std::vector<Support>(2), Symmetries(integrand, runner).found, {}, {}};
     for (std::size_t p = 0; p < 2; ++p) {
         for (const Summand& summand : integrand.polynomials.at(p)) {
             made.supports[p].emplace_back(summand.degrees.begin(),

@@ -5,7 +5,7 @@
 #include <limits>
 #include <type_traits>
 
-#include "methods/sectors/job.hpp"
+#include "methods/sectors/stretch.hpp"
 #include "support/text.hpp"
 
 namespace dimreg::sectors {
@@ -53,12 +53,12 @@ class Stream {
     void operator()(Summand& summand) { each(summand.degrees, summand.eps, summand.coefficient); }
     void operator()(Integrand& own) { each(own.powers, own.polynomials, own.exponents, own.slope); }
     void operator()(Tally& tally) { each(tally.sums, tally.magnitudes, tally.off_sheet); }
-    void operator()(Job& job) {
-        std::array signed_numbers = {job.deformation.value_or(-1), static_cast<double>(job.order)};
-        each(job.rays, signed_numbers, job.smoothness, job.size, job.vector, job.seed, job.first,
-             job.count);
-        job.deformation = signed_numbers[0] < 0 ? std::nullopt : std::optional(signed_numbers[0]);
-        job.order = static_cast<int>(signed_numbers[1]);
+    void operator()(Stretch& stretch) {
+        std::array signed_numbers = {stretch.deformation.value_or(-1), static_cast<double>(stretch.order)};
+        each(stretch.rays, signed_numbers, stretch.smoothness, stretch.size, stretch.vector, stretch.seed, stretch.first,
+             stretch.count);
+        stretch.deformation = signed_numbers[0] < 0 ? std::nullopt : std::optional(signed_numbers[0]);
+        stretch.order = static_cast<int>(signed_numbers[1]);
     }
 
     template <class... T> void each(T&... values) { ((*this)(values), ...); }
@@ -72,10 +72,10 @@ class Stream {
 
 } // namespace
 
-std::vector<double> packed(const Integrand& integrand, std::span<const Job> jobs) {
+std::vector<double> packed(const Integrand& integrand, std::span<const Stretch> stretches) {
     double own = version;
     Integrand copy = integrand;
-    std::vector<Job> all(jobs.begin(), jobs.end());
+    std::vector<Stretch> all(stretches.begin(), stretches.end());
     Stream stream;
     stream.each(own, copy, all);
     return std::move(stream.output);
@@ -86,21 +86,21 @@ std::vector<double> run_packed(std::span<const double> work) {
         refuse("a worker has another version of dimreg");
     }
     Integrand integrand;
-    std::vector<Job> jobs;
-    Stream(work.subspan(1)).each(integrand, jobs);
+    std::vector<Stretch> stretches;
+    Stream(work.subspan(1)).each(integrand, stretches);
     Runner runner(1, nullptr);
-    std::vector<Tally> tallies(jobs.size());
-    std::ranges::transform(jobs, tallies.begin(),
-                           [&](const Job& job) { return run(integrand, job, runner); });
+    std::vector<Tally> tallies(stretches.size());
+    std::ranges::transform(stretches, tallies.begin(),
+                           [&](const Stretch& stretch) { return run(integrand, stretch, runner); });
     Stream stream;
     stream(tallies);
     return std::move(stream.output);
 }
 
-std::vector<Tally> unpacked(std::span<const double> answer, std::size_t jobs) {
+std::vector<Tally> unpacked(std::span<const double> answer, std::size_t stretches) {
     std::vector<Tally> tallies;
     Stream{answer}(tallies);
-    if (tallies.size() != jobs) {
+    if (tallies.size() != stretches) {
         refuse("an executor has returned the answer to other work");
     }
     return tallies;

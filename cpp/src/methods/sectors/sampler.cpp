@@ -11,9 +11,9 @@ namespace dimreg::sectors {
 namespace {
 
 // An operation takes about a tenth of a nanosecond with vector instructions.
-constexpr double job_cost = 2e8;    ///< so that its set-up does not count, and Ctrl-C is prompt
+constexpr double stretch_cost = 2e8;    ///< so that its set-up does not count, and Ctrl-C is prompt
 constexpr double packet_cost = 2e9; ///< so that sending it to a worker does not count
-constexpr std::size_t batch_jobs = 4096; ///< that are held at once, which bounds the memory
+constexpr std::size_t batch_stretches = 4096; ///< that are held at once, which bounds the memory
 
 /// Of the summed sizes of the terms. Most of it is the rounding of the logarithms and powers.
 constexpr double rounding = 0x1p-49;
@@ -87,29 +87,32 @@ std::vector<double> Integral::converted(std::span<const double> errors, double w
 }
 
 struct Sampler::Batch {
-    std::vector<Job> jobs;
-    std::vector<const Request*> requests; ///< of each job
+    std::vector<Stretch> stretches;
+    std::vector<const Request*> requests; ///< of each stretch
     std::vector<std::size_t> owners;      ///< the numbers of those
 
     [[nodiscard]] double cost(std::size_t i) const {
-        return requests[i]->cost * static_cast<double>(shifts * jobs[i].count);
+        return requests[i]->cost * static_cast<double>(shifts * stretches[i].count);
     }
 };
 
-Sampler::Sampler(Context& context, double seconds) : context_(&context), seconds_(seconds) {}
+Sampler::Sampler(std::vector<Integral> all, Context own)
+    : integrals(std::move(all)), context(std::move(own)),
+      seeds_(context.is_check ? std::uint64_t{1} << 40U : 0) {}
 
 std::vector<Estimate> Sampler::sample(std::span<const Request> requests) {
     const double before = seconds_left();
     std::vector<Tally> tallies(requests.size());
     Batch batch;
     unfinished_ = requests.size();
-    auto evaluations = static_cast<double>(context_->runner.evaluations());
+    double evaluations = 0;
+    const double left = context.evaluations_left();
     for (std::size_t i = 0; i < unfinished_; ++i) {
         evaluations += static_cast<double>(shifts * size_of(requests[i]));
-        if (evaluations > static_cast<double>(context_->options.max_evaluations)) {
+        if (evaluations > left) {
             unfinished_ = i;
         } else {
-            add_jobs(batch, requests[i], i, tallies);
+            add_stretches(batch, requests[i], i, tallies);
         }
     }
     flush(batch, tallies);
@@ -127,31 +130,31 @@ std::uint64_t size_of(const Request& request) {
     return request.integral->integrand.lines() == 1 ? 1 : lattice_size(request.level);
 }
 
-void Sampler::add_jobs(Batch& batch, const Request& request, std::size_t owner,
+void Sampler::add_stretches(Batch& batch, const Request& request, std::size_t owner,
                        std::vector<Tally>& tallies) {
     const Integral& integral = *request.integral;
     const std::size_t dimension = integral.integrand.lines() - 1;
     const std::uint64_t size = size_of(request);
     const auto [vector, fresh] = vectors_.try_emplace({request.level, dimension});
     if (fresh) {
-        vector->second = generating_vector(size, dimension, context_->runner);
+        vector->second = generating_vector(size, dimension, context.runner);
     }
     const auto stride =
         Lanes::count *
-        (1 + static_cast<std::uint64_t>(job_cost / (request.cost * shifts * Lanes::count)));
-    Job job{integral.decomposition->rays_of(integral.decomposition->sectors[request.sector]),
+        (1 + static_cast<std::uint64_t>(stretch_cost / (request.cost * shifts * Lanes::count)));
+    Stretch stretch{integral.decomposition->rays_of(integral.decomposition->sectors[request.sector]),
             integral.deformation,
             integral.order,
             smoothness_for(size, dimension),
             size,
             vector->second,
             seeds_++};
-    for (; job.first < size && owner < unfinished_; job.first += stride) {
-        job.count = std::min(stride, size - job.first);
-        batch.jobs.push_back(job);
+    for (; stretch.first < size && owner < unfinished_; stretch.first += stride) {
+        stretch.count = std::min(stride, size - stretch.first);
+        batch.stretches.push_back(stretch);
         batch.requests.push_back(&request);
         batch.owners.push_back(owner);
-        if (batch.jobs.size() == batch_jobs) {
+        if (batch.stretches.size() == batch_stretches) {
             flush(batch, tallies);
         }
     }
@@ -159,22 +162,23 @@ void Sampler::add_jobs(Batch& batch, const Request& request, std::size_t owner,
 
 void Sampler::flush(Batch& batch, std::vector<Tally>& tallies) {
     double cost = 0;
-    for (std::size_t i = 0; i < batch.jobs.size(); ++i) {
+    for (std::size_t i = 0; i < batch.stretches.size(); ++i) {
         cost += batch.cost(i);
     }
-    const bool is_shared = context_->options.executor && cost > packet_cost;
+    const bool is_shared = context.options.executor && cost > packet_cost;
     std::vector<std::optional<Tally>> found =
-        is_shared ? share_out(batch) : std::vector<std::optional<Tally>>(batch.jobs.size());
-    context_->runner.for_each(found.size(), cost > 3e6, [&](std::size_t i, std::size_t /*worker*/) {
+        is_shared ? share_out(batch) : std::vector<std::optional<Tally>>(batch.stretches.size());
+    context.runner.for_each(found.size(), cost > 3e6, [&](std::size_t i, std::size_t /*worker*/) {
         if (!found[i] && seconds_left() > 0) {
-            found[i] = run(batch.requests[i]->integral->integrand, batch.jobs[i], context_->runner);
-            context_->runner.tick(shifts * batch.jobs[i].count);
+            found[i] = run(batch.requests[i]->integral->integrand, batch.stretches[i], context.runner);
+            context.runner.tick(shifts * batch.stretches[i].count);
         }
     });
     for (std::size_t i = 0; i < found.size(); ++i) {
         if (found[i]) {
             tallies[batch.owners[i]].add(*found[i]);
             spent += batch.cost(i);
+            points += shifts * batch.stretches[i].count;
         } else {
             unfinished_ = std::min(unfinished_, batch.owners[i]);
         }
@@ -187,27 +191,27 @@ std::vector<std::optional<Tally>> Sampler::share_out(const Batch& batch) {
     std::vector<std::vector<double>> packets;
     std::vector<std::size_t> firsts = {0};
     double cost = 0;
-    for (std::size_t i = 1; i <= batch.jobs.size(); ++i) {
+    for (std::size_t i = 1; i <= batch.stretches.size(); ++i) {
         cost += batch.cost(i - 1);
-        if (i == batch.jobs.size() || cost > packet_cost ||
+        if (i == batch.stretches.size() || cost > packet_cost ||
             batch.requests[i]->integral != batch.requests[i - 1]->integral) {
             packets.push_back(
                 packed(batch.requests[i - 1]->integral->integrand,
-                       std::span(batch.jobs).subspan(firsts.back(), i - firsts.back())));
+                       std::span(batch.stretches).subspan(firsts.back(), i - firsts.back())));
             firsts.push_back(i);
             cost = 0;
         }
     }
-    std::vector<std::optional<Tally>> found(batch.jobs.size());
-    context_->options.executor(packets, [&](std::size_t packet, std::span<const double> answer) {
+    std::vector<std::optional<Tally>> found(batch.stretches.size());
+    context.options.executor(packets, [&](std::size_t packet, std::span<const double> answer) {
         if (!answer.empty()) {
             std::size_t i = firsts.at(packet);
             for (Tally& tally : unpacked(answer, firsts.at(packet + 1) - i)) {
-                context_->runner.tick(shifts * batch.jobs[i].count);
+                context.runner.tick(shifts * batch.stretches[i].count);
                 found[i++] = std::move(tally);
             }
         }
-        context_->runner.tick();
+        context.runner.tick();
         return seconds_left() > 0;
     });
     return found;

@@ -7,7 +7,7 @@
 
 #include "accuracy/context.hpp"
 #include "methods/sectors/decompose.hpp"
-#include "methods/sectors/job.hpp"
+#include "methods/sectors/stretch.hpp"
 
 namespace dimreg::sectors {
 
@@ -54,33 +54,39 @@ struct Estimate {
 
 class Sampler {
   public:
-    /// No job starts once the call has taken `seconds`.
-    Sampler(Context& context, double seconds);
+    Sampler(std::vector<Integral> all, Context own);
 
     /// The estimates of as many of the requests, in their order, as the limits allow.
     std::vector<Estimate> sample(std::span<const Request> requests);
 
     /// Of the lattices that choose the contour and give the first estimate.
     [[nodiscard]] int first_level() const {
-        return context_->options.max_evaluations < 10'000'000 ? 0 : 4;
+        return context.options.max_evaluations < 10'000'000 ? 0 : 4;
     }
-    [[nodiscard]] double seconds_left() const { return seconds_ - context_->elapsed(); }
+    /// No stretch starts after that. Most tolerances are out of reach in many dimensions, so a call
+    /// that sets no limit has only the usual minute.
+    [[nodiscard]] double seconds_left() const {
+        return is_plain(context.options) ? plain_seconds - context.runner.elapsed()
+                                         : std::min(context.seconds_left(), 1e9);
+    }
+
+    std::vector<Integral> integrals;
+    Context context;
     /// The cost that has been spent, and the seconds that it took.
     double spent = 0;
     double busy = 0;
+    std::uint64_t points = 0;
 
   private:
     struct Batch;
 
-    void add_jobs(Batch& batch, const Request& request, std::size_t owner,
+    void add_stretches(Batch& batch, const Request& request, std::size_t owner,
                   std::vector<Tally>& tallies);
     void flush(Batch& batch, std::vector<Tally>& tallies);
     std::vector<std::optional<Tally>> share_out(const Batch& batch);
 
-    Context* context_;
-    double seconds_;
-    std::uint64_t seeds_ = 0;
-    std::size_t unfinished_ = 0; ///< the first request of which a job was not run
+    std::uint64_t seeds_;
+    std::size_t unfinished_ = 0; ///< the first request of which a stretch was not run
     std::map<std::pair<int, std::size_t>, std::vector<std::uint64_t>>
         vectors_; ///< by level and dimension
 };

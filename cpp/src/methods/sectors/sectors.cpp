@@ -11,9 +11,6 @@ namespace dimreg {
 namespace sectors {
 namespace {
 
-/// Most tolerances are out of reach in many dimensions, and a call that sets no limit must return.
-constexpr double usual_seconds = 55;
-
 /// Declines a ray along which the integral diverges with no eps in the exponent.
 void check_regulated(const Parametric& parametric, const Decomposition& decomposition,
                      const Bound& integrand) {
@@ -70,12 +67,15 @@ std::optional<Objection> sectors_objection(const Analysis& analysis, const Optio
     return std::nullopt;
 }
 
-Result by_sectors(const Analysis& analysis, Context& context, Memory& memory) {
+JobPtr by_sectors(const SharedAnalysis& analysis, const Context& context, Memory& memory) {
     using namespace sectors; // NOLINT(google-build-using-namespace)
-    const Bound& integrand = analysis.integrand;
+    const Bound& integrand = analysis->integrand;
     const Options& options = context.options;
+    if (const std::optional<Objection> objection = sectors_objection(*analysis, options)) {
+        throw Objection(*objection);
+    }
     Algebra algebra(context.runner, options.order + static_cast<int>(max_lines));
-    Expanded terms = expand(analysis, max_lines, algebra, false);
+    Expanded terms = expand(*analysis, max_lines, algebra, false);
     if (has_high_rank(terms, integrand) && integrand.loops.size() > 1) {
         reduce_numerators(terms, integrand, algebra);
     }
@@ -96,20 +96,18 @@ Result by_sectors(const Analysis& analysis, Context& context, Memory& memory) {
         }
     }
     if (integrals.empty()) {
-        return context.zero(
+        return finished(context.zero(
             Method::sectors,
-            averages_out ? "the numerator averages to zero, or the terms cancel exactly" : "");
+            averages_out ? "the numerator averages to zero, or the terms cancel exactly" : ""));
     }
-    const bool is_plain =
-        std::isinf(options.max_seconds) && options.max_evaluations <= Options().max_evaluations;
-    Sampler sampler(context, is_plain ? usual_seconds : std::min(options.max_seconds, 1e9));
-    for (Integral& integral : integrals) {
-        choose_deformation(integral, sampler, options);
+    const auto sampler = std::make_shared<Sampler>(
+        std::move(integrals), Context(context, options, context.normalisation.loops));
+    for (Integral& integral : sampler->integrals) {
+        choose_deformation(integral, *sampler, options);
     }
     const bool lattices =
         options.integrator == Integrator::automatic || options.integrator == Integrator::lattice;
-    return lattices ? by_lattices(integrals, sampler, context)
-                    : by_cubature(integrals, sampler, context);
+    return lattices ? by_lattices(sampler) : by_cubature(sampler);
 }
 
 } // namespace dimreg

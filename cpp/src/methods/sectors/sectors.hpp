@@ -8,7 +8,7 @@
 
 #include <optional>
 
-#include "accuracy/context.hpp"
+#include "accuracy/job.hpp"
 #include "feynman/analysis.hpp"
 #include "support/memory.hpp"
 #include "support/objection.hpp"
@@ -18,6 +18,6 @@ namespace dimreg {
 std::optional<Objection> sectors_objection(const Analysis& analysis, const Options& options);
 /// The families. It throws an Objection to a divergence that eps does not regulate, and to
 /// excessive size.
-Result by_sectors(const Analysis& analysis, Context& context, Memory& memory);
+JobPtr by_sectors(const SharedAnalysis& analysis, const Context& context, Memory& memory);
 
 } // namespace dimreg

@@ -101,8 +101,7 @@ std::vector<Result> two_loop(const BlackBox& integrand, Context& context) {
     using namespace two_loops; // NOLINT(google-build-using-namespace)
     const BlackBoxLines lines = place_lines(integrand, context);
     const std::size_t wedges = branch_count * partition(lines.branches, lines.placement).size();
-    if (probe_cost * static_cast<double>(wedges) >
-        static_cast<double>(context.options.max_evaluations)) {
+    if (probe_cost * static_cast<double>(wedges) > context.evaluations_left()) {
         return unaffordable(integrand.outputs, context);
     }
     refuse_stray_poles(integrand, lines, context);

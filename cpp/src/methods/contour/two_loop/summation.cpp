@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
-#include <limits>
 #include <utility>
 
 #include "quadrature/pilot.hpp"
@@ -64,15 +63,11 @@ Cells without_twins(Cells cells, Runner& runner) {
 /// buys, so that a tolerance out of reach is given up early.
 std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs, bool wary,
                                   const Context& context) {
-    const Options& asked = context.options;
-    std::uint64_t spent = context.runner.evaluations();
+    const auto before = static_cast<double>(context.runner.evaluations());
     const auto pass = [&](double rtol) {
-        Options options = context.after(spent);
-        options.rtol = std::max(rtol, asked.rtol);
-        Context own(options, 2);
-        std::vector<Result> results = refine(patches, outputs, Method::b, wary, own).results;
-        spent += own.runner.evaluations();
-        return results;
+        Context own = context;
+        own.aim.rtol = std::max(rtol, context.aim.rtol);
+        return refine(patches, outputs, Method::b, wary, own).results;
     };
     std::vector<Result> results = pass(first_rtol);
     double shortfall = 1;
@@ -84,7 +79,7 @@ std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs, b
         }
     }
     const double room =
-        static_cast<double>(context.after(spent).max_evaluations) / static_cast<double>(spent);
+        context.evaluations_left() / (static_cast<double>(context.runner.evaluations()) - before);
     const auto gain = [](double work) { return std::pow(work, 1 / std::log10(cost_per_digit)); };
     const bool in_reach = shortfall < gain(room);
     if (shortfall > 1 && (in_reach || gain(consolation * room) > 10)) {
@@ -96,7 +91,6 @@ std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs, b
         }
     }
     for (Result& result : results) {
-        result.evaluations = spent;
         if (is_zero(result.cause)) {
             continue;
         }
@@ -114,21 +108,18 @@ std::vector<Result> in_two_passes(const Patches& patches, std::size_t outputs, b
 } // namespace
 
 std::vector<Result> unaffordable(std::size_t outputs, const Context& context) {
-    const std::size_t terms = Conversion(context).terms();
-    Result result =
-        context.result(Method::b, Series(-2, std::vector<Complex>(terms),
-                                         Errors(terms, std::numeric_limits<double>::infinity())));
+    Result result = context.result(Method::b, context.unknown());
     pronounce(result, Cause::evaluations,
               "max_evaluations is too few for even the coarsest two-loop rule: raise it");
     return {outputs, result};
 }
 
 std::vector<Result> integrate_cells(Cells cells, std::size_t outputs, bool wary, Context& context) {
-    auto least = static_cast<double>(context.runner.evaluations());
+    double least = 0;
     for (const std::unique_ptr<Cell>& cell : cells) {
         least += 2 * cell->cost(first_sizes(cell->axes()));
     }
-    if (least > static_cast<double>(context.options.max_evaluations)) {
+    if (least > context.evaluations_left()) {
         return unaffordable(outputs, context);
     }
     cells = without_twins(std::move(cells), context.runner);

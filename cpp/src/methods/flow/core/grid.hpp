@@ -7,8 +7,7 @@
 #include <vector>
 
 #include "methods/flow/core/ray.hpp"
-#include "support/compiler.hpp"
-#include "support/number.hpp"
+#include "support/pack.hpp"
 
 namespace dimreg::flowing {
 
@@ -16,46 +15,10 @@ inline constexpr std::size_t lanes = 16;
 template <class R> inline constexpr std::size_t blocks_per_panel = bits_of<R> / 53;
 
 /// Calls at(i) for each point of a block. No call may read what another writes.
-template <class At> void each_lane(const At& at) {
-    DIMREG_LANE_LOOP
-    for (std::size_t i = 0; i < lanes; ++i) {
-        at(i);
-    }
-}
+template <class At> void each_lane(const At& at) { for_lanes<lanes>(at); }
 
 /// Real values at consecutive points.
-template <class R> struct Reals {
-    std::array<R, lanes> at;
-
-    const R& operator[](std::size_t i) const { return at[i]; }
-    void set(std::size_t i, const R& value) { at[i] = value; }
-    void add_product(const Reals& a, const R& b) {
-        DIMREG_LANE_LOOP
-        for (std::size_t i = 0; i < lanes; ++i) {
-            at[i] = at[i] + a[i] * b;
-        }
-    }
-};
-
-template <> struct Reals<DoubleDouble> {
-    std::array<double, lanes> hi;
-    std::array<double, lanes> lo;
-
-    DoubleDouble operator[](std::size_t i) const { return {hi[i], lo[i]}; }
-    void set(std::size_t i, const DoubleDouble& value) {
-        hi[i] = value.hi;
-        lo[i] = value.lo;
-    }
-    /// The values must go through a sum before any other use.
-    void add_product(const Reals& a, const DoubleDouble& b) {
-        DIMREG_LANE_LOOP
-        for (std::size_t i = 0; i < lanes; ++i) {
-            const DoubleDouble part = summand(a[i], b);
-            const DoubleDouble high = DoubleDouble::exact_sum(hi[i], part.hi);
-            set(i, {high.hi, lo[i] + (high.lo + part.lo)});
-        }
-    }
-};
+template <class R> using Reals = RealLanes<R, lanes>;
 
 /// Complex values at consecutive points.
 template <class R> struct Block {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "methods/flow/core/plan.hpp"
+#include "support/pack.hpp"
 
 namespace dimreg::flowing {
 
@@ -23,7 +24,7 @@ template <class R> void times_linear(std::span<Cx<R>> series, double a, double b
 
 /// Divides by a + b eps, or only by b if a = 0.
 template <class R> void over_linear(std::span<Cx<R>> series, double a, double b) {
-    const R inverse = R(1) / R(a == 0 ? b : a);
+    const R inverse = Lane<R>(1) / Lane<R>(a == 0 ? b : a);
     for (std::size_t k = 0; k < series.size(); ++k) {
         series[k] = (k > 0 && a != 0 ? series[k] - series[k - 1] * R(b) : series[k]) * inverse;
     }
@@ -44,18 +45,47 @@ template <class R>
 Taylor<R> exponential(const Cx<R>& lead, const Cx<R>& slope, std::size_t length) {
     Taylor<R> series(length, lead);
     for (std::size_t k = 1; k < length; ++k) {
-        series[k] = series[k - 1] * slope * (R(1) / R(static_cast<double>(k)));
+        series[k] = series[k - 1] * slope * R(Lane<R>(1) / Lane<R>(static_cast<double>(k)));
     }
     return series;
 }
 
+/// The logarithm of z on the sheet that a ray at this angle sees, and 1 or 1 / sqrt(z) there.
+template <class R> std::pair<Cx<R>, Cx<R>> log_and_root(const Cx<R>& z, double angle, bool half) {
+    Cx<R> log = log_of(z);
+    if (to_double(log.im) > std::numbers::pi - angle) {
+        log.im = log.im - R(2) * pi_as<R>();
+    }
+    if (!half) {
+        return {log, {R(1)}};
+    }
+    const Cx<R> root = inverse_root(z);
+    const bool agrees = (root.value() * std::polar(1.0, to_double(log.im) / 2)).real() > 0;
+    return {log, agrees ? root : -root};
+}
+
+template <class R>
+std::pair<Cx<Pack<R>>, Cx<Pack<R>>> log_and_root(const Cx<Pack<R>>& z, const Pack<double>& angle,
+                                                 bool half) {
+    std::pair<Cx<Pack<R>>, Cx<Pack<R>>> made;
+    for (std::size_t i = 0; i < pack_size; ++i) {
+        const auto [log, root] = log_and_root(z[i], angle[i], half);
+        made.first.set(i, log);
+        made.second.set(i, root);
+    }
+    return made;
+}
+
+/// R may be a pack, for several runs at once.
 template <class R> class Values {
+    using Size = SizeOf<R>;
     using Z = Cx<R>;
     using Rule = Plan::Value::Rule;
 
   public:
     /// Negative values of F are continued from below, as far as the ray at `angle` allows.
-    void reset(const Plan& plan, std::span<const Face<R>> faces, std::size_t length, double angle) {
+    void reset(const Plan& plan, std::span<const Face<R>> faces, std::size_t length,
+               const Size& angle) {
         plan_ = &plan;
         faces_ = faces;
         half_ = plan.goal.half ? 0.5 : 0;
@@ -115,12 +145,8 @@ template <class R> class Values {
         const Z& centre = faces_[value.face].centre;
         Taylor<R>& power = centres_[value.face];
         if (power.empty()) {
-            Z log = log_of(centre);
-            if (to_double(log.im) > std::numbers::pi - angle_) {
-                log.im = log.im - R(2) * pi_as<R>();
-            }
-            power = exponential(half_ == 0 ? Z{R(1)} : inverse_root_at(centre, to_double(log.im)),
-                                -log, length_);
+            const auto [log, root] = log_and_root(centre, angle_, half_ != 0);
+            power = exponential(root, -log, length_);
         }
         times_series(out, power);
         const Z whole = raised(value.j > 0 ? Z{R(1)} / centre : centre, std::abs(value.j), Z{R(1)});
@@ -136,7 +162,7 @@ template <class R> class Values {
             const Plan::Value& value = about(index);
             const auto& face = faces_[value.face];
             const std::span<Z> out = (*this)[index];
-            const std::span<double> peak = peaks(index);
+            const std::span<Size> peak = peaks(index);
             if (value.rule == Rule::flat) {
                 const Z moment{factor(value.volume)};
                 expand(index, {&moment, 1}, Z());
@@ -145,8 +171,8 @@ template <class R> class Values {
                 add_children(index, value.poles - (lead == 0 ? 1 : 0), face.g);
                 over_linear(out, lead, -2);
                 for (std::size_t k = 0; k < length_; ++k) {
-                    const double carried = k > 0 && lead != 0 ? 2 * peak[k - 1] : 0;
-                    peak[k] = std::max(peak[k], carried) / (lead == 0 ? 2 : std::abs(lead));
+                    const Size carried = k > 0 && lead != 0 ? peak[k - 1] * 2 : Size(0);
+                    peak[k] = larger_of(peak[k], carried) * (lead == 0 ? 0.5 : 1 / std::abs(lead));
                 }
             } else if (value.rule == Rule::raise) {
                 const Z divisor = face.delta * R(2);
@@ -157,13 +183,13 @@ template <class R> class Values {
                 add(index, value.below, value.poles + 1, ratio * R(2));
             }
             for (std::size_t k = 0; k < length_; ++k) {
-                peak[k] = std::max(peak[k], size_of(out[k]));
+                peak[k] = larger_of(peak[k], size_of(out[k]));
             }
         }
     }
 
     /// Per coefficient of a value, the largest term that went into it. Its rounding remains.
-    std::span<double> peaks(int index) {
+    std::span<Size> peaks(int index) {
         return {&peaks_[static_cast<std::size_t>(index) * length_], length_};
     }
 
@@ -171,10 +197,10 @@ template <class R> class Values {
     /// Adds weight * source to a value whose first coefficient stands for eps^-poles.
     void add(int index, int source, int poles, const Z& weight) {
         const auto first = static_cast<std::size_t>(poles - about(source).poles);
-        const double size = weight.im == R() ? size_of(weight) : std::abs(weight.value());
+        const Size size = modulus_of(weight);
         for (std::size_t k = first; k < length_; ++k) {
             (*this)[index][k] += (*this)[source][k - first] * weight;
-            peaks(index)[k] = std::max(peaks(index)[k], peaks(source)[k - first] * size);
+            peaks(index)[k] = larger_of(peaks(index)[k], peaks(source)[k - first] * size);
         }
     }
 
@@ -184,13 +210,6 @@ template <class R> class Values {
         for (const Plan::Link& link : (*plan_)[value.children]) {
             add(index, link.target, poles, weight(faces_[value.face].c[link.line], link) * inverse);
         }
-    }
-
-    /// 1 / sqrt(z) on the sheet where z has this argument.
-    static Z inverse_root_at(const Z& z, double argument) {
-        const Z root = inverse_root(z);
-        const bool agrees = (root.value() * std::polar(1.0, argument / 2)).real() > 0;
-        return agrees ? root : -root;
     }
 
     R inverse_factorial(int n) {
@@ -204,10 +223,10 @@ template <class R> class Values {
     const Plan* plan_ = nullptr;
     std::span<const Face<R>> faces_;
     double half_ = 0;
-    double angle_ = 0;
+    Size angle_{};
     std::size_t length_ = 0;
     std::vector<Z> data_;
-    std::vector<double> peaks_;
+    std::vector<Size> peaks_;
     std::vector<R> factors_;
     std::vector<R> inverse_factorials_ = {R(1)};
     std::vector<Taylor<R>> centres_; ///< per face: centre^(j - s)

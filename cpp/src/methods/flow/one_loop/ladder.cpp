@@ -11,6 +11,7 @@
 
 #include "methods/flow/one_loop/estimate.hpp"
 #include "methods/flow/one_loop/heavy.hpp"
+#include "methods/flow/one_loop/split.hpp"
 
 namespace dimreg::flowing {
 namespace {
@@ -26,6 +27,12 @@ constexpr std::array<Step, 4> ladder = {{{53, run_53, std::numeric_limits<std::u
                                          {212, run_212, 3'000'000},
                                          {424, run_424, 500'000}}};
 
+enum class Patience : std::uint8_t {
+    full,
+    brief, ///< another method may stand by, so about a second is enough
+};
+
+constexpr double seconds_per_evaluation = 3e-8; ///< in double; each rung takes ten times more
 constexpr std::size_t slow_rung = 2; ///< the first in software
 /// Evaluations in double after which the run in double-double would take some 30 ms.
 constexpr std::uint64_t long_run = 1'000'000;
@@ -74,7 +81,7 @@ class Climb {
             return false;
         }
         if (rung_ == 0) {
-            problem_ = make_();
+            problem_ = context_->is_check ? with_split_lines(make_()) : make_();
         }
         const Options& options = context_->options;
         const auto left = static_cast<std::uint64_t>(std::max(context_->budget(), 0.0) / 2);
@@ -88,6 +95,8 @@ class Climb {
         }
         if (!outcomes) {
             stopped_ = true;
+            is_waiting_ =
+                patience_ == Patience::brief && rung_ < ladder.size() && request.budget < left;
             cause_ = request.budget == left ? context_->limit() : Cause::rounding;
             limit_ = text("too many digits cancel for ", ladder.at(rung_ - 1).bits, " bits, and ",
                           obstacle(rung_, cause_));
@@ -112,6 +121,13 @@ class Climb {
             stopped_ = true;
             return false;
         }
+    }
+
+    /// Whether only its patience has stopped it.
+    [[nodiscard]] bool is_waiting() const { return is_waiting_; }
+    void be_patient() {
+        patience_ = Patience::full;
+        stopped_ = stopped_ && !std::exchange(is_waiting_, false);
     }
 
     [[nodiscard]] std::size_t rung() const { return rung_; }
@@ -188,63 +204,19 @@ class Climb {
     Problem problem_;
     std::size_t rung_ = 0; ///< the next
     bool stopped_;
+    bool is_waiting_ = false;
     Cause cause_ = Cause::rounding; ///< what stopped it
     std::string limit_;             ///< the same in words
     std::vector<Estimate> estimates_;
-};
-
-/// The forms of one integral, which go up the ladder in turns.
-class Race {
-  public:
-    Race(const Forms& forms, Context& context, Memory& memory, Patience patience)
-        : direct_(forms.direct, context, memory, patience),
-          shortcut_(forms.shortcut, context, memory, patience),
-          heavy_([make = forms.direct] { return heavy_mass_expansion(make()); }, context, memory,
-                 patience) {}
-
-    /// The first that is done, or else the best. Null if `rescue` has taken over.
-    const Climb* run(std::function<bool()> rescue, const Context& context) {
-        bool moving = true;
-        for (std::size_t round = 0; moving || round <= slow_rung; ++round) {
-            const bool costly =
-                round == slow_rung || (round > 0 && context.runner.evaluations() > long_run);
-            if (costly && direct_.is_climbing() && rescue && std::exchange(rescue, nullptr)()) {
-                return nullptr;
-            }
-            while (round == slow_rung && heavy_.rung() < slow_rung && heavy_.try_step()) {
-            }
-            if (heavy_.is_safe()) {
-                return &heavy_;
-            }
-            moving = shortcut_.try_step();
-            if (shortcut_.is_safe()) {
-                return &shortcut_;
-            }
-            moving = (shortcut_.has_run() ? direct_.try_step() : direct_.step()) || moving;
-            if (direct_.is_settled()) {
-                return &direct_;
-            }
-        }
-        const Climb* best = direct_.has_run() ? &direct_ : &shortcut_;
-        for (const Climb* other : {&shortcut_, &heavy_}) {
-            best = other->error() < best->error() ? other : best;
-        }
-        return best;
-    }
-
-    [[nodiscard]] const Climb& direct() const { return direct_; }
-
-  private:
-    Climb direct_;
-    Climb shortcut_;
-    Climb heavy_; ///< it has many more nodes, so it is the last resort before the slow rungs
 };
 
 /// Widens the errors of each result to cover `other`, another reading of the same input, unless
 /// the two differ by less than `least` of the largest coefficient.
 void cover(std::vector<Result>& results, Problem other, double least, std::string_view reason,
            Context& context, Memory& memory) {
-    Climb climb([&] { return std::move(other); }, context, memory, Patience::brief);
+    Context plain = context;
+    plain.is_check = false; // the lines of `other` are split already
+    Climb climb([&] { return std::move(other); }, plain, memory, Patience::brief);
     while (climb.step()) {
     }
     for (std::size_t output = 0; output < results.size(); ++output) {
@@ -281,22 +253,92 @@ void cover_doubts(std::vector<Result>& results, const Problem& problem, Context&
     }
 }
 
+/// The forms of one integral, which go up the ladder in turns.
+class Ladder : public Job {
+  public:
+    Ladder(Forms forms, Context context, Memory& memory)
+        : context_(std::move(context)), memory_(&memory), rescue_(std::move(forms.rescue)),
+          direct_(forms.direct, context_, memory, Patience::brief),
+          shortcut_(std::move(forms.shortcut), context_, memory, Patience::brief),
+          heavy_([make = std::move(forms.direct)] { return heavy_mass_expansion(make()); },
+                 context_, memory, Patience::brief) {
+        method = Method::flow;
+    }
+
+  private:
+    void advance(Aims aims) override {
+        context_.aim = {std::ranges::min(aims, {}, &Aim::rtol).rtol,
+                        std::ranges::min(aims, {}, &Aim::atol).atol};
+        const std::array climbs = {&direct_, &shortcut_, &heavy_};
+        if (std::exchange(is_stuck, false)) {
+            std::ranges::for_each(climbs, &Climb::be_patient);
+        }
+        const std::uint64_t before = context_.runner.evaluations();
+        const bool costly = round_ == slow_rung || (round_ > 0 && evaluations_ > long_run);
+        if (costly && direct_.is_climbing() && rescue_ && std::exchange(rescue_, nullptr)()) {
+            is_exhausted = true;
+            return;
+        }
+        bool moving = false;
+        const Climb* winner = climb(moving);
+        evaluations_ += context_.runner.evaluations() - before;
+        work += seconds_per_evaluation * std::pow(10, std::min(round_, ladder.size())) *
+                static_cast<double>(context_.runner.evaluations() - before);
+        const bool goes_on = winner == nullptr && (moving || round_ < slow_rung);
+        is_stuck = winner == nullptr && !goes_on && std::ranges::any_of(climbs, &Climb::is_waiting);
+        ++round_;
+        if (winner == nullptr) {
+            winner = direct_.has_run() ? &direct_ : &shortcut_;
+            for (const Climb* other : climbs) {
+                winner = other->error() < winner->error() ? other : winner;
+            }
+        }
+        publish(*winner, goes_on || is_stuck);
+    }
+
+    /// One rung of each form. Returns the first that is done, if one is.
+    const Climb* climb(bool& moving) {
+        while (round_ >= slow_rung && heavy_.rung() < slow_rung && heavy_.try_step()) {
+        }
+        if (heavy_.is_safe()) {
+            return &heavy_;
+        }
+        moving = shortcut_.try_step();
+        if (shortcut_.is_safe()) {
+            return &shortcut_;
+        }
+        moving = (shortcut_.has_run() ? direct_.try_step() : direct_.step()) || moving;
+        return direct_.is_settled() ? &direct_ : nullptr;
+    }
+
+    void publish(const Climb& best, bool goes_on) {
+        std::vector<Result> made;
+        made.reserve(best.estimates().size());
+        for (const Estimate& estimate : best.estimates()) {
+            Result& result = made.emplace_back(best.result(estimate, direct_));
+            if (goes_on && !(result.converged && estimate.is_safe(context_))) {
+                pronounce(result, Cause::time);
+            }
+            is_exhausted = is_exhausted || (!goes_on && result.cause == Cause::time);
+        }
+        cover_doubts(made, best.problem(), context_, *memory_);
+        results = std::move(made);
+    }
+
+    Context context_;
+    Memory* memory_;
+    std::function<bool()> rescue_;
+    Climb direct_;
+    Climb shortcut_;
+    Climb heavy_; ///< it has many more nodes, so it is the last resort before the slow rungs
+    std::size_t round_ = 0;
+    std::uint64_t evaluations_ = 0;
+};
+
 } // namespace
 
-std::vector<Result> solve(const Forms& forms, Context& context, Memory& memory, Patience patience) {
-    Race race(forms, context, memory, patience);
-    const Climb* winner = race.run(forms.rescue, context);
-    if (winner == nullptr) {
-        return {};
-    }
-    const Climb& best = *winner;
-    std::vector<Result> results;
-    results.reserve(best.estimates().size());
-    for (const Estimate& estimate : best.estimates()) {
-        results.push_back(best.result(estimate, race.direct()));
-    }
-    cover_doubts(results, best.problem(), context, memory);
-    return results;
+JobPtr ladder_of(Forms forms, const Context& context, Memory& memory) {
+    return std::make_unique<Ladder>(std::move(forms), context, memory);
 }
 
 } // namespace dimreg::flowing

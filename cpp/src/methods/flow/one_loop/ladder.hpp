@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "accuracy/context.hpp"
+#include "accuracy/job.hpp"
 #include "dimreg/result.hpp"
 #include "methods/flow/one_loop/problem.hpp"
 #include "support/memory.hpp"
@@ -18,12 +18,11 @@ struct Forms {
     /// Optional: a quicker form whose terms may cancel. Each precision tries it first.
     std::function<Problem()> shortcut = nullptr;
     /// Optional: another way, which is tried before the first slow precision. If it returns true,
-    /// `solve` returns nothing.
+    /// the job gives up.
     std::function<bool()> rescue = nullptr;
 };
 
-/// One result per output of the problem.
-std::vector<Result> solve(const Forms& forms, Context& context, Memory& memory,
-                          Patience patience = Patience::full);
+/// Its steps are the rungs. It is stuck before one that takes over about a second.
+JobPtr ladder_of(Forms forms, const Context& context, Memory& memory);
 
 } // namespace dimreg::flowing

@@ -43,7 +43,7 @@ Problem problem_of(Expanded terms, const Bound& integrand, int dim, Algebra& alg
     return problem;
 }
 
-Problem cancelled_problem(Expanded terms, const Bound& integrand, Context& context) {
+Problem cancelled_problem(Expanded terms, const Bound& integrand, const Context& context) {
     Algebra algebra(context.runner, context.options.order);
     cancel_lines(terms, integrand.externals, algebra);
     Problem problem = problem_of(std::move(terms), integrand, context.options.dim, algebra);
@@ -83,15 +83,17 @@ Polygon polygon_of(const std::vector<std::size_t>& lines, const Expanded& terms,
     return make_polygon(masses, invariants, implied, integrand.minkowski);
 }
 
-Result one_loop(const Analysis& analysis, Patience patience, Context& context, Memory& memory) {
-    const Bound& integrand = analysis.integrand;
-    Algebra algebra(context.runner, context.options.order);
-    const Expanded terms = expand(analysis, max_loop_lines, algebra);
-    Forms forms{[&] { return problem_of(terms, integrand, context.options.dim, algebra); }};
-    if (can_cancel(terms)) {
-        forms.shortcut = [&] { return cancelled_problem(terms, integrand, context); };
+JobPtr one_loop(const SharedAnalysis& analysis, const Context& context, Memory& memory) {
+    const auto algebra = std::make_shared<Algebra>(context.runner, context.options.order);
+    const auto terms =
+        std::make_shared<const Expanded>(expand(*analysis, max_loop_lines, *algebra));
+    Forms forms{[=, dim = context.options.dim] {
+        return problem_of(*terms, analysis->integrand, dim, *algebra);
+    }};
+    if (can_cancel(*terms)) {
+        forms.shortcut = [=] { return cancelled_problem(*terms, analysis->integrand, context); };
     }
-    return std::move(solve(forms, context, memory, patience).front());
+    return ladder_of(std::move(forms), context, memory);
 }
 
 } // namespace dimreg::flowing

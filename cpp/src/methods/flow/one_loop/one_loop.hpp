@@ -1,7 +1,7 @@
 // The flow at one loop, from the families of an integrand.
 #pragma once
 
-#include "accuracy/context.hpp"
+#include "accuracy/job.hpp"
 #include "feynman/expand.hpp"
 #include "methods/flow/one_loop/problem.hpp"
 #include "support/memory.hpp"
@@ -12,6 +12,6 @@ namespace dimreg::flowing {
 Polygon polygon_of(const std::vector<std::size_t>& lines, const Expanded& terms,
                    const Bound& integrand);
 
-Result one_loop(const Analysis& analysis, Patience patience, Context& context, Memory& memory);
+JobPtr one_loop(const SharedAnalysis& analysis, const Context& context, Memory& memory);
 
 } // namespace dimreg::flowing

@@ -1,254 +1,281 @@
 #include "methods/flow/two_loop/adapt.hpp"
 
 #include <algorithm>
+#include <deque>
 #include <numeric>
 #include <utility>
 
-#include "methods/flow/two_loop/cell_sum.hpp"
+#include "methods/flow/two_loop/leaf.hpp"
 #include "series/expansions.hpp"
 #include "series/measure.hpp"
+#include "support/tune.hpp"
 
 namespace dimreg::flowing {
 namespace {
 
 /// Of the summed sizes of the cells: the rounding of their sum, and of the weights of a panel.
 constexpr double sum_rounding = 0x1p-49;
-/// Against the same, a sum that is this small, and within its error, is zero.
+/// Against the natural size of the integral, a sum that is this small, and within its error, is zero.
 constexpr double zero_level = 1e-11;
 /// The refinement has stalled if this many times the work does not halve the error.
 constexpr double patience = 6;
+/// Less work than this, in seconds, is too little to tell.
+constexpr double least_patience = 3;
 /// They take some 100 MB.
 constexpr std::size_t most_cells = 100'000;
+/// The most that one round aims to gain. The total that sets the tolerance may still be far off.
+constexpr double longest_stride = 1e-8;
+/// The error falls like this power of the work, on the reference cases.
+constexpr double usual_rate = 4;
 
-double largest(const CellSum::Errors& errors) {
-    return std::transform_reduce(
-        errors.begin(), errors.end(), 0.0, [](double a, double b) { return std::max(a, b); },
-        [](double x) { return std::isnan(x) ? HUGE_VAL : x; });
-}
-
-struct Leaf {
-    std::size_t diagram = 0;
-    Cell cell;
-    std::optional<Clearance> clearance = std::nullopt;
-    std::optional<CellSum> sum = std::nullopt;
-    double allowed_noise = HUGE_VAL; ///< when it was summed
-    std::size_t shallow = 0;         ///< how often the rules of its ends were made shallower
-
-    [[nodiscard]] double noise() const { return largest(sum->noise); }
-    [[nodiscard]] double error(std::size_t axis) const { return largest(sum->errors.at(axis)); }
-    [[nodiscard]] double error() const { return error(0) + error(1) + noise(); }
-    /// Noise keeps the coefficients of a rule from falling, and then shows in its error many times
-    /// over.
-    [[nodiscard]] bool is_noisy() const { return !(100 * noise() < error()); }
+/// The leaves that are to take the place of one.
+struct Change {
+    std::size_t index = 0;
+    double aim = 0;
+    std::vector<Leaf> parts = {};
 };
 
-class Adaptation {
+class Adaptation : public Job {
   public:
-    Adaptation(const std::vector<BranchIntegrand>& integrands, Context& context, Memory& memory)
-        : integrands_(&integrands), context_(&context), memory_(&memory),
-          nodes_(context.runner.threads()), surveyors_(nodes_.size()), charts_(integrands.size()) {
-        for (std::size_t i = 0; i < integrands.size(); ++i) {
-            rules_.push_back({CellRules(integrands[i], context.options, 0, memory)});
-            for (const MappedCell& mapped : deformed_cells(integrands[i], context)) {
-                entries_.push_back({i, mapped.cell, mapped.clearance});
-                for (const Crossing& crossing : mapped.crossings) {
-                    charts_[i].curves.push_back(mapped.cell.position(crossing.place));
-                }
-            }
-        }
-    }
-
-    Result run() {
-        if (!evaluate(entries_, 3)) {
-            const int count = context_->options.order + deepest_pole + 1;
-            const auto terms = static_cast<std::size_t>(count);
-            return finish(
-                {-deepest_pole, std::vector<Complex>(terms), std::vector(terms, HUGE_VAL)},
-                context_->limit());
-        }
-        std::pair<double, double> mark(HUGE_VAL, 0); // an error, and the work that it took
-        for (Series best;
-             ;) { // a split that goes deeper into an end can add more noise than it removes
-            const Series bare = total();
-            const Series series = normalised(bare);
-            const bool was_better = !best.values().empty() &&
-                                    3 * error_of(best) < error_of(series) &&
-                                    error_of(bare) < 10 * noise_;
-            best = was_better ? best : series;
-            const double error = error_of(bare);
-            const auto work = static_cast<double>(context_->runner.evaluations());
-            context_->runner.show(series[series.order()], error_of(series));
-            if (context_->is_met(series)) {
-                return finish(series, Cause::met);
-            }
-            if (bare.largest() <= error && error <= zero_level * quiet_size_) {
-                return finish(series, Cause::cancels);
-            }
-            if (error < mark.first / 2) {
-                mark = {error, work};
-            }
-            // While noise swamps the sum, only the other cells tell its scale.
-            const double trusted =
-                quiet_size_ > 0 ? std::min(1.0, quiet_size_ / bare.largest()) : 1;
-            const double tolerance =
-                std::isfinite(error) ? context_->tolerance(series) * error / series.largest_error()
-                                     : context_->options.rtol * bare.largest();
-            const double allowed = std::max(
-                tolerance * trusted,
-                (bare.largest() <= error ? zero_level / 2 : 2 * sum_rounding) * quiet_size_);
-            std::vector<std::pair<std::size_t, std::size_t>> parents;
-            std::vector<Leaf> parts =
-                error <= allowed ? std::vector<Leaf>() : choose(allowed, parents);
-            if (parts.empty() || (work > patience * mark.second && entries_.size() > 1000) ||
-                entries_.size() > most_cells) {
-                return stalled(best, allowed);
-            }
-            const bool complete = evaluate(parts, std::pow(std::min(error / allowed, 1e12), 0.12));
-            replace(parents, std::move(parts));
-            if (!complete) {
-                const Series last = normalised(total());
-                return finish(last, context_->is_met(last) ? Cause::met : context_->limit());
-            }
-        }
-    }
-
-    std::vector<Chart> charts() {
-        for (const Leaf& entry : entries_) {
-            charts_[entry.diagram].cells.push_back(entry.cell);
-        }
-        return std::move(charts_);
+    Adaptation(std::vector<Piece> pieces, Context context, Memory& memory,
+               std::vector<Chart>* charts)
+        : pieces_(std::move(pieces)), context_(std::move(context)), memory_(&memory),
+          charts_(charts), nodes_(context_.runner.threads()), surveyors_(nodes_.size()) {
+        method = Method::flow;
+        rate = usual_rate;
     }
 
   private:
-    [[nodiscard]] const CellRules& rules_of(const Leaf& entry) const {
-        return *rules_[entry.diagram].at(entry.shallow);
-    }
-
-    /// About the evaluations of one cell.
-    [[nodiscard]] double cost(const Leaf& entry) const {
-        const Plan& plan = *(*integrands_)[entry.diagram].plan;
-        const CellRules& rules = rules_of(entry);
-        return static_cast<double>(rules.of(entry.cell, 0).nodes.size() *
-                                   rules.of(entry.cell, 1).nodes.size() *
-                                   (plan.values.size() + 150 * plan.nodes.size()));
-    }
-
-    /// Sums the cells, as far as the budget goes. The whole is expected to be `growth` times the
-    /// work that is done after that. Returns whether all were summed.
-    bool evaluate(std::vector<Leaf>& entries, double growth) {
-        Runner& runner = context_->runner;
-        const auto done = static_cast<double>(runner.evaluations());
-        const double budget = static_cast<double>(context_->options.max_evaluations) - done;
-        std::size_t count = 0;
-        double work = 0;
-        while (count < entries.size() && work + pace_ * cost(entries[count]) <= budget) {
-            work += pace_ * cost(entries[count++]);
+    void advance(Aims aims) override {
+        context_.aim = aims[0];
+        if (surveyed_ < pieces_.size()) {
+            survey(pieces_[surveyed_++]);
+            return;
         }
-        runner.expect(static_cast<std::uint64_t>(std::min((done + work) * growth - done, budget)));
-        runner.for_each(count, true, [&](std::size_t i, std::size_t worker) {
-            Leaf& entry = entries[i];
-            const BranchIntegrand& integrand = (*integrands_)[entry.diagram];
-            if (context_->seconds_left() > 0) {
-                entry.clearance = entry.clearance
-                                      ? entry.clearance
-                                      : surveyors_[worker].clearance(integrand, entry.cell);
-                entry.sum = sum_cell(integrand, rules_of(entry), entry.cell, *entry.clearance,
-                                     entry.allowed_noise, nodes_[worker], *context_);
+        std::vector<Change> changes = results.empty() ? first_pass() : next_round();
+        if (changes.empty()) {
+            stop();
+            return;
+        }
+        const Cause limit = evaluate(changes);
+        for (Change& change : changes) {
+            if (std::ranges::all_of(change.parts, is_summed)) {
+                leaves_[change.index] = std::move(change.parts[0]);
+                std::ranges::move(std::span(change.parts).subspan(1), std::back_inserter(leaves_));
             }
-        });
-        pace_ *= work > 0 ? (static_cast<double>(runner.evaluations()) - done) / work : 1;
-        return std::ranges::all_of(entries,
-                                   [](const Leaf& entry) { return entry.sum.has_value(); });
+        }
+        if (std::ranges::all_of(leaves_, is_summed)) {
+            judge(limit);
+        } else if (limit == Cause::evaluations) {
+            finish(context_.unknown(), limit);
+        }
+        draw();
     }
 
-    /// The cells that are to take the place of the worst ones. `parents` receives each of those,
-    /// with the number of its parts.
-    std::vector<Leaf> choose(double allowed,
-                             std::vector<std::pair<std::size_t, std::size_t>>& parents) {
-        const double noise = allowed / (4 * static_cast<double>(entries_.size()));
-        // Where even double-double leaves too much noise, the nodes must not go so deep.
-        const auto drowns = [&](const Leaf& entry) {
-            const CellRules& rules = rules_of(entry);
-            const double limit = std::isinf(entry.allowed_noise)
-                                     ? noise * 0x1p50
-                                     : std::max(entry.allowed_noise * 4, noise * 16);
-            return entry.shallow + 1 < AxisRule::deepest.size() && entry.noise() > limit &&
-                   std::max(rules.of(entry.cell, 0).stretch, rules.of(entry.cell, 1).stretch) > 1.5;
+    static bool is_summed(const Leaf& leaf) { return leaf.sum.has_value(); }
+
+    void survey(const Piece& piece) {
+        for (Surveyed& part : surveyed(piece, context_, *memory_)) {
+            const BranchIntegrand& integrand =
+                integrands_.emplace_back(part.piece.diagram, part.piece.moments,
+                                         std::move(part.landscape), context_.options, *memory_);
+            rules_.emplace_back(integrand, context_.options.order, *memory_);
+            Chart* chart = charts_ == nullptr ? nullptr : &charts_->emplace_back();
+            for (const MappedCell& mapped : part.cells) {
+                leaves_.push_back({integrands_.size() - 1, mapped.cell, mapped.clearance});
+                for (std::size_t i = 0; chart != nullptr && i < mapped.crossings.size(); ++i) {
+                    chart->curves.push_back(mapped.cell.position(mapped.crossings[i].place));
+                }
+            }
+            if (tune("TRACE", 0)) std::fprintf(stderr, "  piece lines %zu cells %zu nodes %zu values %zu t %.2f\n", part.piece.diagram.size(), part.cells.size(), integrand.plan->nodes.size(), integrand.plan->values.size(), context_.runner.elapsed());
+        }
+        if (leaves_.empty() && surveyed_ == pieces_.size()) {
+            results = {context_.zero(Method::flow)};
+        }
+    }
+
+    void draw() const {
+        for (std::size_t i = 0; charts_ != nullptr && i < integrands_.size(); ++i) {
+            std::vector<Cell>& cells = (*charts_)[charts_->size() - integrands_.size() + i].cells;
+            cells.clear();
+            for (const Leaf& leaf : leaves_) {
+                cells.insert(cells.end(), leaf.diagram == i ? 1 : 0, leaf.cell);
+            }
+        }
+    }
+
+    [[nodiscard]] const Landscape& landscape_of(const Leaf& leaf) const {
+        return *integrands_[leaf.diagram].landscape;
+    }
+
+    std::array<const AxisRule*, 2> rules_of(const Leaf& leaf) {
+        CellRules& rules = rules_[leaf.diagram];
+        return {&rules.of(leaf.cell, 0, leaf.points[0], leaf.shallow),
+                &rules.of(leaf.cell, 1, leaf.points[1], leaf.shallow)};
+    }
+
+    /// The work of a change, if no node needs a second run.
+    double cost(const Change& change) {
+        double sum = 0;
+        for (const Leaf& part : change.parts) {
+            const auto [first, second] = rules_of(part);
+            sum += static_cast<double>(first->nodes.size() * second->nodes.size() + pack_size) *
+                   integrands_[part.diagram].cost();
+        }
+        return sum;
+    }
+
+    double cost(const std::vector<Change>& changes) {
+        double sum = 0;
+        for (const Change& change : changes) {
+            sum += cost(change);
+        }
+        return sum;
+    }
+
+    /// The evaluations that may still be spent. Their default would be gone within a minute, so it
+    /// leaves the limit to the clock.
+    [[nodiscard]] double evaluations_left() const {
+        return context_.options.max_evaluations == Options().max_evaluations
+                   ? HUGE_VAL
+                   : context_.evaluations_left();
+    }
+
+    /// Sums the new leaves. Returns `met` if the limits have allowed all of them.
+    Cause evaluate(std::vector<Change>& changes) {
+        Runner& runner = context_.runner;
+        std::vector<std::pair<Leaf*, std::array<const AxisRule*, 2>>> tasks;
+        double foreseen = 0;
+        Cause limit = Cause::met;
+        for (Change& change : changes) {
+            if ((foreseen + cost(change)) * evaluations_per_cost_ > evaluations_left()) {
+                limit = Cause::evaluations;
+                break;
+            }
+            foreseen += cost(change);
+            for (Leaf& part : change.parts) {
+                tasks.emplace_back(&part, rules_of(part));
+            }
+        }
+        runner.expect(
+            static_cast<std::uint64_t>(foreseen * evaluations_per_cost_ * (results.empty() ? 8 : 1.3)));
+        const double start = runner.elapsed();
+        const std::uint64_t before = runner.evaluations();
+        try {
+            runner.for_each(tasks.size(), foreseen > 5e-4, [&](std::size_t i, std::size_t worker) {
+                if (auto& [leaf, rules] = tasks[i]; results.empty() || context_.seconds_left() > 0) {
+                    leaf->sum = sum_cell(integrands_[leaf->diagram], leaf->cell, rules,
+                                         leaf->clearance, leaf->precision, nodes_[worker], context_);
+                }
+            });
+        } catch (const Overdue&) {
+            is_exhausted = true;
+        }
+        double done = 0;
+        for (const auto& [leaf, rules] : tasks) {
+            done += leaf->sum ? 1 : 0;
+            work += leaf->sum ? leaf->sum->work : 0;
+        }
+        const double seconds = runner.elapsed() - start;
+        if (tune("TRACE", 0)) std::fprintf(stderr, "  round tasks %zu foreseen %.3f took %.3f work %.3f t %.2f\n", tasks.size(), foreseen, seconds, work, runner.elapsed());
+        if (const auto all = static_cast<double>(tasks.size()); done < all) {
+            wait = done > 0 ? seconds * (all / done - 1) : 0;
+            return Cause::time;
+        }
+        if (foreseen > 0) {
+            evaluations_per_cost_ = static_cast<double>(runner.evaluations() - before) / foreseen;
+            // The coarse pass has few bits, and repeats no node.
+            seconds_per_cost_ = seconds / foreseen * (results.empty() ? 2 : 1);
+        }
+        return limit;
+    }
+
+    [[nodiscard]] std::vector<Change> first_pass() const {
+        std::vector<Change> changes;
+        changes.reserve(leaves_.size());
+        for (std::size_t i = 0; i < leaves_.size(); ++i) {
+            changes.push_back({i, 0, {leaves_[i]}});
+        }
+        return changes;
+    }
+
+    /// The error that the bare sum may have.
+    [[nodiscard]] double allowed() const {
+        const double error = error_of(bare_);
+        const Series series = normalised(bare_);
+        // While noise swamps the sum, only the other cells tell its scale.
+        const double trusted = quiet_size_ > 0 ? std::min(1.0, quiet_size_ / bare_.largest()) : 1;
+        const double tolerance = std::isfinite(error)
+                                     ? context_.tolerance(series) * error / series.largest_error()
+                                     : std::max(context_.aim.rtol, 1e-6) * bare_.largest();
+        return std::max({tolerance * trusted, 2 * sum_rounding * quiet_size_,
+                         bare_.largest() <= error ? zero_level / 2 * natural_size_ : 0});
+    }
+
+    /// Aims at the tolerance, or at what the limits allow: half of a round gains next to nothing.
+    std::vector<Change> next_round() {
+        const double error = error_of(bare_);
+        const bool has_stalled =
+            work > patience * mark_.second && work > least_patience + mark_.second;
+        if (error <= allowed() || has_stalled || leaves_.size() > most_cells) {
+            return {};
+        }
+        const double affordable = std::min(0.7 * context_.seconds_left() / seconds_per_cost_,
+                                           0.8 * evaluations_left() / evaluations_per_cost_);
+        double goal = std::max(allowed(), std::isfinite(error) ? longest_stride * error : 0);
+        std::vector<Change> changes = choose(goal);
+        for (int tries = 0; tries < 6 && goal < error / 4 && cost(changes) > affordable; ++tries) {
+            goal = std::min(goal * std::clamp(std::pow(cost(changes) / affordable, 5), 5.0, 1e4),
+                            error / 4);
+            changes = choose(goal);
+        }
+        return changes;
+    }
+
+    /// The changes of the worst leaves that bring the error down to `goal`.
+    std::vector<Change> choose(double goal) {
+        std::vector<Change> changes;
+        double stuck = 0;
+        for (std::size_t i = 0; i < leaves_.size(); ++i) {
+            const double error = std::min(leaves_[i].error(), 1e290);
+            if (leaves_[i].can_improve(landscape_of(leaves_[i]))) {
+                changes.push_back({i, error});
+            } else {
+                stuck += error;
+            }
+        }
+        const auto cost_of = [&](const Change& change) {
+            return integrands_[leaves_[change.index].diagram].cost();
         };
-        const auto sharpens = [&](const Leaf& entry) {
-            return entry.is_noisy() && (drowns(entry) || (entry.allowed_noise > 2 * noise &&
-                                                          entry.noise() > noise / 16));
-        };
-        std::vector<std::pair<double, std::size_t>> open;
-        double left = 0;  // in the open cells
-        double stuck = 0; // in the others
-        for (std::size_t i = 0; i < entries_.size(); ++i) {
-            const Leaf& entry = entries_[i];
-            const bool splits =
-                entry.cell.sides.at(entry.error(1) > entry.error(0) ? 1 : 0).can_split() &&
-                2 * entry.noise() < entry.error();
-            const double error = std::min(entry.error(), 1e290);
-            (sharpens(entry) || splits ? left : stuck) += error;
-            if (sharpens(entry) || splits) {
-                open.emplace_back(error, i);
-            }
+        std::ranges::stable_sort(changes, std::greater(),
+                                 [&](const Change& change) { return change.aim / cost_of(change); });
+        const double room = stuck < 0.8 * goal ? 0.9 * goal - stuck : stuck / 2;
+        double left = 0; // in the leaves that stay
+        const double stay = tune("stay", 0.45);
+        while (!changes.empty() && left + changes.back().aim < (is_first_ ? stay / 2 : stay) * room) {
+            left += changes.back().aim;
+            changes.pop_back();
         }
-        std::ranges::sort(open, std::greater());
-        const double target = std::max(
-            {0.7 * allowed - stuck, 0.02 * left, stuck > allowed ? stuck : (allowed - stuck) / 4});
-        std::size_t count = 0;
-        while (count < open.size() && left > target) {
-            left -= open[count++].first;
-        }
-        std::vector<Leaf> parts;
-        for (const auto& [error, index] : std::span(open).first(count)) {
-            const Leaf& entry = entries_[index];
-            const double least =
-                std::min(open[count - 1].first, std::max(entry.error(0), entry.error(1)));
-            const std::vector<Cell> cells = entry.cell.split(
-                {!sharpens(entry) && entry.error(0) >= least,
-                 !sharpens(entry) && entry.error(1) >= least},
-                entry.shallow > 1 ? 1 : HUGE_VAL); // noise grows fast with the depth
-            const double own = sharpens(entry)                   ? noise / 16
-                               : std::isinf(entry.allowed_noise) ? noise
-                                                                 : noise / 16;
-            const std::size_t shallow = entry.shallow + (drowns(entry) ? 1 : 0);
-            if (!rules_[entry.diagram].at(shallow)) {
-                rules_[entry.diagram].at(shallow).emplace((*integrands_)[entry.diagram],
-                                                          context_->options, shallow, *memory_);
-            }
-            for (const Cell& cell : cells) {
-                parts.push_back({entry.diagram, cell,
-                                 cells.size() == 1 ? entry.clearance : std::nullopt, std::nullopt,
-                                 own, shallow});
-            }
-            parents.emplace_back(index, cells.size());
-        }
-        return parts;
+        double all = 0;
+        std::ranges::for_each(changes, [&](const Change& change) { all += cost_of(change); });
+        context_.runner.for_each(
+            changes.size(), changes.size() > 30, [&](std::size_t i, std::size_t worker) {
+                const Leaf& leaf = leaves_[changes[i].index];
+                const double aim =
+                    std::min((room - left) * cost_of(changes[i]) / all, changes[i].aim / 2);
+                changes[i].parts = leaf.improved(aim, landscape_of(leaf), surveyors_[worker]);
+                context_.runner.tick();
+            });
+        return changes;
     }
 
-    /// A parent stays unless all its parts were summed.
-    void replace(const std::vector<std::pair<std::size_t, std::size_t>>& parents,
-                 std::vector<Leaf> parts) {
-        std::span<Leaf> rest = parts;
-        for (const auto& [index, count] : parents) {
-            const std::span<Leaf> own = rest.first(count);
-            rest = rest.subspan(count);
-            if (std::ranges::all_of(own, [](const Leaf& entry) { return entry.sum.has_value(); })) {
-                entries_[index] = std::move(own[0]);
-                std::ranges::move(own.subspan(1), std::back_inserter(entries_));
-            }
-        }
-    }
-
-    Series total() {
-        const std::size_t terms = entries_[0].sum->values.size();
+    void add_up() {
+        const std::size_t terms = leaves_[0].sum->values.size();
         std::vector<Wide> sums(terms);
         std::vector<double> errors(terms);
-        quiet_size_ = 0;
-        noise_ = 0;
-        for (const Leaf& entry : entries_) {
-            const CellSum& sum = *entry.sum;
+        quiet_size_ = natural_size_ = noise_ = 0;
+        for (const Leaf& leaf : leaves_) {
+            const CellSum& sum = *leaf.sum;
             double size = 0;
             for (std::size_t k = 0; k < terms; ++k) {
                 const bool finite = Wide(sum.values[k]).is_finite();
@@ -258,89 +285,121 @@ class Adaptation {
                                     : HUGE_VAL;
                 size = std::max(size, finite ? std::abs(sum.values[k]) : 0);
             }
-            noise_ += entry.noise();
-            quiet_size_ += 10 * entry.noise() < size ? size : 0;
+            noise_ += leaf.noise();
+            size = 10 * leaf.noise() < size ? size : 0;
+            quiet_size_ += size;
+            // A power divergence makes deep cells as large as one likes.
+            for (std::size_t axis = 0; axis < 2; ++axis) {
+                const Side& side = leaf.cell.sides.at(axis);
+                const double a = landscape_of(leaf).end(leaf.cell.cone, axis).exponents[0].a;
+                size *= std::exp(std::min(a, 0.0) * (side.is_end() ? side.low : side.high));
+            }
+            natural_size_ += leaf.error() < size ? size : 0;
         }
         std::vector<Complex> values(terms);
         std::ranges::transform(sums, values.begin(), &Wide::value);
-        return {-deepest_pole, std::move(values), std::move(errors)};
+        bare_ = {-deepest_pole, std::move(values), std::move(errors)};
     }
 
     /// The cells have taken care of mu.
     [[nodiscard]] Series normalised(const Series& bare) const {
-        Normalisation normalisation = context_->normalisation;
+        Normalisation normalisation = context_.normalisation;
         normalisation.mu = 1;
         const Series window = bare.window(std::min(bare.valuation(), -2), bare.order());
-        const std::size_t terms = window.values().size();
         const bool known = std::isfinite(error_of(bare));
         const Series series =
             from_standard((known ? window : Series(window.lowest(), window.values())) *
-                              gamma_series(1, 2, static_cast<int>(terms)),
+                              gamma_series(1, 2, static_cast<int>(window.values().size())),
                           normalisation);
-        return known ? series
-                     : Series(series.lowest(), series.values(), std::vector(terms, HUGE_VAL));
+        return known ? series : without_bounds(series, -deepest_pole);
     }
 
-    [[nodiscard]] Result finish(const Series& series, Cause cause, std::string reason = {}) const {
-        Result result = context_->result(Method::flow, series);
+    void judge(Cause limit) {
+        is_first_ = results.empty();
+        add_up();
+        const Series series = normalised(bare_);
+        const double error = error_of(bare_);
+        if (tune("TRACE", 0)) std::fprintf(stderr, "    leaves %zu error %.1e noise %.1e size %.1e quiet %.1e allowed %.1e\n", leaves_.size(), error, noise_, bare_.largest(), quiet_size_, allowed());
+        if (tune("TRACE", 0) > 1) { std::vector<const Leaf*> w; for (auto& l : leaves_) w.push_back(&l); std::ranges::sort(w, std::greater(), [](const Leaf* l){return l->error();});
+          for (std::size_t i = 0; i < std::min<std::size_t>(w.size(), tune("TRACE",0)); ++i) { const Leaf& l=*w[i]; std::fprintf(stderr, "      d%zu c%zu [%.4g %.4g]x[%.4g %.4g] n %d %d sh %zu err %.1e %.1e noise %.1e/%.1e bulk %.1e rates %.2f %.2f falls %.2f %.2f rough %d%d wrong %d a %g %g\n", l.diagram, l.cell.cone, l.cell.sides[0].low,l.cell.sides[0].high,l.cell.sides[1].low,l.cell.sides[1].high,l.points[0],l.points[1],l.shallow,l.error(0),l.error(1),l.noise(),l.precision.allowed_noise,l.sum->bulk,l.clearance.rates[0],l.clearance.rates[1],l.sum->falls[0],l.sum->falls[1],l.sum->rough[0],l.sum->rough[1],l.clearance.wrong, landscape_of(l).end(l.cell.cone,0).exponents[0].a, landscape_of(l).end(l.cell.cone,1).exponents[0].a); } }
+        if (error < mark_.first / 2 || is_first_) {
+            mark_ = {error, is_first_ ? 4 * work : work};
+        }
+        is_stuck = work > patience / 2 * mark_.second && work > least_patience / 2 + mark_.second;
+        // A larger error after a round is a finding, unless it is noise from deeper nodes.
+        const bool was_better = !results.empty() && error < 30 * noise_ &&
+                                error_of(results[0].series) < error_of(series);
+        if (context_.is_met(series)) {
+            finish(series, Cause::met);
+        } else if (bare_.largest() <= error && error <= zero_level * natural_size_) {
+            finish(series, Cause::cancels);
+        } else {
+            finish(was_better ? results[0].series : series,
+                   limit == Cause::met ? Cause::time : limit);
+        }
+        is_exhausted = is_exhausted || limit == Cause::time;
+    }
+
+    void finish(const Series& series, Cause cause, std::string reason = {}) {
+        Result result = context_.result(Method::flow, series);
         pronounce(result, cause, std::move(reason));
-        return result;
+        results = {std::move(result)};
     }
 
     /// Names what most of the error comes from.
-    [[nodiscard]] Result stalled(const Series& series, double allowed) const {
+    void stop() {
         double all = 0;
         double pinched = 0;
         double noisy = 0;
-        for (const Leaf& entry : entries_) {
-            all += entry.error();
-            pinched += entry.sum->resolved ? 0 : entry.error();
-            noisy += entry.is_noisy() ? entry.error() : 0;
+        for (const Leaf& leaf : leaves_) {
+            all += leaf.error();
+            pinched += leaf.is_resolved() ? 0 : leaf.error();
+            noisy += leaf.is_noisy() ? leaf.error() : 0;
         }
+        const Series& series = results[0].series;
         if (!std::isfinite(all)) {
-            return finish(series, Cause::range,
-                          "a number left the range of a double: the scales are too far apart, or "
-                          "the kinematics lie on a singularity");
+            finish(series, Cause::range,
+                   "a number left the range of a double: the scales are too far apart, or the "
+                   "kinematics lie on a singularity");
+        } else if (pinched > all / 3) {
+            finish(series, Cause::pinched);
+        } else if (noisy > all / 2 || all <= allowed()) {
+            finish(series, Cause::rounding,
+                   "rounding limits the accuracy: too many digits cancel, within the inner "
+                   "integrals or between the cells");
+        } else {
+            finish(series, Cause::stalled,
+                   "refinement stalled: the integrand of the branch parameters has a singularity "
+                   "that the flow does not know, as on a threshold");
         }
-        if (pinched > all / 3) {
-            return finish(
-                series, Cause::stalled,
-                "the contour is pinched: the kinematics are on or very near a threshold or another "
-                "Landau singularity, or two threshold curves touch. Move them a little");
-        }
-        if (noisy > all / 2 || all <= allowed) {
-            return finish(series, Cause::rounding,
-                          "rounding limits the accuracy: too many digits cancel, within the inner "
-                          "integrals or between the cells");
-        }
-        return finish(series, Cause::stalled,
-                      "refinement stalled: the integrand of the branch parameters has a "
-                      "singularity that the flow does not know, as on a threshold");
     }
 
-    const std::vector<BranchIntegrand>* integrands_;
-    Context* context_;
+    std::vector<Piece> pieces_;
+    std::size_t surveyed_ = 0;
+    Context context_;
     Memory* memory_;
-    std::vector<std::array<std::optional<CellRules>, AxisRule::deepest.size()>> rules_;
+    std::vector<Chart>* charts_;
+    std::deque<BranchIntegrand> integrands_;
+    std::vector<CellRules> rules_;
     std::vector<Nodes> nodes_;
     std::vector<Surveyor> surveyors_;
-    std::vector<Leaf> entries_;
-    std::vector<Chart> charts_;
-    double quiet_size_ = 0; ///< the summed sizes of the cells that are more than their noise
-    double noise_ = 0;      ///< of all cells
-    double pace_ = 1;       ///< the evaluations that were spent, over those that `cost` foresaw
+    std::vector<Leaf> leaves_;
+
+    Series bare_;             ///< the sum of the leaves
+    double quiet_size_ = 0;   ///< the summed sizes of those that are more than their noise
+    double natural_size_ = 0; ///< the same without the growth of power divergences
+    double noise_ = 0;        ///< of all leaves
+    bool is_first_ = true;    ///< whether all leaves are coarse
+    std::pair<double, double> mark_; ///< an error, and the work that it took
+    double evaluations_per_cost_ = 1e8;
+    double seconds_per_cost_ = 1;
 };
 
 } // namespace
 
-Result adapt(const std::vector<BranchIntegrand>& integrands, Context& context, Memory& memory,
+JobPtr adapt(std::vector<Piece> pieces, const Context& context, Memory& memory,
              std::vector<Chart>* charts) {
-    Adaptation adaptation(integrands, context, memory);
-    Result result = adaptation.run();
-    if (charts != nullptr) {
-        *charts = adaptation.charts();
-    }
-    return result;
+    return std::make_unique<Adaptation>(std::move(pieces), context, memory, charts);
 }
 
 } // namespace dimreg::flowing

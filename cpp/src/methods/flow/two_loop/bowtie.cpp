@@ -9,18 +9,17 @@
 namespace dimreg::flowing {
 namespace {
 
-Task task_for(Polygon polygon, Memory& memory) {
+FactorRecipe factor_for(Polygon polygon, Memory& memory) {
     merge_shares(polygon.shares);
-    return [problem = Problem{{std::move(polygon)}}, &memory](const Options& options) {
-        Context context(options, 1);
-        return std::move(solve({[&] { return problem; }}, context, memory).front());
-    };
+    return {1, [problem = Problem{{std::move(polygon)}}, &memory](const Context& context) {
+                return ladder_of({[problem] { return problem; }}, context, memory);
+            }};
 }
 
 } // namespace
 
-std::vector<Task> bowtie_products(const Diagram& diagram, const Moments& moments,
-                                  const Expanded& terms, const Bound& integrand, int dim,
+std::vector<Recipe> bowtie_products(const Diagram& diagram, const Moments& moments,
+                                  const Expanded& terms, const Bound& integrand, const Context& context,
                                   Memory& memory) {
     std::array<std::vector<std::size_t>, 2> lines;
     for (std::size_t i = 0; i < diagram.size(); ++i) {
@@ -30,7 +29,7 @@ std::vector<Task> bowtie_products(const Diagram& diagram, const Moments& moments
                                  polygon_of(lines[1], terms, integrand)};
     // With U = X_0 X_1, what is left of X_b in a term tells the j of its branch.
     const auto share_of = [&](const Moment& term, std::size_t branch) {
-        Share share{.j = term.degrees.at(branch) - moments.rank - (dim + 1) / 2, .coefficient = 1};
+        Share share{.j = term.degrees.at(branch) - moments.rank - (context.options.dim + 1) / 2, .coefficient = 1};
         for (std::size_t i = 0, place = 0; i < diagram.size(); ++i) {
             share.nu =
                 diagram.branch(i) == branch ? share.nu.raised(place++, term.nu[i]) : share.nu;
@@ -44,16 +43,15 @@ std::vector<Task> bowtie_products(const Diagram& diagram, const Moments& moments
         cofactors[{first.nu, first.j}].push_back(
             {second.nu, second.j, term.eps, term.coefficient, term.size});
     }
-    std::vector<Task> products;
+    std::vector<Recipe> products;
     for (auto& [first, shares] : cofactors) {
         std::array own = polygons;
         own[0].shares = {{first.first, first.second, 0, 1}};
         own[1].shares = std::move(shares);
         products.emplace_back(
-            [factors = std::vector{task_for(own[0], memory), task_for(own[1], memory)},
-             determinant = 1 / diagram.branches.jacobian](const Options& options) {
-                return product_of(factors, {1, 1}, determinant, Context(options, 2));
-            });
+            [factors = std::vector{factor_for(own[0], memory), factor_for(own[1], memory)},
+             determinant = 1 / diagram.branches.jacobian,
+             context] { return product_of(factors, determinant, context); });
     }
     return products;
 }

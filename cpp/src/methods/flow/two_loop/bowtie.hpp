@@ -11,8 +11,8 @@
 namespace dimreg::flowing {
 
 /// The products, which add up to the integral.
-std::vector<Task> bowtie_products(const Diagram& diagram, const Moments& moments,
-                                  const Expanded& terms, const Bound& integrand, int dim,
+std::vector<Recipe> bowtie_products(const Diagram& diagram, const Moments& moments,
+                                  const Expanded& terms, const Bound& integrand, const Context& context,
                                   Memory& memory);
 
 } // namespace dimreg::flowing

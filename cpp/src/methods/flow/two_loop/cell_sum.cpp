@@ -8,12 +8,6 @@ namespace {
 
 using Row = std::vector<Precise>; ///< [node][power of eps]
 
-/// At 1e-6 this is 11. With 9 or 13 the reference cases take 10 to 20% more work.
-int panel_points(const Options& options) {
-    const double digits = -std::log10(options.rtol > 0 ? options.rtol : 1e-8);
-    return static_cast<int>(std::clamp(std::round(6 + 0.75 * digits), 9.0, 15.0));
-}
-
 struct KeptRule {
     std::vector<Exponent> exponents; ///< none for a panel
     std::size_t points;
@@ -23,10 +17,10 @@ struct KeptRule {
 };
 
 std::shared_ptr<const AxisRule> rule_for(std::span<const Exponent> exponents, std::size_t points,
-                                         std::size_t terms, std::size_t shallow, Memory& memory) {
+                                         std::size_t terms, std::size_t shallow, std::size_t nulls, Memory& memory) {
     const auto kept = memory.get<KeptRule>(
         [&](const KeptRule& rule) {
-            return rule.points == points && rule.terms == terms && rule.shallow == shallow &&
+            return rule.points == points && rule.terms == terms && rule.shallow == shallow && rule.rule.nulls.size() == nulls &&
                    std::ranges::equal(rule.exponents, exponents);
         },
         [&] {
@@ -34,8 +28,8 @@ std::shared_ptr<const AxisRule> rule_for(std::span<const Exponent> exponents, st
                             points,
                             terms,
                             shallow,
-                            exponents.empty() ? AxisRule(static_cast<int>(points))
-                                              : AxisRule(exponents, points, terms, shallow)};
+                            exponents.empty() ? AxisRule(static_cast<int>(points), nulls)
+                                              : AxisRule(exponents, points, terms, shallow, nulls)};
         });
     return {kept, &kept->rule};
 }
@@ -60,23 +54,25 @@ void contract(const AxisRule::Weights& weights, const Precise* series, std::size
 /// believed than the nearest singularity allows. A Gauss rule is exact up to twice the degree that
 /// they reach, and three quarters of that gain are counted. The weights of an end rule have parts
 /// that are not Gauss's: those meet the very next coefficient.
+/// A coarse rule has only one pair, and is believed no further than that.
 std::vector<double> error_of(const AxisRule& rule, const Row& row, std::size_t length,
-                             std::size_t first, double rate, bool& rough) {
+                             std::size_t first, double rate, double& fall) {
     std::array<std::vector<double>, 3> pairs;
+    pairs.fill(std::vector<double>(length));
     std::array<double, 3> largest{};
-    for (std::size_t i = 0; i < AxisRule::null_rules; ++i) {
+    for (std::size_t i = 0; i < rule.nulls.size(); ++i) {
         Row null(length);
         contract(rule.nulls.at(i), row.data(), length, null);
-        pairs.at(i / 2).resize(length);
         for (std::size_t k = 0; k < length; ++k) {
             pairs.at(i / 2)[k] = std::hypot(pairs.at(i / 2)[k], std::abs(null[k].value()));
             largest.at(i / 2) = std::max(largest.at(i / 2), pairs.at(i / 2)[k]);
         }
     }
-    const double fall = std::min(
-        1.0, std::max({1 / (rate * rate), largest[0] / largest[1], largest[1] / largest[2], 0.01}));
-    rough = fall > std::max(0.4, 2 / (rate * rate));
-    const double safety = fall > 0.7 ? 10 : 3;
+    fall = rule.nulls.size() < AxisRule::null_rules
+               ? 1
+               : std::min(1.0, std::max({1 / (rate * rate), largest[0] / largest[1],
+                                         largest[1] / largest[2], 0.01}));
+    const double safety = rule.nulls.size() < AxisRule::null_rules ? 1 : fall > 0.7 ? 10 : 3;
     std::vector<double> errors(length);
     for (std::size_t p = 0; p < std::min(rule.norms.size(), length); ++p) {
         const bool is_gauss = rule.stretch == 1 && rule.tails[0] < 1e-10 * rule.norms[0];
@@ -100,41 +96,49 @@ template <class T> std::vector<T> aligned(std::vector<T> series, int poles) {
 
 } // namespace
 
-CellRules::CellRules(const BranchIntegrand& integrand, const Options& options, std::size_t shallow,
-                     Memory& memory) {
-    const auto points = static_cast<std::size_t>(panel_points(options));
-    panel = rule_for({}, points, 1, 0, memory);
+CellRules::CellRules(const BranchIntegrand& integrand, int order, Memory& memory)
+    : landscape_(integrand.landscape.get()), memory_(&memory) {
     std::ptrdiff_t poles = 0;
-    for (const End& end : integrand.ends) {
+    for (const End& end : landscape_->ends) {
         poles = std::max(poles, std::ranges::count(end.exponents, 0.0, &Exponent::a));
     }
-    const auto terms =
-        static_cast<std::size_t>(options.order + integrand.plan->poles + 2 * poles + 1);
-    for (const End& end : integrand.ends) {
-        // Every divergent function must be among them, and the null rules must reach beyond.
-        const auto divergent = static_cast<std::size_t>(
-            std::ranges::count_if(end.exponents, [](const Exponent& e) { return e.a <= 0; }));
-        const double stretch = stretch_for(end.exponents);
-        const std::size_t count = std::max(points + static_cast<std::size_t>(2 * (stretch - 1)),
-                                           divergent + AxisRule::null_rules + 2);
-        ends.push_back(rule_for(
-            std::span(end.exponents)
-                .first(count + 8 < end.exponents.size() ? count + 8 : end.exponents.size()),
-            count, terms, stretch > 1.5 ? shallow : 0, memory));
-    }
+    terms_ = static_cast<std::size_t>(order + integrand.plan->poles + 2 * poles + 1);
 }
 
-CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const Cell& cell,
-                 const Clearance& clearance, double allowed_noise, Nodes& nodes, Context& context) {
-    const std::array axes = {&rules.of(cell, 0), &rules.of(cell, 1)};
+const AxisRule& CellRules::of(const Cell& cell, std::size_t axis, int points, std::size_t shallow) {
+    const End* end = cell.sides.at(axis).is_end() ? &landscape_->end(cell.cone, axis) : nullptr;
+    std::shared_ptr<const AxisRule>& rule = known_[{end, points, shallow}];
+    const std::size_t nulls = points < least_points ? 2 : AxisRule::null_rules;
+    auto count = static_cast<std::size_t>(points);
+    if (!rule && end == nullptr) {
+        rule = rule_for({}, count, 1, 0, nulls, *memory_);
+    } else if (!rule) {
+        // Every divergent function must be among them, and the null rules must reach beyond.
+        const auto divergent = static_cast<std::size_t>(
+            std::ranges::count_if(end->exponents, [](const Exponent& e) { return e.a <= 0; }));
+        const double stretch = stretch_for(end->exponents);
+        count += static_cast<std::size_t>(points < least_points ? stretch - 1 : 2 * (stretch - 1));
+        count = std::min(std::max(count, divergent + nulls + (points < least_points ? 0 : 2)),
+                         end->exponents.size());
+        rule = rule_for(std::span(end->exponents).first(std::min(count + 8, end->exponents.size())),
+                        count, terms_, stretch > 1.5 || divergent > 1 ? shallow : 0, nulls, *memory_);
+    }
+    return *rule;
+}
+
+CellSum sum_cell(const BranchIntegrand& integrand, const Cell& cell,
+                 std::array<const AxisRule*, 2> axes, const Clearance& clearance,
+                 Precision precision, Nodes& nodes, const Context& context) {
     const int poles = integrand.plan->poles + axes[0]->poles + axes[1]->poles;
     const auto length =
         static_cast<std::size_t>(context.options.order) + static_cast<std::size_t>(poles) + 1;
     const auto first = static_cast<std::size_t>(std::max(poles - deepest_pole, 0));
-    nodes.evaluate(integrand, cell, axes, length, allowed_noise, context);
+    nodes.evaluate(integrand, cell, axes, length, precision, context.runner);
 
     CellSum made;
-    made.resolved = !clearance.wrong && std::ranges::min(clearance.rates) > 1.2;
+    made.work = nodes.runs * integrand.cost();
+    const std::vector<double> bulk = aligned(nodes.bulk(), poles);
+    made.bulk = std::ranges::max(bulk);
     const std::array strides = {axes[1]->nodes.size() * length, length};
     for (std::size_t axis = 0; axis < 2; ++axis) {
         const AxisRule& rule = *axes.at(axis);
@@ -143,11 +147,16 @@ CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const
             contract(axes.at(1 - axis)->weights, &nodes.values[i * strides.at(axis)],
                      strides.at(1 - axis), std::span(row).subspan(i * length, length));
         }
-        bool rough = false;
-        made.errors.at(axis) =
-            aligned(error_of(rule, row, length, first,
-                             clearance.hidden.at(axis) ? 1 : clearance.rates.at(axis), rough),
-                    poles);
+        const double rate = clearance.hidden.at(axis) ? 1 : clearance.rates.at(axis);
+        double& fall = made.falls.at(axis);
+        made.errors.at(axis) = aligned(error_of(rule, row, length, first, rate, fall), poles);
+        const bool is_coarse = rule.nulls.size() < AxisRule::null_rules;
+        const bool rough = made.rough.at(axis) =
+            !is_coarse && fall > std::max(0.4, 2 / (rate * rate));
+        for (std::size_t k = 0; is_coarse && k < bulk.size(); ++k) {
+            // Its few nodes may all have missed a peak beside a singularity.
+            made.errors.at(axis)[k] += bulk[k] * std::min(0.05 / std::pow(std::min(rate, 2.0) - 1, 3), 1e3);
+        }
         // No known singularity explains it, so it may be the jump to a wrong sheet. That spoils all
         // between the cell and the real plane, however small the cell.
         for (double& error : made.errors.at(axis)) {
@@ -162,7 +171,6 @@ CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const
         }
     }
     made.noise = aligned(nodes.noise(), poles);
-    made.bulk = nodes.bulk();
     if (clearance.wrong) {
         // All that lies between the cell and the real plane may be missing. A split of the longer
         // side may find a part that is right.

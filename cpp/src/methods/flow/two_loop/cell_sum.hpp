@@ -2,10 +2,11 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <memory>
+#include <tuple>
 #include <vector>
 
-#include "accuracy/context.hpp"
 #include "methods/flow/two_loop/nodes.hpp"
 #include "methods/flow/two_loop/survey.hpp"
 
@@ -14,6 +15,11 @@ namespace dimreg::flowing {
 /// An integral has no deeper pole. The rules of the ends may give more, which cancel.
 inline constexpr int deepest_pole = 4;
 
+/// The points per axis of a first look, which tells little more than the size of a cell.
+inline constexpr int coarse_points = 4;
+/// The fewest from which a rule can tell how fast it converges.
+inline constexpr int least_points = 7;
+
 /// All from eps^-deepest_pole to the order asked for, and over Gamma(1 + 2 eps).
 struct CellSum {
     using Errors = std::vector<double>;
@@ -21,26 +27,32 @@ struct CellSum {
     std::vector<Complex> values;
     std::array<Errors, 2> errors; ///< of the rule on each axis
     Errors noise;                 ///< of the inner integrals
-    double bulk = 0;      ///< the size of the values if nothing had cancelled within the cell
-    bool resolved = true; ///< whether the rule is far enough from every singularity
+    std::array<double, 2> falls{}; ///< of the coefficients on each axis, per two degrees
+    std::array<bool, 2> rough{};   ///< whether no known singularity explains so slow a fall
+    double bulk = 0;               ///< the size of the values if nothing had cancelled within it
+    double work = 0;               ///< as that of a job
 };
 
-/// The rules for the cells of one diagram.
-struct CellRules {
-    CellRules(const BranchIntegrand& integrand, const Options& options, std::size_t shallow,
-              Memory& memory);
+/// The rules for the cells of one diagram. It is not for several threads.
+class CellRules {
+  public:
+    CellRules(const BranchIntegrand& integrand, int order, Memory& memory);
 
-    [[nodiscard]] const AxisRule& of(const Cell& cell, std::size_t axis) const {
-        return cell.sides.at(axis).is_end() ? *ends[(cell.cone + axis) % ends.size()] : *panel;
-    }
+    /// An end gets more than `points` if it has logarithms or divergences. See AxisRule for
+    /// `shallow`.
+    const AxisRule& of(const Cell& cell, std::size_t axis, int points, std::size_t shallow);
 
-    std::shared_ptr<const AxisRule> panel;
-    std::vector<std::shared_ptr<const AxisRule>> ends;
+  private:
+    const Landscape* landscape_;
+    Memory* memory_;
+    std::size_t terms_;
+    /// By the end, or null for a panel, then by the points and by `shallow`.
+    std::map<std::tuple<const End*, int, std::size_t>, std::shared_ptr<const AxisRule>> known_;
 };
 
-/// Nodes are computed again with more bits until the noise is within `allowed_noise`. `nodes` is
-/// the workspace of the thread.
-CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const Cell& cell,
-                 const Clearance& clearance, double allowed_noise, Nodes& nodes, Context& context);
+/// `nodes` is the workspace of the thread.
+CellSum sum_cell(const BranchIntegrand& integrand, const Cell& cell,
+                 std::array<const AxisRule*, 2> axes, const Clearance& clearance,
+                 Precision precision, Nodes& nodes, const Context& context);
 
 } // namespace dimreg::flowing

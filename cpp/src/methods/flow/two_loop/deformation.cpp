@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "support/tune.hpp"
 
 namespace dimreg::flowing {
 namespace {
@@ -10,9 +11,9 @@ namespace {
 // reach up to 1.1, a rate from 1.3 to 1.45, weights up to 2.5 and 10 times smaller, or 8 sweeps.
 
 /// Of |v|. Two X then differ in phase by at most 1, far from the zeros of U at pi.
-constexpr double usual_reach = 0.7;
+const double usual_reach = tune("reach", 0.7);
 /// A cell is split, before anything is integrated, unless its coefficients fall at this rate.
-constexpr double least_rate = 1.4;
+const double least_rate = tune("least_rate", 1.4);
 /// Of the penalties, per corner. They balance one curve at about the reach, and two at the slope 1.
 constexpr double length_weight = 0.05;
 constexpr double slope_weight = 0.01;
@@ -22,6 +23,12 @@ constexpr double settled = 0.004; ///< a move of v that is no move, against the 
 /// zero, delta has only half its digits left at this distance.
 constexpr double smallest_cell = 1e-4;
 constexpr std::size_t most_checked_cells = 6000;
+/// In cells: one that is still to be split, and one that is wrong and too small for that.
+constexpr double flawed_cost = 3;
+constexpr double pinched_cost = 30;
+constexpr double conflict_samples = 100;
+/// Of the cones in a check, so that no node of the plane is shared either.
+constexpr Arrow other_origin{0.137, -0.083};
 
 /// A function of one vector, to second order.
 struct Expansion {
@@ -99,54 +106,128 @@ void add_cost(Expansion& cost, const MappedCell& mapped, const Corners<double>& 
     }
 }
 
-class Deformation {
-  public:
-    Deformation(const BranchIntegrand& integrand, Context& context)
-        : integrand_(&integrand), context_(&context), surveyors_(context.runner.threads()) {
-        const std::vector<End>& ends = integrand.ends;
-        for (std::size_t cone = 0; cone < ends.size(); ++cone) {
-            const Cell cell{cone, {ends[cone].direction, ends[(cone + 1) % ends.size()].direction}};
-            cells_.push_back({.cell = cell, .reach = usual_reach * context.options.deformation});
-        }
-        surveyed_.resize(cells_.size());
-    }
-
-    std::vector<MappedCell> run() {
-        const double deadline =
-            std::isinf(context_->seconds_left())
-                ? 0
-                : 0.7 * context_->seconds_left(); // most of the time is for the integral
-        do {
-            each_cell([&](std::size_t i, Surveyor& surveyor) {
-                if (!surveyed_[i]) {
-                    cells_[i].crossings = surveyor.crossings(*integrand_, cells_[i].cell);
-                }
-            });
-            if (!std::ranges::all_of(cells_, &std::vector<Crossing>::empty,
-                                     &MappedCell::crossings)) {
-                fit();
-            }
-            each_cell([&](std::size_t i, Surveyor& surveyor) {
-                if (!surveyed_[i] || has_moved(i)) {
-                    cells_[i].clearance = surveyor.clearance(*integrand_, cells_[i].cell);
-                    surveyed_[i] = cells_[i].cell.shift;
-                }
-            });
-        } while (cells_.size() < most_checked_cells && context_->seconds_left() > deadline &&
-                 refine());
-        return std::move(cells_);
-    }
-
-  private:
-    template <class Visit> void each_cell(Visit visit) {
-        const bool parallel = cells_.size() * integrand_->points.all.size() > 300;
-        context_->runner.for_each(cells_.size(), parallel, [&](std::size_t i, std::size_t worker) {
-            visit(i, surveyors_[worker]);
-            context_->runner.tick();
+    /// The axes along which a cell must be split.
+    std::array<bool, 2> flaws_of(MappedCell& mapped) {
+        const Cell& cell = mapped.cell;
+        const bool opposed = std::ranges::any_of(mapped.crossings, [&](const Crossing& crossing) {
+            return distance_of(crossing, cell, cell.shift) <= 0;
         });
+        Clearance& clearance = mapped.clearance;
+        if (clearance.wrong && !opposed) { // the first order in v is right, so v is too large
+            const double longest =
+                length(std::ranges::max(cell.shift, {}, [](Arrow v) { return dot(v, v); }));
+            mapped.reach = 0.6 * std::min({mapped.reach, longest + smallest_cell / 8, cell.size()});
+        }
+        clearance.wrong = clearance.wrong || opposed;
+        const double worst = std::ranges::min(clearance.rates);
+        std::array<bool, 2> axes{};
+        for (std::size_t axis = 0; axis < 2; ++axis) {
+            const double rate = clearance.rates.at(axis);
+            axes.at(axis) = clearance.hidden.at(axis) || rate < least_rate ||
+                            (clearance.wrong && rate <= 1.1 * worst);
+            if (const Side& side = cell.sides.at(axis);
+                axes.at(axis) && (!side.can_split() || side.high - side.low < smallest_cell)) {
+                return {};
+            }
+        }
+        return axes;
     }
 
-    [[nodiscard]] bool has_moved(std::size_t i) const {
+} // namespace
+
+Deformation::Deformation(const Landscape& landscape, const Context& context)
+    : landscape_(&landscape), context_(&context) {
+    for (std::size_t cone = 0; cone < landscape.ends.size(); ++cone) {
+        const Cell cell{cone,
+                        {landscape.end(cone, 0).direction, landscape.end(cone, 1).direction},
+                        context.is_check ? other_origin : Arrow()};
+        cells_.push_back({.cell = cell, .reach = usual_reach * context.options.deformation});
+    }
+    surveyed_.resize(cells_.size());
+    survey();
+}
+
+bool Deformation::is_done() const {
+    return cells_.size() >= most_checked_cells ||
+           std::ranges::all_of(flaws_, [](const auto& axes) { return !axes[0] && !axes[1]; });
+}
+
+void Deformation::survey() {
+    Runner& runner = context_->runner;
+    const auto each_cell = [&]<class Tool>(std::vector<Tool> tools, auto is_due, auto visit) {
+        std::vector<std::size_t> due;
+        for (std::size_t i = 0; i < cells_.size(); ++i) {
+            due.insert(due.end(), is_due(i) ? 1 : 0, i);
+        }
+        runner.for_each(due.size(), due.size() * landscape_->points.all.size() > 500,
+                        [&](std::size_t i, std::size_t worker) {
+                            visit(due[i], tools[worker]);
+                            runner.tick();
+                        });
+    };
+    each_cell(
+        std::vector<Tracer>(runner.threads()), [&](std::size_t i) { return !surveyed_[i]; },
+        [&](std::size_t i, Tracer& tracer) {
+            cells_[i].crossings = tracer.crossings(*landscape_, cells_[i].cell);
+        });
+    if (!std::ranges::all_of(cells_, &std::vector<Crossing>::empty, &MappedCell::crossings)) {
+        fit();
+    }
+    each_cell(
+        std::vector<Surveyor>(runner.threads()),
+        [&](std::size_t i) { return !surveyed_[i] || has_moved(i); },
+        [&](std::size_t i, Surveyor& surveyor) {
+            cells_[i].clearance = surveyor.clearance(*landscape_, cells_[i].cell);
+            surveyed_[i] = cells_[i].cell.shift;
+        });
+    flaws_.clear();
+    cost_ = 0;
+    for (MappedCell& mapped : cells_) {
+        const std::array<bool, 2> axes = flaws_.emplace_back(flaws_of(mapped));
+        cost_ += axes[0] || axes[1] ? flawed_cost : mapped.clearance.wrong ? pinched_cost : 1;
+    }
+}
+
+std::vector<Conflict> Deformation::conflicts() const {
+    struct Point {
+        const Crossing* crossing;
+        Arrow position;
+        double weight;
+    };
+    std::vector<Point> points;
+    double all = 0;
+    for (const auto& [cell, crossings, clearance, reach] : cells_) {
+        for (const Crossing& crossing : crossings) {
+            const double z = std::max(distance_of(crossing, cell, cell.shift), cell.size() / 20);
+            all += points.emplace_back(Point{&crossing, cell.position(crossing.place),
+                                             crossing.length / z})
+                       .weight;
+        }
+    }
+    std::vector<Conflict> found;
+    const double stride = all / conflict_samples;
+    double due = stride / 2;
+    for (const Point& point : points) {
+        if ((due -= point.weight) > 0) {
+            continue;
+        }
+        const double weight = stride * std::ceil(-due / stride);
+        due += weight;
+        // About the distance at which both curves can be passed.
+        const auto room = [&](const Point& other) {
+            return (usual_reach * length(point.crossing->normal + other.crossing->normal) +
+                    length(point.position - other.position)) /
+                   2;
+        };
+        if (const Point& other = *std::ranges::min_element(points, {}, room);
+            room(other) < usual_reach / 2) {
+            found.push_back({*point.crossing, *other.crossing, weight});
+        }
+    }
+    return found;
+}
+
+    bool Deformation::has_moved(std::size_t i) const {
         const Cell& cell = cells_[i].cell;
         return !std::ranges::equal(cell.shift, *surveyed_[i], [&](Arrow now, Arrow before) {
             return length(now - before) < 0.015 * cell.size();
@@ -155,9 +236,11 @@ class Deformation {
 
     /// Relaxes the hats one by one. Those of coarser meshes stay, and move many small cells at
     /// once.
-    void fit() {
+    void Deformation::fit() {
         const bool first = hats_.empty();
-        for (Hat& hat : hats_of(plain_cells(), integrand_->ends.size())) {
+        std::vector<Cell> plain(cells_.size());
+        std::ranges::transform(cells_, plain.begin(), &MappedCell::cell);
+        for (Hat& hat : hats_of(plain, landscape_->ends.size())) {
             if (first || std::ranges::any_of(
                              hat, [&](const auto& part) { return !surveyed_[part.first]; })) {
                 hats_.push_back(std::move(hat));
@@ -184,7 +267,7 @@ class Deformation {
     }
 
     /// One damped step of Newton's method. Returns its length.
-    double relax(const Hat& hat) {
+    double Deformation::relax(const Hat& hat) {
         const auto cost = [&](Arrow step) {
             Expansion sum;
             for (const auto& [index, weights] : hat) {
@@ -208,47 +291,13 @@ class Deformation {
         return 0;
     }
 
-    [[nodiscard]] std::vector<Cell> plain_cells() const {
-        std::vector<Cell> all(cells_.size());
-        std::ranges::transform(cells_, all.begin(), &MappedCell::cell);
-        return all;
-    }
-
-    /// The axes along which a cell must be split.
-    static std::array<bool, 2> flaws_of(MappedCell& mapped) {
-        const Cell& cell = mapped.cell;
-        const bool opposed = std::ranges::any_of(mapped.crossings, [&](const Crossing& crossing) {
-            return distance_of(crossing, cell, cell.shift) <= 0;
-        });
-        Clearance& clearance = mapped.clearance;
-        if (clearance.wrong && !opposed) { // the first order in v is right, so v is too large
-            const double longest =
-                length(std::ranges::max(cell.shift, {}, [](Arrow v) { return dot(v, v); }));
-            mapped.reach = 0.6 * std::min({mapped.reach, longest + smallest_cell / 8, cell.size()});
-        }
-        clearance.wrong = clearance.wrong || opposed;
-        const double worst = std::ranges::min(clearance.rates);
-        std::array<bool, 2> axes{};
-        for (std::size_t axis = 0; axis < 2; ++axis) {
-            const double rate = clearance.rates.at(axis);
-            axes.at(axis) = clearance.hidden.at(axis) || rate < least_rate ||
-                            (clearance.wrong && rate <= 1.1 * worst);
-            if (const Side& side = cell.sides.at(axis);
-                axes.at(axis) && (!side.can_split() || side.high - side.low < smallest_cell)) {
-                return {};
-            }
-        }
-        return axes;
-    }
-
-    /// Returns whether any cell was split.
-    bool refine() {
+    std::size_t Deformation::refine() {
         std::vector<MappedCell> next;
         std::vector<std::optional<Corners<Arrow>>> surveyed;
         std::vector<std::size_t> firsts; // of the parts of each cell
         for (std::size_t i = 0; i < cells_.size(); ++i) {
             firsts.push_back(next.size());
-            const std::vector<Cell> parts = cells_[i].cell.split(flaws_of(cells_[i]));
+            const std::vector<Cell> parts = cells_[i].cell.split(flaws_[i]);
             for (const Cell& part : parts) {
                 next.push_back(parts.size() == 1
                                    ? cells_[i]
@@ -268,21 +317,10 @@ class Deformation {
             hat = std::move(finer);
         }
         surveyed_ = std::move(surveyed);
-        return std::exchange(cells_, std::move(next)).size() < firsts.back();
+        cells_ = std::move(next);
+        const auto fresh = std::ranges::count(surveyed_, false, &std::optional<Corners<Arrow>>::has_value);
+        survey();
+        return static_cast<std::size_t>(fresh);
     }
-
-    const BranchIntegrand* integrand_;
-    Context* context_;
-    std::vector<Surveyor> surveyors_;
-    std::vector<MappedCell> cells_;
-    std::vector<std::optional<Corners<Arrow>>> surveyed_; ///< v when the clearance was found
-    std::vector<Hat> hats_;
-};
-
-} // namespace
-
-std::vector<MappedCell> deformed_cells(const BranchIntegrand& integrand, Context& context) {
-    return Deformation(integrand, context).run();
-}
 
 } // namespace dimreg::flowing

@@ -7,9 +7,11 @@
 // corners.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "accuracy/context.hpp"
+#include "methods/flow/two_loop/curves.hpp"
 #include "methods/flow/two_loop/survey.hpp"
 
 namespace dimreg::flowing {
@@ -21,7 +23,40 @@ struct MappedCell {
     double reach = 0; ///< about the most that |v| may be here
 };
 
-/// They cover the plane.
-std::vector<MappedCell> deformed_cells(const BranchIntegrand& integrand, Context& context);
+/// Two curves that keep each other from being passed at a distance.
+struct Conflict {
+    Crossing first;
+    Crossing second;
+    double weight = 0; ///< about the cells that this costs
+};
+
+/// The cells of one diagram, which cover the plane.
+class Deformation {
+  public:
+    Deformation(const Landscape& landscape, const Context& context);
+
+    /// Splits the cells that have a flaw, and fits v anew. Returns how many cells are new.
+    std::size_t refine();
+    [[nodiscard]] bool is_done() const;
+    /// The cells, with some more for each that still has a flaw.
+    [[nodiscard]] double cost() const { return cost_; }
+    /// A sample of the worst.
+    [[nodiscard]] std::vector<Conflict> conflicts() const;
+    std::vector<MappedCell> take_cells() { return std::move(cells_); }
+
+  private:
+    void survey();
+    [[nodiscard]] bool has_moved(std::size_t i) const;
+    void fit();
+    double relax(const Hat& hat);
+
+    const Landscape* landscape_;
+    const Context* context_;
+    std::vector<MappedCell> cells_;
+    std::vector<std::optional<Corners<Arrow>>> surveyed_; ///< v when the clearance was found
+    std::vector<std::array<bool, 2>> flaws_;              ///< the axes along which to split
+    std::vector<Hat> hats_;
+    double cost_ = 0;
+};
 
 } // namespace dimreg::flowing

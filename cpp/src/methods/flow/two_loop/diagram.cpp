@@ -11,6 +11,8 @@ namespace {
 /// log2 of the widest ratio of two squared scales. The cells would reach deeper than monomials of
 /// the branch parameters stay in range, and numerators cancel beyond their double-double.
 constexpr double widest_ratio = 80;
+/// A phase that is far below those by which the contour keeps clear of its singularities.
+constexpr double hair = 1e-6;
 
 std::vector<Propagator> propagators_of(const std::vector<std::size_t>& chosen,
                                        const Expanded& terms) {
@@ -38,6 +40,20 @@ std::vector<Cut> cuts_of(const Diagram& diagram, const std::vector<Given>& masse
                         {masses[i], masses[k], masses[l]}});
     }
     return cuts;
+}
+
+/// A coefficient of F must not lie above the real axis. A positive one may do so by a hair, as u
+/// does when s + i0 is given as a number and u = -s - t follows: that moves no singularity across
+/// the contour.
+void check_sheet(const Exact& square, const Cut& cut) {
+    Wide coefficient = square.rounded();
+    for (const Given& mass : cut.masses) {
+        coefficient += mass.value;
+    }
+    if (coefficient.im.hi > std::max(hair * coefficient.re.hi, 0.0)) {
+        decline("a complex invariant leads off the physical sheet: the flow needs Im p^2 >= Im(m1^2 "
+                "+ m2^2 + ...) for the Minkowski momentum p through any cut of lines");
+    }
 }
 
 } // namespace
@@ -82,9 +98,7 @@ Diagram::Diagram(const std::vector<std::size_t>& chosen, const Expanded& terms,
         const Reading reading = square_of(cut, integrand.externals).reading;
         const Exact square = on_shell.dot(cut.momentum, cut.momentum);
         ambiguous = ambiguous || reading.shell != reading.rival;
-        if (!square.im.is_zero()) {
-            decline("at two loops the flow takes complex masses, but no complex invariants");
-        }
+        check_sheet(square, cut);
         if (reading.shell && Exact(*reading.shell) != square) {
             decline(
                 "the mass shells of the lines contradict each other by rounding: give the squares "

@@ -42,6 +42,7 @@ struct Diagram {
     std::vector<Mask> simplices; ///< the lines of each branch; the third may have none
     std::vector<std::array<std::size_t, 3>> corners; ///< each choice of one line per branch
     int exponent = 0; ///< the masses and the shifts are squared in units of 2^exponent
+    DoubleDouble stretch = 1; ///< and then multiplied by this, after a split
     std::vector<Exact> masses;
     std::vector<Exact> shifts;
     std::vector<Wide> products; ///< of the external vectors, on shell and in the user's units

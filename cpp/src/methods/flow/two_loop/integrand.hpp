@@ -11,6 +11,19 @@
 
 namespace dimreg::flowing {
 
+/// What the contour depends on.
+struct Landscape {
+    Landscape(const Diagram& diagram, std::vector<End> boundary);
+
+    [[nodiscard]] const End& end(std::size_t cone, std::size_t axis) const {
+        return ends[(cone + axis) % ends.size()];
+    }
+
+    std::vector<End> ends;
+    Monomials monomials;
+    StationaryPoints points;
+};
+
 struct BranchIntegrand {
     /// eps^eps * polynomial(X) * one of the plan's answers
     struct Part {
@@ -19,17 +32,19 @@ struct BranchIntegrand {
         Sum polynomial;
     };
 
-    BranchIntegrand(const Diagram& diagram, const Moments& moments, std::vector<End> boundary,
-                    const Options& options, Memory& memory);
+    BranchIntegrand(const Diagram& diagram, const Moments& moments,
+                    std::shared_ptr<const Landscape> known, const Options& options, Memory& memory);
 
-    std::vector<End> ends;
-    Monomials monomials;
-    StationaryPoints points;
+    /// The seconds that one node takes in double, on one usual core.
+    [[nodiscard]] double cost() const;
+
+    std::shared_ptr<const Landscape> landscape;
     std::shared_ptr<const Plan> plan;
+    Monomials monomials; ///< of the parts
     std::vector<Part> parts;
     int exponent;    ///< G is in units of 2^exponent
     int twice_power; ///< of 1 / U, at eps = 0
-    double mu;
+    DoubleDouble mu2;
 };
 
 } // namespace dimreg::flowing

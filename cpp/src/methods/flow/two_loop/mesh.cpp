@@ -92,7 +92,7 @@ std::array<double, 3> in_logarithms(Arrow arrow) {
 bool Side::can_split() const { return is_end() ? low < deepest : high - low > shortest; }
 
 Arrow Cell::position(Place place) const {
-    return in_plane(directions[0]) * -place[0] - in_plane(directions[1]) * place[1];
+    return origin - in_plane(directions[0]) * place[0] - in_plane(directions[1]) * place[1];
 }
 
 double Cell::extent(std::size_t axis) const {

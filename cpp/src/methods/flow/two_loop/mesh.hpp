@@ -78,10 +78,11 @@ struct Cell {
     template <class R> [[nodiscard]] std::array<Cx<R>, 3> point(Place offsets) const {
         const std::array<double, 3> v = in_logarithms(
             interpolated(shift, shares({sides[0].low + offsets[0], sides[1].low + offsets[1]})));
+        const std::array<double, 3> start = in_logarithms(origin);
         const std::array s = {R(sides[0].low) + R(offsets[0]), R(sides[1].low) + R(offsets[1])};
         std::array<Cx<R>, 3> u;
         for (std::size_t b = 0; b < 3; ++b) {
-            u[b] = {-(s[0] * R(directions[0][b]) + s[1] * R(directions[1][b])), R(-v[b])};
+            u[b] = {R(start[b]) - (s[0] * R(directions[0][b]) + s[1] * R(directions[1][b])), R(-v[b])};
         }
         return u;
     }
@@ -102,6 +103,7 @@ struct Cell {
 
     std::size_t cone = 0; ///< its directions are the ends `cone` and `cone + 1`
     std::array<std::array<int, 3>, 2> directions{};
+    Arrow origin{}; ///< where the cones meet
     std::array<Side, 2> sides{};
     Corners<Arrow> shift{}; ///< v
 };

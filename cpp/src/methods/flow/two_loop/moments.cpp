@@ -1,7 +1,6 @@
 #include "methods/flow/two_loop/moments.hpp"
 
 #include <algorithm>
-#include <map>
 #include <tuple>
 #include <utility>
 
@@ -98,6 +97,26 @@ Moment moment_of(const Entry& entry, Moment lines) {
 
 } // namespace
 
+std::vector<Moment> collected(std::vector<Moment> terms) {
+    const auto key = [](const Moment& term) {
+        return std::tie(term.nu, term.j, term.eps, term.degrees);
+    };
+    std::ranges::stable_sort(terms, {}, key);
+    std::vector<Moment> sums;
+    for (const Moment& term : terms) {
+        if (sums.empty() || key(sums.back()) != key(term)) {
+            sums.push_back(term);
+        } else {
+            sums.back().coefficient += term.coefficient;
+            sums.back().size += term.size;
+        }
+    }
+    std::erase_if(sums, [](const Moment& sum) {
+        return Entry({}, sum.coefficient, sum.size).is_rounding();
+    });
+    return sums;
+}
+
 Moments moments_of(const Diagram& diagram,
                    const std::vector<const Fractions::value_type*>& fractions,
                    const Bound& integrand, int dim, Algebra& algebra) {
@@ -109,7 +128,6 @@ Moments moments_of(const Diagram& diagram,
     }
     Gaussian gaussian(moments.rank == 0 ? Gaussian::Shape() : shape_of(diagram, integrand, algebra),
                       integrand, dim, algebra);
-    std::map<std::tuple<Powers, int, int, Form::Degrees>, Moment> collected;
     for (const auto* fraction : fractions) {
         Moment lines{.nu = {}, .j = 1 - dim, .coefficient = 1};
         for (std::size_t i = 0; i < diagram.size(); ++i) {
@@ -122,19 +140,11 @@ Moments moments_of(const Diagram& diagram,
         for (const Polynomial& moment : gaussian.moments(fraction->second, moments.rank)) {
             --lines.j;
             for (const Entry& entry : moment) {
-                const Moment made = moment_of(entry, lines);
-                const auto [place, fresh] =
-                    collected.try_emplace({made.nu, made.j, made.eps, made.degrees}, made);
-                place->second.coefficient += fresh ? Wide() : made.coefficient;
-                place->second.size += fresh ? 0 : made.size;
+                moments.terms.push_back(moment_of(entry, lines));
             }
         }
     }
-    for (const auto& [key, moment] : collected) {
-        if (!Entry({}, moment.coefficient, moment.size).is_rounding()) {
-            moments.terms.push_back(moment);
-        }
-    }
+    moments.terms = collected(std::move(moments.terms));
     return moments;
 }
 

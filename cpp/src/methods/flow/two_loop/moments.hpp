@@ -26,6 +26,9 @@ struct Moments {
     std::vector<Moment> terms; ///< sorted by nu, j and eps
 };
 
+/// Sorted, with equal terms added up, and without those that cancel.
+std::vector<Moment> collected(std::vector<Moment> terms);
+
 /// For fractions that have the lines of the diagram.
 Moments moments_of(const Diagram& diagram,
                    const std::vector<const Fractions::value_type*>& fractions,

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "algebra/form.hpp"
-#include "support/number.hpp"
+#include "support/pack.hpp"
 
 namespace dimreg::flowing {
 
@@ -21,24 +21,15 @@ struct Sum {
     template <class R> [[nodiscard]] Cx<R> at(std::span<const Cx<R>> monomials) const {
         Cx<R> sum;
         for (const auto& [monomial, coefficient] : summands) {
-            sum += is_real ? monomials[monomial] * part<R>(coefficient.re)
-                           : monomials[monomial] *
-                                 Cx<R>{part<R>(coefficient.re), part<R>(coefficient.im)};
+            const R re = rounded_to<Lane<R>>(coefficient.re);
+            sum += is_real ? monomials[monomial] * re
+                           : monomials[monomial] * Cx<R>{re, rounded_to<Lane<R>>(coefficient.im)};
         }
         return sum;
     }
 
     std::vector<Summand> summands;
     bool is_real = true;
-
-  private:
-    template <class R> static R part(const DoubleDouble& x) {
-        if constexpr (std::is_same_v<R, double>) {
-            return x.hi;
-        } else {
-            return x;
-        }
-    }
 };
 
 class Monomials {

@@ -9,9 +9,8 @@ namespace {
 
 /// The noise over the distance of one pair of runs, which may be small by chance.
 constexpr double gap_factor = 4;
-/// The bits of a first run beyond those of the tolerance. The cells cancel each other a little, the
-/// flow loses some bits, and the control run more.
-constexpr int spare_bits = 12;
+/// A run in double-double takes as long as this many in double.
+constexpr double wide_cost = 12;
 /// The bits that a rise in precision is not trusted to gain, for a run that was lucky before.
 constexpr int doubted_bits = 4;
 
@@ -44,87 +43,136 @@ double Nodes::size(std::size_t node) const {
     return largest;
 }
 
-std::vector<double> Nodes::weighted(std::size_t node, std::span<const double> sizes) const {
-    std::vector<double> made(sizes.begin(), sizes.end());
+void Nodes::weigh(std::size_t node, std::span<double> sizes) const {
     for (std::size_t axis = 0; axis < 2; ++axis) {
         const AxisRule::Weights& weights = rules_.at(axis)->weights;
         const std::size_t index = axis == 0 ? node / columns_ : node % columns_;
         for (std::size_t k = length_; k-- > 0;) {
-            made[k] *= std::abs(weights[0][index].hi);
+            sizes[k] *= std::abs(weights[0][index].hi);
             for (std::size_t p = 1; p <= k && p < weights.size(); ++p) {
-                made[k] += made[k - p] * std::abs(weights[p][index].hi);
+                sizes[k] += sizes[k - p] * std::abs(weights[p][index].hi);
             }
         }
     }
-    return made;
 }
 
 double Nodes::impact(std::size_t node) const {
-    const std::vector<double> parts =
-        weighted(node, std::span(noise_).subspan(node * length_, length_));
+    const auto own = std::span(noise_).subspan(node * length_, length_);
+    std::vector<double> parts(own.begin(), own.end());
+    weigh(node, parts);
     return finite_or_huge(std::reduce(parts.begin(), parts.end()));
 }
 
-void Nodes::run_main(std::size_t node) {
-    narrow_.evaluate(*integrand_, cell_->point<double>(offsets(node)), effort(node, false),
-                     context_->runner);
-    const Cx<double> factor = measure(node);
-    const double depth =
-        8 + cell_->sides[0].low + cell_->sides[1].low + offsets(node)[0] + offsets(node)[1];
-    for (std::size_t k = 0; k < length_; ++k) {
-        const Cx<double> value = narrow_.series[k] * factor;
-        values[node * length_ + k] = {value.re, value.im};
-        // Both runs share the rounding of u, which grows with its size.
-        rounding_[node * length_ + k] = noise_of(node)[k] =
-            0x1p-52 * (2 * narrow_.bulk[k] * size_of(factor) + depth * size_of(value));
-    }
-}
-
-void Nodes::run_control(std::size_t node) {
-    narrow_.evaluate(*integrand_, cell_->point<double>(offsets(node)), effort(node, true),
-                     context_->runner);
-    const Cx<double> factor = measure(node);
-    for (std::size_t k = 0; k < length_; ++k) {
-        const double gap =
-            std::abs((narrow_.series[k] * factor).value() - values[node * length_ + k].value());
-        noise_of(node)[k] = rounding_[node * length_ + k] + finite_or_huge(gap_factor * gap);
-    }
-    controlled_[node] = true;
-}
-
-void Nodes::run_wide(std::size_t node, int bits) {
-    const Precise factor{measure(node).re, measure(node).im};
-    const auto run = [&](bool control, double gain) {
-        wide_.evaluate(*integrand_, cell_->point<DoubleDouble>(offsets(node)),
-                       effort(node, control), context_->runner);
-        for (std::size_t k = 0; k < length_; ++k) {
-            const Precise value = wide_.series[k] * factor;
-            const double before = size_of(value - std::exchange(values[node * length_ + k], value));
-            noise_of(node)[k] =
-                finite_or_huge(gain * before + 0x1p-103 * wide_.bulk[k] * size_of(factor));
+template <class R, class Take>
+void Nodes::run(Inner<R>& inner, List nodes, Effort effort, Take take) {
+    effort.order = static_cast<int>(length_) - 1;
+    for (; !nodes.empty(); nodes = nodes.subspan(std::min(nodes.size(), pack_size))) {
+        const std::size_t count = std::min(nodes.size(), pack_size);
+        std::array<typename Inner<R>::Point, pack_size> points;
+        for (std::size_t i = 0; i < count; ++i) {
+            points.at(i) = cell_->point<R>(offsets(nodes[i]));
         }
-    };
-    const double gain = std::ldexp(1.0, doubted_bits + std::exchange(bits_[node], bits) - bits);
-    const bool lost = !std::isfinite(impact(node));
-    if (lost) { // the last run tells nothing of the noise
-        run(true, 0);
+        inner.evaluate(*integrand_, std::span(points).first(count), effort, *runner_);
+        runs += static_cast<double>(pack_size) * (bits_of<R> > 53 ? wide_cost : 1);
+        for (std::size_t i = 0; i < count; ++i) {
+            const Cx<double> factor = measure(nodes[i]);
+            for (std::size_t k = 0; k < length_; ++k) {
+                const Cx<R> value = inner.series[k][i] * Cx<R>{R(factor.re), R(factor.im)};
+                take(nodes[i] * length_ + k, Precise{value.re, value.im},
+                     inner.bulk[k][i] * size_of(factor));
+            }
+        }
     }
-    run(false, lost ? gap_factor : gain);
 }
 
-bool Nodes::improve(std::size_t node, double excess) {
-    const double wanted = bits_[node] + std::log2(excess) + 2 * doubted_bits;
-    if (!controlled_[node] && bits_[node] == 53) {
-        run_control(node);
-    } else if (bits_[node] < 53) {
-        bits_[node] = 53;
-        run_main(node);
-        run_control(node);
-    } else if (bits_[node] < 106) {
-        run_wide(node, wanted < 96 ? std::max(static_cast<int>(wanted), 72) : 106);
-    } else {
+void Nodes::run_main(List nodes, int bits) {
+    run(narrow_, nodes, {bits}, [&](std::size_t at, const Precise& value, double bulk) {
+        const auto [first, second] = offsets(at / length_);
+        // Both runs share the rounding of u, which grows with its size.
+        const double depth = 8 + cell_->sides[0].low + cell_->sides[1].low + first + second;
+        values[at] = value;
+        rounding_[at] = noise_[at] = 0x1p-52 * (2 * bulk + depth * size_of(value));
+        bits_[at / length_] = bits;
+    });
+}
+
+void Nodes::run_control(List nodes, int bits) {
+    run(narrow_, nodes, {bits, 0, true}, [&](std::size_t at, const Precise& value, double) {
+        const double gap = std::abs(value.value() - values[at].value());
+        noise_[at] = rounding_[at] + finite_or_huge(gap_factor * gap);
+        controlled_[at / length_] = true;
+    });
+}
+
+/// The distance from the last run tells the noise, unless that run was lost.
+void Nodes::run_wide(List nodes, int bits) {
+    std::vector<std::size_t> lost;
+    std::ranges::copy_if(nodes, std::back_inserter(lost),
+                         [&](std::size_t node) { return !std::isfinite(impact(node)); });
+    run(wide_, lost, {bits, 0, true}, [&](std::size_t at, const Precise& value, double) {
+        values[at] = value;
+        bits_[at / length_] = bits;
+    });
+    run(wide_, nodes, {bits}, [&](std::size_t at, const Precise& value, double bulk) {
+        const int before = bits_[at / length_];
+        const double gain = before == bits ? gap_factor : std::ldexp(1.0, doubted_bits + before - bits);
+        const double gap = size_of(value - std::exchange(values[at], value));
+        noise_[at] = finite_or_huge(gain * gap + 0x1p-103 * bulk);
+    });
+    for (const std::size_t node : nodes) {
+        bits_[node] = bits;
+    }
+}
+
+bool Nodes::improve(double allowed_noise) {
+    std::vector<std::pair<double, std::size_t>> open; // the squared impacts, over what is allowed
+    for (std::size_t node = 0; node < bits_.size(); ++node) {
+        if (bits_[node] < 106) {
+            open.emplace_back(std::min(std::pow(impact(node) / allowed_noise, 2), 1e200), node);
+        }
+    }
+    std::ranges::sort(open, std::greater());
+    double rest = 0;
+    std::size_t count = open.size();
+    for (; count > 0 && rest + open[count - 1].first <= 1; --count) {
+        rest += open[count - 1].first;
+    }
+    if (count == 0) {
         return false;
     }
+    // The steps: a control run, the full bits of a double, and double-double.
+    const double least = open[count - 1].first;
+    const auto wanted_bits = [&](const std::pair<double, std::size_t>& entry) {
+        return bits_[entry.second] + std::log2(entry.first * static_cast<double>(bits_.size())) / 2;
+    };
+    const auto step_of = [&](const std::pair<double, std::size_t>& entry) {
+        const int bits = bits_[entry.second];
+        if (bits <= 53 && wanted_bits(entry) < 53 + 2 * doubted_bits &&
+            (bits < 53 || !controlled_[entry.second])) {
+            return bits < 53 ? 1 : 0;
+        }
+        return 2;
+    };
+    const int step = step_of(open[0]);
+    std::vector<std::size_t> chosen;
+    double wanted = 0;
+    for (const auto& entry : open) { // the next noisiest fill the last pack
+        const bool fills = chosen.size() % pack_size != 0;
+        if (entry.first >= least ? step_of(entry) == step : fills && step_of(entry) <= step &&
+                                                                (step != 0 || bits_[entry.second] == 53)) {
+            chosen.push_back(entry.second);
+            wanted = std::max(wanted, wanted_bits(entry) + 2 * doubted_bits);
+            wanted = std::max(wanted, bits_[entry.second] + 3.0 * doubted_bits);
+        }
+    }
+    if (step == 2) {
+        run_wide(chosen, wanted < 96 ? std::max(static_cast<int>(wanted), 72) : 106);
+        return true;
+    }
+    if (step == 1) {
+        run_main(chosen, 53);
+    }
+    run_control(chosen, 53);
     return true;
 }
 
@@ -144,12 +192,22 @@ void Nodes::interpolate_noise() {
                       ? std::log(std::clamp(noise_[i] / size(i / length_), 1e-30, 1e30))
                       : 0;
     }
+    const std::size_t rows = rules_[0]->nodes.size();
+    const auto log_at = [&](std::size_t row, std::size_t column, std::size_t k) -> double& {
+        return logs[(row * columns_ + column) * length_ + k];
+    };
+    for (std::size_t k = 0; k < length_; ++k) { // the centre has had no control run
+        log_at(rows / 2, columns_ / 2, k) =
+            std::max(log_at(0, columns_ / 2, k) + log_at(rows - 1, columns_ / 2, k),
+                     log_at(rows / 2, 0, k) + log_at(rows / 2, columns_ - 1, k)) /
+            2;
+    }
     for (std::size_t node = 0; node < controlled_.size(); ++node) {
         for (std::size_t k = 0; k < length_ && !controlled_[node]; ++k) {
             double log = 0;
             for (const auto& [row, first] : around(0, node / columns_)) {
                 for (const auto& [column, second] : around(1, node % columns_)) {
-                    log += first * second * logs[(row * columns_ + column) * length_ + k];
+                    log += first * second * log_at(row, column, k);
                 }
             }
             noise_of(node)[k] = finite_or_huge(noise_of(node)[k] + std::exp(log) * size(node));
@@ -158,13 +216,14 @@ void Nodes::interpolate_noise() {
 }
 
 void Nodes::evaluate(const BranchIntegrand& integrand, const Cell& cell,
-                     std::array<const AxisRule*, 2> rules, std::size_t length, double allowed_noise,
-                     Context& context) {
+                     std::array<const AxisRule*, 2> rules, std::size_t length, Precision precision,
+                     Runner& runner) {
     integrand_ = &integrand;
     cell_ = &cell;
     rules_ = rules;
     length_ = length;
-    context_ = &context;
+    runner_ = &runner;
+    runs = 0;
     columns_ = rules[1]->nodes.size();
     const std::size_t rows = rules[0]->nodes.size();
     const std::size_t count = rows * columns_;
@@ -172,60 +231,52 @@ void Nodes::evaluate(const BranchIntegrand& integrand, const Cell& cell,
     rounding_.resize(values.size());
     noise_.resize(values.size());
     controlled_.assign(count, false);
-    const double gain = std::ranges::max(rules[0]->norms) * std::ranges::max(rules[1]->norms) /
-                        context.options.rtol;
-    bits_.assign(count, static_cast<int>(std::clamp(std::log2(gain) + spare_bits, 30.0, 53.0)));
-    for (std::size_t node = 0; node < count; ++node) {
-        run_main(node);
+    bits_.resize(count);
+    // The nodes of a pack should be equally deep, since its rays get the panels of the longest.
+    const bool by_columns = cell.sides[1].is_end();
+    std::vector<std::size_t> all(count);
+    for (std::size_t i = 0; i < count; ++i) {
+        all[i] = by_columns ? i % rows * columns_ + i / rows : i;
     }
-    for (const std::size_t row : {std::size_t{0}, rows / 2, rows - 1}) {
-        for (const std::size_t column : {std::size_t{0}, columns_ / 2, columns_ - 1}) {
-            run_control(row * columns_ + column);
-        }
-    }
-    interpolate_noise();
-    if (std::isinf(allowed_noise)) {
+    run_main(all, precision.bits);
+    if (std::isinf(precision.allowed_noise)) {
         return;
     }
-    // The noisiest node is improved until the rest are within what is allowed.
-    std::vector<double> squares(count);
-    const auto update = [&](std::size_t node) {
-        squares[node] = std::pow(impact(node) / allowed_noise, 2);
-    };
-    for (std::size_t node = 0; node < count; ++node) {
-        update(node);
-    }
-    while (std::reduce(squares.begin(), squares.end()) > 1 && context.seconds_left() > 0) {
-        const auto node =
-            static_cast<std::size_t>(std::ranges::max_element(squares) - squares.begin());
-        if (improve(node, std::sqrt(squares[node] * static_cast<double>(count)))) {
-            update(node);
-        } else {
-            squares[node] = 0;
+    std::vector<std::size_t> rim;
+    for (const std::size_t row : {std::size_t{0}, rows / 2, rows - 1}) {
+        for (const std::size_t column : {std::size_t{0}, columns_ / 2, columns_ - 1}) {
+            rim.insert(rim.end(), row == rows / 2 && column == columns_ / 2 ? 0 : 1,
+                       row * columns_ + column);
         }
+    }
+    run_control(rim, precision.bits);
+    interpolate_noise();
+    while (improve(precision.allowed_noise)) {
     }
 }
 
 std::vector<double> Nodes::noise() const {
     std::vector<double> total(length_);
+    std::vector<double> parts = noise_;
     for (std::size_t node = 0; node < controlled_.size(); ++node) {
-        const std::vector<double> parts =
-            weighted(node, std::span(noise_).subspan(node * length_, length_));
-        std::ranges::transform(total, parts, total.begin(),
+        const auto own = std::span(parts).subspan(node * length_, length_);
+        weigh(node, own);
+        std::ranges::transform(total, own, total.begin(),
                                [](double a, double b) { return finite_or_huge(std::hypot(a, b)); });
     }
     return total;
 }
 
-double Nodes::bulk() const {
+std::vector<double> Nodes::bulk() const {
     std::vector<double> total(length_);
     std::vector<double> sizes(length_);
     for (std::size_t node = 0; node < controlled_.size(); ++node) {
         std::ranges::transform(std::span(values).subspan(node * length_, length_), sizes.begin(),
                                size_of<Precise>);
-        std::ranges::transform(total, weighted(node, sizes), total.begin(), std::plus());
+        weigh(node, sizes);
+        std::ranges::transform(total, sizes, total.begin(), std::plus());
     }
-    return std::ranges::max(total);
+    return total;
 }
 
 } // namespace dimreg::flowing

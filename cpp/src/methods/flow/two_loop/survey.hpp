@@ -1,24 +1,15 @@
-// Where the integrand is singular: at the zeros of delta, on the faces whose stationary point lies
-// inside. This needs only the polynomials, so it is known before anything is integrated.
+// How far a cell of the contour is from the singularities: the zeros of delta, on the faces whose
+// stationary point lies inside. This needs only the polynomials, so it is known before anything is
+// integrated.
 #pragma once
 
 #include <array>
 #include <vector>
 
-#include "methods/flow/two_loop/integrand.hpp"
-#include "methods/flow/two_loop/mesh.hpp"
+#include "methods/flow/two_loop/probes.hpp"
 
 namespace dimreg::flowing {
 
-/// A point of a threshold curve in the real plane.
-struct Crossing {
-    Cell::Place place;
-    Arrow normal;      ///< of length 1, towards G > 0
-    double offset = 0; ///< how far the widths of the masses have already moved the singularity
-    double length = 0; ///< of the curve that it stands for
-};
-
-/// How far a cell of the contour is from the singularities.
 struct Clearance {
     /// Per axis: the factor by which the coefficients of a polynomial fall, at least, per degree.
     std::array<double, 2> rates{};
@@ -31,33 +22,25 @@ struct Clearance {
 /// The workspace of one thread.
 class Surveyor {
   public:
-    std::vector<Crossing> crossings(const BranchIntegrand& integrand, const Cell& cell);
-    Clearance clearance(const BranchIntegrand& integrand, const Cell& cell);
+    Clearance clearance(const Landscape& landscape, const Cell& cell);
 
   private:
-    /// What is known of one face at one probe.
-    struct Sample {
-        Complex value;       ///< G at the stationary point
-        bool inside = false; ///< whether the real part of that point lies in the face
-        bool surely =
-            false; ///< whether the point is also nearer to the real face than to its sides
+    /// What is known of one face at a pack of probes.
+    struct Samples {
+        Probes::Z value;      ///< G at the stationary point
+        Pack<double> inside;  ///< positive if the real part of that point lies in the face
+        Pack<double> surely;  ///< positive if it is also nearer to the real face than to its sides
     };
 
-    void move_to(const BranchIntegrand& integrand, const std::array<Cx<double>, 3>& u);
-    void move_to(const BranchIntegrand& integrand, Arrow position);
-    [[nodiscard]] Complex value(const Sum& sum) const { return sum.at<double>(monomials_).value(); }
-    [[nodiscard]] Sample sample(const Stationary& face) const;
-    /// Whether the stationary point of a face is a singularity between two probes, near a real
-    /// place.
-    bool is_singular(const BranchIntegrand& integrand, std::size_t face, const Sample& before,
-                     const Sample& after, Arrow place);
-    std::optional<Crossing> locate(const BranchIntegrand& integrand, const Stationary& face,
-                                   const Cell& cell, std::array<Cell::Place, 2> between,
-                                   std::array<double, 2> deltas);
+    void take_samples(const Landscape& landscape);
+    /// Sets `logs_` and `inside_` from one face. Returns whether it is inside at any probe.
+    bool unpack(std::span<const Samples> samples);
+    [[nodiscard]] bool passes_wrongly(std::span<const Samples> samples) const;
 
-    std::array<Cx<double>, 3> x_;
-    std::vector<Cx<double>> monomials_;
-    std::vector<Sample> samples_; ///< [face][probe]
+    Probes probes_;
+    std::vector<Samples> samples_; ///< [face][pack]; the last face is U
+    std::vector<Complex> logs_;
+    std::vector<char> inside_;
 };
 
 } // namespace dimreg::flowing

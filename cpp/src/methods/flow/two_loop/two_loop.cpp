@@ -5,6 +5,7 @@
 #include <map>
 #include <utility>
 
+#include "accuracy/contest.hpp"
 #include "feynman/irreducible.hpp"
 #include "methods/flow/two_loop/bowtie.hpp"
 
@@ -30,80 +31,80 @@ std::map<std::vector<std::size_t>, std::vector<const Fraction*>> by_lines(const 
     return sorted;
 }
 
-Result integrate_terms(const Expanded& terms, const Bound& integrand, Context& context,
-                       Memory& memory, std::vector<Chart>* charts) {
+JobPtr job_for_terms(const Expanded& terms, const Bound& integrand, const Context& context,
+                     Memory& memory, std::vector<Chart>* charts) {
     const int dim = context.options.dim;
     Algebra algebra(context.runner, context.options.order);
-    std::vector<Task> parts;
-    std::vector<BranchIntegrand> coupled;
+    std::vector<Recipe> parts;
+    std::vector<Piece> coupled;
     bool ambiguous = false;
     bool scaleless = true;
     for (const auto& [lines, fractions] : by_lines(terms)) {
-        const Diagram diagram(lines, terms, integrand);
-        const Moments moments = moments_of(diagram, fractions, integrand, dim, algebra);
+        context.runner.tick();
+        Diagram diagram(lines, terms, integrand);
+        Moments moments = moments_of(diagram, fractions, integrand, dim, algebra);
         scaleless = scaleless && !moments.terms.empty();
-        if (diagram.corners.empty()) {
-            std::ranges::move(bowtie_products(diagram, moments, terms, integrand, dim, memory),
-                              std::back_inserter(parts));
-        } else if (std::vector<End> ends = ends_of(diagram, moments, dim, memory); !ends.empty()) {
-            coupled.emplace_back(diagram, moments, std::move(ends), context.options, memory);
-        }
         ambiguous = ambiguous || (diagram.ambiguous && !diagram.corners.empty());
-    }
-    Result result;
-    if (parts.empty()) {
-        result =
-            coupled.empty()
-                ? context.zero(Method::flow,
-                               scaleless
-                                   ? ""
-                                   : "the numerator averages to zero, or the terms cancel exactly")
-                : adapt(coupled, context, memory, charts);
-    } else {
-        if (!coupled.empty()) {
-            parts.emplace_back([&](const Options& options) {
-                Context stage(options, 2);
-                return adapt(coupled, stage, memory, charts);
-            });
+        if (diagram.corners.empty()) {
+            std::ranges::move(bowtie_products(diagram, moments, terms, integrand, context, memory),
+                              std::back_inserter(parts));
+        } else if (!ends_of(diagram, moments, dim, memory).empty()) {
+            coupled.push_back({std::move(diagram), std::move(moments)});
         }
-        result = sum_of(parts, context);
-        context.runner.tick(result.evaluations);
     }
-    if (ambiguous && result.converged) {
-        pronounce(result, Cause::ambiguous);
+    if (!coupled.empty()) {
+        parts.emplace_back([=, &memory, coupled = std::move(coupled)]() mutable {
+            return adapt(std::move(coupled), context, memory, charts);
+        });
     }
-    return result;
+    JobPtr job = parts.empty() ? finished(context.zero(
+                                     Method::flow, scaleless ? ""
+                                                             : "the numerator averages to zero, "
+                                                               "or the terms cancel exactly"))
+                               : sum_of(std::move(parts), context);
+    job->is_ambiguous = ambiguous;
+    return job;
+}
+
+/// Whether the terms of a reduced numerator have cancelled each other.
+bool has_cancelled(const Job* best) {
+    return best != nullptr && std::ranges::any_of(best->results, [](const Result& result) {
+               return result.cause == Cause::rounding &&
+                      !(error_of(result.series) < 1e-4 * result.series.largest());
+           });
+}
+
+/// Whether a contour may have gone too far to stay on its sheet.
+bool has_strayed(const Job* best) {
+    return best != nullptr && std::ranges::any_of(best->results, [](const Result& result) {
+               return result.cause == Cause::stalled || result.cause == Cause::pinched;
+           });
 }
 
 } // namespace
 
-Result two_loop(const Analysis& analysis, Context& context, Memory& memory,
+JobPtr two_loop(const SharedAnalysis& analysis, const Context& context, Memory& memory,
                 std::vector<Chart>* charts) {
-    const Bound& integrand = analysis.integrand;
     Algebra algebra(context.runner, context.options.order);
-    const Expanded terms = expand(analysis, max_lines, algebra);
-    const bool reduces = has_high_rank(terms, integrand);
-    Expanded reduced = terms;
-    if (reduces) {
-        reduce_numerators(reduced, integrand, algebra);
+    const auto terms = std::make_shared<const Expanded>(expand(*analysis, max_lines, algebra));
+    std::shared_ptr<const Expanded> reduced = terms;
+    if (has_high_rank(*terms, analysis->integrand)) {
+        Expanded copy = *terms;
+        reduce_numerators(copy, analysis->integrand, algebra);
+        reduced = std::make_shared<const Expanded>(std::move(copy));
     }
-    Result first = integrate_terms(reduced, integrand, context, memory, charts);
-    // Reduced terms may cancel each other, and a contour may have gone too far to stay on its
-    // sheet.
-    const bool cancels =
-        reduces && ((first.cause == Cause::rounding &&
-                     !(error_of(first.series) < 1e-4 * first.series.largest())) ||
-                    (first.cause == Cause::cancels && first.series.largest_error() > 0));
-    if (!cancels && first.cause != Cause::stalled) {
-        return first;
+    const auto recipe = [&](const std::shared_ptr<const Expanded>& form, const Context& own,
+                            std::vector<Chart>* drawn) -> Recipe {
+        return [=, &memory] { return job_for_terms(*form, analysis->integrand, own, memory, drawn); };
+    };
+    Options timid = context.options;
+    timid.deformation /= 2;
+    std::vector<Entrant> entrants = {{recipe(reduced, context, charts)}};
+    if (reduced != terms) {
+        entrants.push_back({recipe(terms, context, nullptr), has_cancelled});
     }
-    Options rest = context.after(first.evaluations);
-    rest.deformation /= cancels ? 1 : 2;
-    Context stage(rest, 2);
-    Result second = integrate_terms(cancels ? terms : reduced, integrand, stage, memory, nullptr);
-    context.runner.tick(second.evaluations);
-    first.evaluations = second.evaluations += first.evaluations;
-    return error_of(second.series) < error_of(first.series) ? second : first;
+    entrants.push_back({recipe(reduced, Context(context, timid, 2), nullptr), has_strayed});
+    return contest_of(std::move(entrants));
 }
 
 } // namespace dimreg::flowing

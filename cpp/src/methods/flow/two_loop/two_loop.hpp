@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "accuracy/context.hpp"
+#include "accuracy/job.hpp"
 #include "feynman/analysis.hpp"
 #include "methods/flow/two_loop/adapt.hpp"
 #include "support/memory.hpp"
@@ -12,7 +12,7 @@
 namespace dimreg::flowing {
 
 /// `charts`, unless null, receives one for each set of lines on three branches.
-Result two_loop(const Analysis& analysis, Context& context, Memory& memory,
+JobPtr two_loop(const SharedAnalysis& analysis, const Context& context, Memory& memory,
                 std::vector<Chart>* charts = nullptr);
 
 } // namespace dimreg::flowing

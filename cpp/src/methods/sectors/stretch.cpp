@@ -1,4 +1,4 @@
-#include "methods/sectors/job.hpp"
+#include "methods/sectors/stretch.hpp"
 
 #include <algorithm>
 #include <functional>
@@ -28,8 +28,8 @@ void Tally::add(const Tally& other) {
     off_sheet = off_sheet || other.off_sheet;
 }
 
-Tally run(const Integrand& integrand, const Job& job, Runner& runner) {
-    Subtracted sector(integrand, job.rays, job.deformation, job.order);
+Tally run(const Integrand& integrand, const Stretch& stretch, Runner& runner) {
+    Subtracted sector(integrand, stretch.rays, stretch.deformation, stretch.order);
     const std::size_t dimension = sector.dimension();
     std::vector<Lanes> points(dimension);
     std::vector<Lanes> weights(dimension);
@@ -38,20 +38,20 @@ Tally run(const Integrand& integrand, const Job& job, Runner& runner) {
     for (std::size_t shift = 0; shift < shifts; ++shift) {
         std::vector<LatticeAxis> axes;
         for (std::size_t k = 0; k < dimension; ++k) {
-            axes.emplace_back(job.size, job.vector[k], job.first);
-            offsets[k] = scrambled((job.seed * shifts + shift) * max_lines + k);
+            axes.emplace_back(stretch.size, stretch.vector[k], stretch.first);
+            offsets[k] = scrambled((stretch.seed * shifts + shift) * max_lines + k);
         }
         std::vector<Cx<Lanes>> sums(sector.series.size());
-        for (std::uint64_t done = 0; done < job.count && !sector.off_sheet; done += Lanes::count) {
+        for (std::uint64_t done = 0; done < stretch.count && !sector.off_sheet; done += Lanes::count) {
             vectorised<double>([&] {
                 for (std::size_t k = 0; k < dimension; ++k) {
-                    points[k] = axes[k].next() * (1 / static_cast<double>(job.size)) + offsets[k];
+                    points[k] = axes[k].next() * (1 / static_cast<double>(stretch.size)) + offsets[k];
                     points[k] = points[k] - step(points[k] + -1.0);
-                    periodise(job.smoothness, points[k], weights[k]);
+                    periodise(stretch.smoothness, points[k], weights[k]);
                 }
             });
             sector.evaluate(points, weights);
-            vectorised<double>([&, live = static_cast<double>(job.count - done)] {
+            vectorised<double>([&, live = static_cast<double>(stretch.count - done)] {
                 const Lanes counted = Lanes::of([&](std::size_t i) {
                     return static_cast<double>(static_cast<int>(i)) < live ? 1.0 : 0.0;
                 });

@@ -14,7 +14,7 @@ namespace dimreg::sectors {
 /// Each lattice is used with this many random shifts, whose spread gives the error.
 inline constexpr std::size_t shifts = 8;
 
-struct Job {
+struct Stretch {
     std::vector<Degrees> rays;
     std::optional<double> deformation;
     int order = 0;
@@ -34,14 +34,14 @@ struct Tally {
     void add(const Tally& other);
 };
 
-Tally run(const Integrand& integrand, const Job& job, Runner& runner);
+Tally run(const Integrand& integrand, const Stretch& stretch, Runner& runner);
 
 /// Maps a coordinate of the unit cube so that the integrand becomes periodic, and gives its weight.
 void periodise(int smoothness, Lanes& x, Lanes& weight);
 
-// As plain numbers, for another process: an integrand with some of its jobs, and their tallies.
-std::vector<double> packed(const Integrand& integrand, std::span<const Job> jobs);
+// As plain numbers, for another process: an integrand with some of its stretches, and their tallies.
+std::vector<double> packed(const Integrand& integrand, std::span<const Stretch> stretches);
 std::vector<double> run_packed(std::span<const double> work);
-std::vector<Tally> unpacked(std::span<const double> answer, std::size_t jobs);
+std::vector<Tally> unpacked(std::span<const double> answer, std::size_t stretches);
 
 } // namespace dimreg::sectors

@@ -1,0 +1,7 @@
+#include "methods/flow/two_loop/inner_run.hpp"
+
+namespace dimreg::flowing {
+
+template class Inner<DoubleDouble>;
+
+} // namespace dimreg::flowing

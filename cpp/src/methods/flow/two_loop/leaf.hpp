@@ -1,0 +1,39 @@
+// One cell in the course of the refinement, and how to make it better: by more points, by halving a
+// side, by more bits, or by a shallower rule on an end.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "methods/flow/two_loop/cell_sum.hpp"
+
+namespace dimreg::flowing {
+
+struct Leaf {
+    std::size_t diagram = 0;
+    Cell cell;
+    Clearance clearance;
+    std::array<int, 2> points = {coarse_points, coarse_points};
+    std::size_t shallow = 0; ///< how often the rules of its ends were made shallower
+    Precision precision = {26, HUGE_VAL};
+    std::optional<CellSum> sum = std::nullopt;
+
+    [[nodiscard]] bool is_coarse() const { return points[0] == coarse_points; }
+    [[nodiscard]] double noise() const;
+    [[nodiscard]] double error(std::size_t axis) const;
+    [[nodiscard]] double error() const { return error(0) + error(1) + noise(); }
+    /// Noise keeps the coefficients of a rule from falling, and then shows in its error many times
+    /// over.
+    [[nodiscard]] bool is_noisy() const { return !(30 * noise() < error()); }
+    /// Whether the rule is far enough from every singularity.
+    [[nodiscard]] bool is_resolved() const;
+    /// Whether anything is left to try.
+    [[nodiscard]] bool can_improve(const Landscape& landscape) const;
+
+    /// The leaves that should together have the error `aim` in its place.
+    [[nodiscard]] std::vector<Leaf> improved(double aim, const Landscape& landscape,
+                                             Surveyor& surveyor) const;
+};
+
+} // namespace dimreg::flowing
