@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <utility>
 
 #include "rules/gauss.hpp"
 #include "support/number.hpp"
+#include "support/tune.hpp"
 
 namespace dimreg {
 namespace {
@@ -109,6 +112,51 @@ class Conditions {
     std::vector<Vector> lower_;
 };
 
+/// The s of each node, ascending, with its weight for a positive measure.
+using Placed = std::vector<std::pair<double, double>>;
+
+/// For polynomials in exp(-s), with the measure exp(-gamma s).
+Placed gauss_nodes(std::size_t points, double gamma) {
+    const auto gauss = gauss_jacobi(static_cast<int>(points), std::min(gamma - 1, 8.0));
+    Placed placed;
+    for (std::size_t i = points; i-- > 0;) {
+        placed.emplace_back(-std::log(gauss->nodes[i]), gauss->weights[i]);
+    }
+    return placed;
+}
+
+/// The zeros of the function that is orthogonal to all the exp(-(a - a_0) s), with the measure
+/// exp(-gamma s). Like Gauss's nodes, they keep the weights of a rule small.
+///
+/// With m = a - a_0 + gamma / 2, its Fourier transform is the product of (i w - m) / (i w + m). By
+/// stationary phase it has the frequency w at s = sum 2 m / (m^2 + w^2).
+Placed orthogonal_zeros(std::span<const Exponent> exponents, double gamma) {
+    Placed placed;
+    double log_w = 12;
+    for (std::size_t zero = 0; zero < exponents.size(); ++zero) {
+        double s = 0;
+        for (int step = 0; step < 100; ++step) { // of Newton's method, for the phase
+            const double w = std::exp(log_w);
+            double miss = -(static_cast<double>(zero) + 0.75) * std::numbers::pi;
+            double slope = 0;
+            s = 0;
+            for (const Exponent& exponent : exponents) {
+                const double m = exponent.a - exponents[0].a + gamma / 2;
+                const double share = 2 * m / (m * m + w * w);
+                s += share;
+                miss += w * share + 2 * std::atan(m / w);
+                slope += 2 * w * w * w * share / (m * m + w * w);
+            }
+            if (std::abs(miss) < 1e-4) {
+                break;
+            }
+            log_w += std::clamp(miss / slope, -0.5, 0.5);
+        }
+        placed.emplace_back(s, std::numbers::pi * std::exp(-log_w - gamma * s));
+    }
+    return placed;
+}
+
 } // namespace
 
 double stretch_for(std::span<const Exponent> exponents) {
@@ -136,15 +184,16 @@ AxisRule::AxisRule(int points, std::size_t null_count)
 AxisRule::AxisRule(std::span<const Exponent> exponents, std::size_t points, std::size_t terms,
                    std::size_t shallow, std::size_t null_count)
     : poles(static_cast<int>(std::ranges::count(exponents.first(points), 0.0, &Exponent::a))),
-      stretch(std::min(stretch_for(exponents), deepest.at(shallow))) {
-    // In xi = exp(-s / stretch) the functions are much like powers, the first of them the weight's.
+      stretch(stretch_for(exponents)) {
     const double lead = exponents[0].a;
-    const auto gauss = gauss_jacobi(static_cast<int>(points),
-                                    std::clamp(stretch * lead - 1, shallow > 0 ? 2.0 : 0.0, 8.0));
+    const bool is_polynomial = exponents[points - 1].a == lead + static_cast<double>(points - 1) &&
+                               stretch == 1 && lead > 0 && shallow == 0;
+    const double gamma = std::max(lead, tune("gamma", 0.7) * (1 + static_cast<double>(shallow)));
     Vector scales;
-    for (std::size_t i = points; i-- > 0;) {
-        nodes.push_back(-stretch * std::log(gauss->nodes[i]));
-        scales.emplace_back(std::sqrt(gauss->weights[i]) * std::exp(lead * nodes.back()));
+    for (const auto& [s, weight] : is_polynomial ? gauss_nodes(points, lead)
+                                                 : orthogonal_zeros(exponents.first(points), gamma)) {
+        nodes.push_back(s);
+        scales.emplace_back(std::sqrt(weight) * std::exp(lead * s));
     }
     Conditions conditions;
     for (std::size_t k = 0, first = 0; k < points; ++k) {
@@ -159,6 +208,18 @@ AxisRule::AxisRule(std::span<const Exponent> exponents, std::size_t points, std:
         }
         return made;
     };
+    if (!is_polynomial) {
+        Weights more = weights = solve(points, false);
+        for (std::size_t k = 1; k <= null_count; ++k) {
+            Weights fewer = solve(points - k, false);
+            for (std::size_t p = 0; p < terms; ++p) {
+                add(more[p], fewer[p], -1);
+            }
+            nulls.push_back(std::exchange(more, std::move(fewer)));
+        }
+        norms = tails = {1};
+        return;
+    }
     for (std::size_t k = 0; k < null_count; ++k) {
         nulls.push_back(solve(points - 1 - k, true));
     }
@@ -167,6 +228,7 @@ AxisRule::AxisRule(std::span<const Exponent> exponents, std::size_t points, std:
         norms.push_back(std::sqrt(dot(part, part).hi));
         tails.push_back(std::hypot(part[points - 1].hi, part[points - 2].hi));
     }
+
 }
 
 } // namespace dimreg

@@ -82,7 +82,7 @@ class Adaptation : public Job {
             rules_.emplace_back(integrand, context_.options.order, *memory_);
             Chart* chart = charts_ == nullptr ? nullptr : &charts_->emplace_back();
             for (const MappedCell& mapped : part.cells) {
-                leaves_.push_back({integrands_.size() - 1, mapped.cell, mapped.clearance});
+                leaves_.emplace_back(integrands_.size() - 1, mapped.cell, mapped.clearance);
                 for (std::size_t i = 0; chart != nullptr && i < mapped.crossings.size(); ++i) {
                     chart->curves.push_back(mapped.cell.position(mapped.crossings[i].place));
                 }
@@ -203,8 +203,10 @@ class Adaptation : public Job {
     [[nodiscard]] double allowed() const {
         const double error = error_of(bare_);
         const Series series = normalised(bare_);
-        // While noise swamps the sum, only the other cells tell its scale.
-        const double trusted = quiet_size_ > 0 ? std::min(1.0, quiet_size_ / bare_.largest()) : 1;
+        // While the sum has no digit, only the cells that have one tell its scale.
+        const double trusted = sure_size_ > 0 && error > bare_.largest() / 2
+                                   ? std::min(1.0, sure_size_ / 2 / bare_.largest())
+                                   : 1;
         const double tolerance = std::isfinite(error)
                                      ? context_.tolerance(series) * error / series.largest_error()
                                      : std::max(context_.aim.rtol, 1e-6) * bare_.largest();
@@ -222,7 +224,7 @@ class Adaptation : public Job {
         }
         const double affordable = std::min(0.7 * context_.seconds_left() / seconds_per_cost_,
                                            0.8 * evaluations_left() / evaluations_per_cost_);
-        double goal = std::max(allowed(), std::isfinite(error) ? longest_stride * error : 0);
+        double goal = std::max(allowed(), longest_stride * std::min(error, sure_size_));
         std::vector<Change> changes = choose(goal);
         for (int tries = 0; tries < 6 && goal < error / 4 && cost(changes) > affordable; ++tries) {
             goal = std::min(goal * std::clamp(std::pow(cost(changes) / affordable, 5), 5.0, 1e4),
@@ -273,7 +275,7 @@ class Adaptation : public Job {
         const std::size_t terms = leaves_[0].sum->values.size();
         std::vector<Wide> sums(terms);
         std::vector<double> errors(terms);
-        quiet_size_ = natural_size_ = noise_ = 0;
+        quiet_size_ = sure_size_ = natural_size_ = noise_ = 0;
         for (const Leaf& leaf : leaves_) {
             const CellSum& sum = *leaf.sum;
             double size = 0;
@@ -288,6 +290,7 @@ class Adaptation : public Job {
             noise_ += leaf.noise();
             size = 10 * leaf.noise() < size ? size : 0;
             quiet_size_ += size;
+            sure_size_ += sum.seen[0] + sum.seen[1] < size ? size : 0;
             // A power divergence makes deep cells as large as one likes.
             for (std::size_t axis = 0; axis < 2; ++axis) {
                 const Side& side = leaf.cell.sides.at(axis);
@@ -387,6 +390,7 @@ class Adaptation : public Job {
 
     Series bare_;             ///< the sum of the leaves
     double quiet_size_ = 0;   ///< the summed sizes of those that are more than their noise
+    double sure_size_ = 0;    ///< of those whose rules seem to have a digit
     double natural_size_ = 0; ///< the same without the growth of power divergences
     double noise_ = 0;        ///< of all leaves
     bool is_first_ = true;    ///< whether all leaves are coarse

@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <numbers>
 #include <span>
 #include <utility>
 #include <vector>
@@ -14,8 +16,25 @@
 #include "methods/flow/core/grid.hpp"
 #include "methods/flow/core/tails.hpp"
 #include "support/parallel.hpp"
+#include "support/dev.hpp"
 
 namespace dimreg::flowing {
+
+/// To the last bit, since the ends amplify every rounding. |x| must be below 700.
+inline Pack<double> exponential_of(const Pack<double>& x) {
+    constexpr double shift = 0x1.8p52; // adding it rounds to a whole number
+    const Pack<double> whole = x * std::numbers::log2e + shift;
+    const Pack<double> halvings = whole - shift;
+    const Pack<double> rest = x - halvings * 0x1.62e42feep-1 - halvings * 0x1.a39ef35793c76p-33;
+    Pack<double> sum(1);
+    for (int k = 13; k > 0; --k) {
+        sum = sum * rest * (1.0 / k) + 1;
+    }
+    return Pack<double>::of([&](std::size_t i) {
+        return sum[i] * std::bit_cast<double>((std::bit_cast<std::uint64_t>(whole[i]) + 1023) << 52U);
+    });
+}
+inline Pack<DoubleDouble> exponential_of(const Pack<DoubleDouble>& x) { return exp_of(x); }
 
 template <class R> class Batch {
     using P = Pack<R>;
@@ -93,7 +112,6 @@ template <class R> class Batch {
 
     void prepare(std::span<const Pack<double>> scales, std::span<const Ray, pack_size> rays,
                  const P& angles) {
-        rule_ = &PanelRule<R>::of(rays[0].control);
         terms_ = rays[0].terms;
         // A ray with fewer panels than the others gets empty ones.
         edges_.resize(std::ranges::max_element(rays, {}, &Ray::panels)->edges.size());
@@ -103,7 +121,7 @@ template <class R> class Batch {
             }
         }
         vectorised<R>([this] {
-            std::ranges::for_each(edges_, [](Edge& edge) { edge.t = exp_of(edge.log); });
+            std::ranges::for_each(edges_, [](Edge& edge) { edge.t = exponential_of(edge.log); });
         });
         turn_ = exp_of(Z{P(0), angles});
         grow(turned_, faces_.size());
@@ -277,7 +295,7 @@ template <class R> class Batch {
         for (std::size_t p = 0; p < rule_->points; ++p) {
             const P below = half_ * P(rule_->x[p / lanes][p % lanes] - R(1));
             const P minus_log = -(top.log + below);
-            t_[p] = top.t * exp_of(below);
+            t_[p] = top.t * exponential_of(below);
             P weight = half_ * P(rule_->weight[p / lanes][p % lanes]);
             weight = plan_->goal.half ? weight / root_of(t_[p]) : weight;
             for (std::size_t row = 0; std::cmp_less_equal(row, 1 - plan_->lowest_j); ++row) {
@@ -485,7 +503,7 @@ template <class R> class Batch {
     Tails<P> tails_;
     const Plan* plan_ = nullptr;
     std::span<const Face<P>> faces_;
-    const PanelRule<R>* rule_ = nullptr;
+    const PanelRule<R>* rule_ = &PanelRule<R>::of(false); ///< a control run has other panels
     std::size_t terms_ = 0;
     std::vector<Edge> edges_;
     std::vector<Turned> turned_;

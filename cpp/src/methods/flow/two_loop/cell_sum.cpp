@@ -72,10 +72,10 @@ std::vector<double> error_of(const AxisRule& rule, const Row& row, std::size_t l
                ? 1
                : std::min(1.0, std::max({1 / (rate * rate), largest[0] / largest[1],
                                          largest[1] / largest[2], 0.01}));
-    const double safety = rule.nulls.size() < AxisRule::null_rules ? 1 : fall > 0.7 ? 10 : 3;
+    const double safety = rule.nulls.size() < AxisRule::null_rules ? 1 : fall > 0.7 && rule.tails[0] < rule.norms[0] ? 10 : 3;
     std::vector<double> errors(length);
     for (std::size_t p = 0; p < std::min(rule.norms.size(), length); ++p) {
-        const bool is_gauss = rule.stretch == 1 && rule.tails[0] < 1e-10 * rule.norms[0];
+        const bool is_gauss = rule.tails[0] < 1e-10 * rule.norms[0];
         const double gain =
             std::pow(fall, is_gauss ? 0.375 * static_cast<double>(rule.nodes.size()) : 2);
         for (std::size_t k = std::max(p, first); k < length; ++k) {
@@ -121,7 +121,7 @@ const AxisRule& CellRules::of(const Cell& cell, std::size_t axis, int points, st
         count = std::min(std::max(count, divergent + nulls + (points < least_points ? 0 : 2)),
                          end->exponents.size());
         rule = rule_for(std::span(end->exponents).first(std::min(count + 8, end->exponents.size())),
-                        count, terms_, stretch > 1.5 || divergent > 1 ? shallow : 0, nulls, *memory_);
+                        count, terms_, shallow, nulls, *memory_);
     }
     return *rule;
 }
@@ -153,6 +153,7 @@ CellSum sum_cell(const BranchIntegrand& integrand, const Cell& cell,
         const bool is_coarse = rule.nulls.size() < AxisRule::null_rules;
         const bool rough = made.rough.at(axis) =
             !is_coarse && fall > std::max(0.4, 2 / (rate * rate));
+        made.seen.at(axis) = std::ranges::max(made.errors.at(axis));
         for (std::size_t k = 0; is_coarse && k < bulk.size(); ++k) {
             // Its few nodes may all have missed a peak beside a singularity.
             made.errors.at(axis)[k] += bulk[k] * std::min(0.05 / std::pow(std::min(rate, 2.0) - 1, 3), 1e3);

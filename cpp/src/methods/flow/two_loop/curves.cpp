@@ -20,17 +20,22 @@ bool can_change_sign(const Sum& sum) {
 void Tracer::move_to(Arrow real, Arrow imaginary) {
     const auto [a, b, c] = in_logarithms(real);
     const auto [p, q, r] = in_logarithms(imaginary);
-    landscape_->monomials.evaluate(parameters_at<double>({{{a, p}, {b, q}, {c, r}}}), monomials_);
+    landscape_->monomials.raise(parameters_at<double, double>({{{a, p}, {b, q}, {c, r}}}), monomials_);
 }
 
-Tracer::Sample Tracer::sample(const Stationary& face) const {
-    const Cx<double> over_g = Cx<double>{1} / face.g.at<double>(monomials_);
-    Sample made{(face.delta.at<double>(monomials_) * over_g).value()};
+Cx<double> Tracer::value(const Sum& sum) {
+    landscape_->monomials.evaluate(sum, monomials_);
+    return sum.at<double>(monomials_);
+}
+
+Tracer::Sample Tracer::sample(const Stationary& face) {
+    const Cx<double> over_g = Cx<double>{1} / value(face.g);
+    Sample made{(value(face.delta) * over_g).value()};
     for (std::size_t line = 0; line < max_lines; ++line) {
         made.point.at(line) = has(face.lines, line) ? 1 : 0;
     }
     for (const auto& [line, c] : face.c) {
-        const double y = (c.at<double>(monomials_) * over_g).re;
+        const double y = (value(c) * over_g).re;
         made.is_inside = made.is_inside && y > 0;
         made.point.at(line) = static_cast<float>(y);
     }
@@ -41,7 +46,7 @@ Tracer::Sample Tracer::sample(const Stationary& face) const {
 Tracer::Root Tracer::root_of(const Sum& sum, Segment segment) {
     const auto at = [&](Arrow position) {
         move_to(position);
-        return value(sum);
+        return value(sum).value();
     };
     std::array ends = {at(cell_->position(segment[0])).real(),
                        at(cell_->position(segment[1])).real()};
@@ -179,6 +184,16 @@ std::vector<Crossing> Tracer::crossings(const Landscape& landscape, const Cell& 
                 }
             }
         }
+    }
+    // Several faces may share a curve. It counts once.
+    const double same = 1e-3 * cell.size();
+    std::ranges::stable_sort(found_, {}, [](const Crossing& one) { return one.place[0] + 0.7 * one.place[1]; });
+    for (std::size_t i = 1; i < found_.size(); ++i) {
+        const Crossing& before = found_[i - 1];
+        Crossing& own = found_[i];
+        const double gap = std::abs(own.place[0] - before.place[0]) +
+                           std::abs(own.place[1] - before.place[1]) + std::abs(own.offset - before.offset);
+        own.length = gap < same && dot(own.normal, before.normal) > 0.9999 ? 0 : own.length;
     }
     return std::exchange(found_, {});
 }

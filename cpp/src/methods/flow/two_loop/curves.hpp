@@ -23,7 +23,7 @@ struct Crossing {
     Cell::Place place{};
     Arrow normal;         ///< of length 1, towards G > 0
     double offset = 0;    ///< how far imaginary parts have already moved the singularity
-    double length = 0;    ///< of the curve that it stands for
+    double length = 0;    ///< of the curve that it stands for; 0 if another face has the same
     double steepness = 0; ///< of G along the normal
     std::array<float, max_lines> point{}; ///< the stationary point, by line
 };
@@ -51,8 +51,8 @@ class Tracer {
     void take_signs(const std::vector<const Stationary*>& faces);
     void search(const Stationary& face, std::array<Signs, 2> signs, const Segment& segment);
     void move_to(Arrow real, Arrow imaginary = {});
-    [[nodiscard]] Complex value(const Sum& sum) const { return sum.at<double>(monomials_).value(); }
-    [[nodiscard]] Sample sample(const Stationary& face) const;
+    Cx<double> value(const Sum& sum);
+    Sample sample(const Stationary& face);
     Root root_of(const Sum& sum, Segment segment);
     void add_simple(const Stationary& face, const Root& root);
     void add_double(const Stationary& face, const Root& root);

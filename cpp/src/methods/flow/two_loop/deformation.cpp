@@ -17,8 +17,9 @@ const double least_rate = tune("least_rate", 1.4);
 /// Of the penalties, per corner. They balance one curve at about the reach, and two at the slope 1.
 constexpr double length_weight = 0.05;
 constexpr double slope_weight = 0.01;
-constexpr int most_sweeps = 30;
-constexpr double settled = 0.004; ///< a move of v that is no move, against the size of the cell
+const int most_sweeps = (int)tune("sweeps", 12);
+const double moved_share = tune("moved", 0.04); ///< and one that needs no new survey
+const double settled = tune("settled", 0.008); ///< a move of v that is no move, against the size of the cell
 /// Past these the contour is as good as pinched, and the error estimate has to speak. Near a double
 /// zero, delta has only half its digits left at this distance.
 constexpr double smallest_cell = 1e-4;
@@ -63,33 +64,53 @@ double distance_of(const Crossing& crossing, const Cell& cell, const Corners<Arr
     return dot(interpolated(shift, cell.shares(crossing.place)), crossing.normal) + crossing.offset;
 }
 
+} // namespace
+
+/// What the cost of a cell needs, and v does not change.
+struct Deformation::Terms {
+    Terms(const MappedCell& mapped, double steepest) : size(mapped.cell.size()) {
+        const Cell& cell = mapped.cell;
+        const Arrow first = in_plane(cell.directions[0]);
+        const Arrow second = in_plane(cell.directions[1]);
+        const double scale = 1 / (cross(first, second) * steepest);
+        along = Arrow{second.y, -second.x} * (scale / (cell.sides[0].high - cell.sides[0].low));
+        across = Arrow{-first.y, first.x} * (scale / (cell.sides[1].high - cell.sides[1].low));
+        for (const Crossing& crossing : mapped.crossings) {
+            if (crossing.length > 0) {
+                crossings.emplace_back(&crossing, cell.shares(crossing.place));
+            }
+        }
+    }
+
+    double size;
+    /// The gradients of the two shares, with which the differences of v make its gradient.
+    Arrow along;
+    Arrow across;
+    std::vector<std::pair<const Crossing*, Cell::Place>> crossings; ///< with their shares
+};
+
+namespace {
+
 /// Adds the cost of one cell when v has moved by `step` times a hat.
-void add_cost(Expansion& cost, const MappedCell& mapped, const Corners<double>& hat, Arrow step,
-              double steepest) {
+template <class Terms>
+void add_cost(Expansion& cost, const MappedCell& mapped, const Terms& terms,
+              const Corners<double>& hat, Arrow step) {
     const Cell& cell = mapped.cell;
+    const auto& [size, along, across, crossings] = terms;
     Corners<Arrow> v;
     for (std::size_t i = 0; i < 4; ++i) {
         v.at(i) = cell.shift.at(i) + step * hat.at(i);
     }
-    const double size = cell.size();
     const double floor = 0.03 * size; // below it, 1 / z goes on as a parabola
-    for (const Crossing& crossing : mapped.crossings) {
-        const double z = distance_of(crossing, cell, v);
+    for (const auto& [crossing, shares] : crossings) {
+        const double z = dot(interpolated(v, shares), crossing->normal) + crossing->offset;
         const double inverse = 1 / std::max(z, floor);
         const double below = std::min(z * inverse - 1, 0.0);
-        const double f = crossing.length * inverse;
+        const double f = crossing->length * inverse;
         cost.add({f * (1 - below + below * below), f * inverse * (2 * below - 1),
                   2 * f * inverse * inverse},
-                 crossing.normal * interpolated(hat, cell.shares(crossing.place)), 0);
+                 crossing->normal * interpolated(hat, shares), 0);
     }
-    // The gradients of the two shares, with which the differences of v make its gradient.
-    const Arrow first = in_plane(cell.directions[0]);
-    const Arrow second = in_plane(cell.directions[1]);
-    const double scale = 1 / (cross(first, second) * steepest);
-    const Arrow along =
-        Arrow{second.y, -second.x} * (scale / (cell.sides[0].high - cell.sides[0].low));
-    const Arrow across =
-        Arrow{-first.y, first.x} * (scale / (cell.sides[1].high - cell.sides[1].low));
     const double inverse = 1 / (mapped.reach * mapped.reach);
     for (std::size_t i = 0; i < 4; ++i) {
         cost.add_penalty(length_weight * std::min(size / (2 * mapped.reach), 1.0),
@@ -230,7 +251,7 @@ std::vector<Conflict> Deformation::conflicts() const {
     bool Deformation::has_moved(std::size_t i) const {
         const Cell& cell = cells_[i].cell;
         return !std::ranges::equal(cell.shift, *surveyed_[i], [&](Arrow now, Arrow before) {
-            return length(now - before) < 0.015 * cell.size();
+            return length(now - before) < moved_share * cell.size();
         });
     }
 
@@ -246,6 +267,11 @@ std::vector<Conflict> Deformation::conflicts() const {
                 hats_.push_back(std::move(hat));
             }
         }
+        std::vector<Terms> terms;
+        terms.reserve(cells_.size());
+        for (const MappedCell& mapped : cells_) {
+            terms.emplace_back(mapped, context_->options.deformation);
+        }
         std::vector<double> stirred(cells_.size(),
                                     1); // the last move of v, over the size of the cell
         for (int sweep = 0; sweep < most_sweeps && std::ranges::max(stirred) > settled; ++sweep) {
@@ -254,11 +280,11 @@ std::vector<Conflict> Deformation::conflicts() const {
             for (const Hat& hat : hats_) {
                 if (std::ranges::any_of(
                         hat, [&](const auto& part) { return before[part.first] > settled; })) {
-                    const double moved = relax(hat);
+                    const double moved = relax(hat, terms);
                     for (const auto& [index, weights] : hat) {
                         stirred[index] =
                             std::max(stirred[index],
-                                     moved * std::ranges::max(weights) / cells_[index].cell.size());
+                                     moved * std::ranges::max(weights) / terms[index].size);
                     }
                 }
             }
@@ -267,11 +293,11 @@ std::vector<Conflict> Deformation::conflicts() const {
     }
 
     /// One damped step of Newton's method. Returns its length.
-    double Deformation::relax(const Hat& hat) {
+    double Deformation::relax(const Hat& hat, const std::vector<Terms>& terms) {
         const auto cost = [&](Arrow step) {
             Expansion sum;
             for (const auto& [index, weights] : hat) {
-                add_cost(sum, cells_[index], weights, step, context_->options.deformation);
+                add_cost(sum, cells_[index], terms[index], weights, step);
             }
             return sum;
         };

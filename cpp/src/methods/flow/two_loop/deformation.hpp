@@ -45,10 +45,12 @@ class Deformation {
     std::vector<MappedCell> take_cells() { return std::move(cells_); }
 
   private:
+    struct Terms;
+
     void survey();
     [[nodiscard]] bool has_moved(std::size_t i) const;
     void fit();
-    double relax(const Hat& hat);
+    double relax(const Hat& hat, const std::vector<Terms>& terms);
 
     const Landscape* landscape_;
     const Context* context_;

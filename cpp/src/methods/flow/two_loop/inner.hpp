@@ -16,7 +16,7 @@ template <class R> class Inner {
     using Z = Cx<P>;
 
   public:
-    using Point = std::array<Cx<R>, 3>; ///< log X
+    using Point = std::array<Cx<DoubleDouble>, 3>; ///< log X
 
     /// Sets `series`, over Gamma(1 + 2 eps) and with effort.order + 1 terms from the plan's deepest
     /// pole on. There is at most one point per lane. The control run shares no grid point and no

@@ -83,11 +83,12 @@ template <class R> bool Inner<R>::lay_ray(const Plan& plan, std::size_t lane, Ef
     }
     const Opening free{std::atan(slopes[0]), pi - std::atan(slopes[1])};
     const double margin = (free.high - free.low) / 16; // a corner without a node is not avoided
+    effort.bits -= effort.control ? 2 : 0; // which moves every panel
     rays_[lane].lay(plan, extents_,
                     plan.needs_grid ? Opening{free.low + margin, free.high - margin}
                                     : Opening{pi / 2, pi / 2},
                     effort);
-    return is_finite;
+    return is_finite && (!plan.needs_grid || rays_[lane].edges.back() > -700);
 }
 
 template <class R> void Inner<R>::add_parts(const BranchIntegrand& integrand) {
@@ -145,9 +146,9 @@ void Inner<R>::evaluate(const BranchIntegrand& integrand, std::span<const Point>
     const auto length = static_cast<std::size_t>(effort.order) + 1;
     const Plan& plan = *integrand.plan;
     fused<R>([&] {
-        Point x;
+        std::array<Cx<R>, 3> x;
         for (std::size_t i = 0; i < pack_size; ++i) {
-            x = i < points.size() ? parameters_at(points[i], effort.control ? control_stretch : 1)
+            x = i < points.size() ? parameters_at<R>(points[i], effort.control ? control_stretch : 1)
                                   : x;
             for (std::size_t b = 0; b < 3; ++b) {
                 x_[b].set(i, x[b]);

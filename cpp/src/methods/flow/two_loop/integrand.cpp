@@ -37,7 +37,7 @@ BranchIntegrand::BranchIntegrand(const Diagram& diagram, const Moments& moments,
 }
 
 double BranchIntegrand::cost() const {
-    return 1e-6 * (3 + static_cast<double>(plan->nodes.size()) +
+    return 2e-6 * (3 + static_cast<double>(plan->nodes.size()) +
                    0.05 * static_cast<double>(plan->values.size() + parts.size()));
 }
 

@@ -22,6 +22,8 @@ const double noise_share = tune("noise_share", 1.0 / 30);
 /// The bits of a first run beyond those that the bulk and the allowed noise need. The flow loses
 /// some, and the control run more.
 const int spare_bits = (int)tune("spare_bits", 8);
+const int least_bits = (int)tune("least_bits", 26);
+constexpr int end_bits = 12; ///< that a coarse rule loses on each end
 const double size_factor = tune("size_factor", 1);
 
 double largest_of(const CellSum::Errors& errors) {
@@ -36,8 +38,8 @@ bool diverges(const Cell& cell, std::size_t axis, const Landscape& landscape) {
     return cell.sides.at(axis).is_end() && landscape.end(cell.cone, axis).exponents[0].a < 0;
 }
 
-int limit_for(const Cell& cell, std::size_t axis, const Landscape& landscape) {
-    return diverges(cell, axis, landscape) ? most_divergent_points : most_points;
+int limit_for(const Cell& cell, std::size_t axis, const Landscape&) {
+    return cell.sides.at(axis).is_end() ? most_divergent_points : most_points;
 }
 
 /// The further points that lower an error by the factor `excess`; at most 100.
@@ -63,6 +65,10 @@ bool can_rise(const Leaf& leaf) {
 }
 
 } // namespace
+
+Leaf::Leaf(std::size_t own_diagram, const Cell& own_cell, const Clearance& own_clearance)
+    : diagram(own_diagram), cell(own_cell), clearance(own_clearance),
+      precision{least_bits + end_bits * static_cast<int>(std::ranges::count_if(cell.sides, &Side::is_end))} {}
 
 double Leaf::noise() const { return largest_of(sum->noise); }
 
@@ -92,21 +98,34 @@ std::vector<Leaf> Leaf::improved(double aim, const Landscape& landscape, Surveyo
     Leaf next = *this;
     next.sum.reset();
     const double size = std::isfinite(sum->bulk) ? sum->bulk : 1e6 * aim;
+    // The rules of the ends make the bulk far larger than what they have to resolve.
+    const auto excess = [&](std::size_t axis) {
+        double plain = is_coarse() ? tune("seen", 10) * sum->seen.at(axis) : 0;
+        for (const Complex value : sum->values) {
+            plain = std::max(plain, std::abs(value));
+        }
+        return 2 * std::min(size, plain) / aim;
+    };
     const bool blames_noise = !is_coarse() && is_noisy() && (!drowns(*this) || can_rise(*this));
-    next.shallow += blames_noise && drowns(*this) ? 1 : 0;
+    // The nodes of a finer rule go deeper, and take back some five of the digits that more bits give.
+    const bool will_drown = is_coarse() && can_rise(*this) && !(1e-10 * noise() < aim);
+    next.shallow += (blames_noise && drowns(*this)) || will_drown ? 1 : 0;
     std::array<bool, 2> halves{};
     for (std::size_t axis = 0; axis < 2 && !blames_noise; ++axis) {
         const Side& side = cell.sides.at(axis);
         int& own = next.points.at(axis);
         const int limit = limit_for(cell, axis, landscape);
         if (is_coarse()) {
-            own = points_from_size(*this, axis, 2 * size / aim);
+            own = points_from_size(*this, axis, excess(axis));
         } else if (!(error(axis) <= std::min(aim, error(1 - axis)) / 2)) {
-            const int more =
-                points_for(2 * error(axis) / aim, 1 / std::sqrt(sum->falls.at(axis)), side);
+            // On an end the coefficients fall in steps, which a few of them misjudge.
+            const bool tries_more = side.is_end() && own < limit && !clearance.wrong;
+            const double rate = std::max(1 / std::sqrt(sum->falls.at(axis)),
+                                         tries_more ? std::min(clearance.rates.at(axis), 2.0) : 0);
+            const int more = points_for(2 * error(axis) / aim, rate, side);
             own += more == 0 && error(axis) < error(1 - axis) ? 0 : std::max(more + 1, 2);
-            halves.at(axis) = own > points.at(axis) && (sum->rough.at(axis) || clearance.wrong) &&
-                              !(diverges(cell, axis, landscape) && points.at(axis) < limit);
+            halves.at(axis) =
+                own > points.at(axis) && (sum->rough.at(axis) || clearance.wrong) && !tries_more;
         }
         // A divergent end tries its most points before it is split.
         const bool holds_on = diverges(cell, axis, landscape) && points.at(axis) < limit &&
@@ -121,7 +140,7 @@ std::vector<Leaf> Leaf::improved(double aim, const Landscape& landscape, Surveyo
     next.precision.allowed_noise =
         std::min(noise_share * share, blames_noise ? noise() / 8 : HUGE_VAL);
     next.precision.bits = static_cast<int>(
-        std::clamp(std::log2(size / next.precision.allowed_noise + 1) + spare_bits, 26.0, 53.0));
+        std::clamp(std::log2(size / next.precision.allowed_noise + 1) + spare_bits, 1.0 * least_bits, 53.0));
     std::vector<Leaf> parts(cells.size(), next);
     for (std::size_t i = 0; i < cells.size() && cells.size() > 1; ++i) {
         Leaf& part = parts[i];
@@ -130,7 +149,7 @@ std::vector<Leaf> Leaf::improved(double aim, const Landscape& landscape, Surveyo
         for (std::size_t axis = 0; axis < 2; ++axis) {
             if (halves.at(axis)) {
                 // What is rough for no known reason, or pinched, needs more halvings in any case.
-                const int foreseen = points_from_size(part, axis, 2 * size / aim);
+                const int foreseen = points_from_size(part, axis, excess(axis));
                 const int limit = limit_for(part.cell, axis, landscape);
                 part.points.at(axis) = foreseen > 2 * limit
                                            ? 9

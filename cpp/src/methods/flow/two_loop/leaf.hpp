@@ -11,12 +11,15 @@
 namespace dimreg::flowing {
 
 struct Leaf {
+    /// For the coarse pass.
+    Leaf(std::size_t own_diagram, const Cell& own_cell, const Clearance& own_clearance);
+
     std::size_t diagram = 0;
     Cell cell;
     Clearance clearance;
     std::array<int, 2> points = {coarse_points, coarse_points};
     std::size_t shallow = 0; ///< how often the rules of its ends were made shallower
-    Precision precision = {26, HUGE_VAL};
+    Precision precision;
     std::optional<CellSum> sum = std::nullopt;
 
     [[nodiscard]] bool is_coarse() const { return points[0] == coarse_points; }

@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <numeric>
 #include <utility>
+#include "support/tune.hpp"
 
 namespace dimreg::flowing {
 namespace {
 
 /// The noise over the distance of one pair of runs, which may be small by chance.
-constexpr double gap_factor = 4;
+const double gap_factor = tune("gap", 3);
+/// A ray gives at least this many times the bits that it is laid for, even at the deepest nodes.
+const double ray_bonus = tune("bonus", 1.2);
+const double ray_bonus2 = tune("bonus2", 1.15);
 /// A run in double-double takes as long as this many in double.
 constexpr double wide_cost = 12;
 /// The bits that a rise in precision is not trusted to gain, for a run that was lucky before.
@@ -66,11 +70,12 @@ double Nodes::impact(std::size_t node) const {
 template <class R, class Take>
 void Nodes::run(Inner<R>& inner, List nodes, Effort effort, Take take) {
     effort.order = static_cast<int>(length_) - 1;
+    effort.bits = std::max(static_cast<int>(effort.bits / (bits_of<R> > 53 ? ray_bonus : ray_bonus2)), bits_of<R> - 50);
     for (; !nodes.empty(); nodes = nodes.subspan(std::min(nodes.size(), pack_size))) {
         const std::size_t count = std::min(nodes.size(), pack_size);
         std::array<typename Inner<R>::Point, pack_size> points;
         for (std::size_t i = 0; i < count; ++i) {
-            points.at(i) = cell_->point<R>(offsets(nodes[i]));
+            points.at(i) = cell_->point<DoubleDouble>(offsets(nodes[i]));
         }
         inner.evaluate(*integrand_, std::span(points).first(count), effort, *runner_);
         runs += static_cast<double>(pack_size) * (bits_of<R> > 53 ? wide_cost : 1);
@@ -87,11 +92,8 @@ void Nodes::run(Inner<R>& inner, List nodes, Effort effort, Take take) {
 
 void Nodes::run_main(List nodes, int bits) {
     run(narrow_, nodes, {bits}, [&](std::size_t at, const Precise& value, double bulk) {
-        const auto [first, second] = offsets(at / length_);
-        // Both runs share the rounding of u, which grows with its size.
-        const double depth = 8 + cell_->sides[0].low + cell_->sides[1].low + first + second;
         values[at] = value;
-        rounding_[at] = noise_[at] = 0x1p-52 * (2 * bulk + depth * size_of(value));
+        rounding_[at] = noise_[at] = 0x1p-52 * (bulk + size_of(value));
         bits_[at / length_] = bits;
     });
 }
@@ -161,12 +163,12 @@ bool Nodes::improve(double allowed_noise) {
         if (entry.first >= least ? step_of(entry) == step : fills && step_of(entry) <= step &&
                                                                 (step != 0 || bits_[entry.second] == 53)) {
             chosen.push_back(entry.second);
-            wanted = std::max(wanted, wanted_bits(entry) + 2 * doubted_bits);
+            wanted = std::max(wanted, wanted_bits(entry) + doubted_bits + 1);
             wanted = std::max(wanted, bits_[entry.second] + 3.0 * doubted_bits);
         }
     }
     if (step == 2) {
-        run_wide(chosen, wanted < 96 ? std::max(static_cast<int>(wanted), 72) : 106);
+        run_wide(chosen, wanted < 96 ? std::max(static_cast<int>(wanted), 68) : 106);
         return true;
     }
     if (step == 1) {

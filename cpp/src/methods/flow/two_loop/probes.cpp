@@ -29,7 +29,7 @@ void Probes::move_to(std::size_t pack, bool is_deformed) {
         for (Cx<double>& log : u) {
             log.im = is_deformed ? log.im : 0;
         }
-        const std::array<Cx<double>, 3> own = parameters_at(u);
+        const std::array<Cx<double>, 3> own = parameters_at<double>(u);
         for (std::size_t b = 0; b < 3; ++b) {
             x.at(b).set(i, own.at(b));
         }

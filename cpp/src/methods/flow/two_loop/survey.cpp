@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "support/lanes.hpp"
+#include "support/tune.hpp"
 
 namespace dimreg::flowing {
 namespace {
@@ -11,6 +12,14 @@ namespace {
 /// A change of slope in log G, per unit of s squared, that is no more than the tail of a zero some
 /// four units away.
 constexpr double faint = 0.02;
+
+// A zero of delta whose point lies well off the real face may or may not be singular on this sheet.
+// The survey counts it only down to cells of this size. Below, the coefficients of the integrand
+// decide, and are believed to fall no faster than at this rate.
+const double doubtful_size = tune("dsize", 0.4);
+constexpr double doubtful_rate = 1.45;
+/// A point this near to a side of its face counts as sure, whatever its phase there.
+constexpr double near_side = 0.05;
 
 /// The rate of Bernstein's ellipse through a point, for the interval from -1 to 1.
 double ellipse_rate(Complex z) {
@@ -113,11 +122,13 @@ void Surveyor::take_samples(const Landscape& landscape) {
     }
 }
 
-bool Surveyor::unpack(std::span<const Samples> samples) {
+bool Surveyor::unpack(std::span<const Samples> samples, double least_surely) {
     const std::size_t count = samples.size() * pack_size;
     inside_.resize(count);
     for (std::size_t i = 0; i < count; ++i) {
-        inside_[i] = samples[i / pack_size].inside[i % pack_size] > 0 ? 1 : 0;
+        const Samples& own = samples[i / pack_size];
+        inside_[i] = static_cast<char>(own.inside[i % pack_size] > 0 &&
+                                       own.surely[i % pack_size] > least_surely);
     }
     if (std::ranges::count(inside_, 1) == 0) {
         return false;
@@ -139,18 +150,23 @@ bool Surveyor::unpack(std::span<const Samples> samples) {
     return true;
 }
 
-/// A point that lies well off the real face may or may not be singular on this sheet. If it is, the
-/// integrand jumps, and the errors of the cells say so.
+/// Only a point that is surely singular counts. Any other that is would make the integrand jump,
+/// and the errors of the cells would say so.
 bool Surveyor::passes_wrongly(std::span<const Samples> samples) const {
-    const std::size_t count = probes_.count();
-    const std::size_t columns = probes_.columns();
-    const auto is_sure = [&](std::size_t i) { return samples[i / pack_size].surely[i % pack_size] > 0; };
     const auto value = [&](std::size_t i) {
         return samples[i / pack_size].value[i % pack_size].value();
     };
-    for (std::size_t i = 0, column = 1; i < count; ++i, column = column % columns + 1) {
-        for (const std::size_t next : {column < columns ? i + 1 : count, i + columns}) {
-            if (next < count && is_sure(i) && is_sure(next) && crosses_cut(value(i), value(next))) {
+    const auto is_sure = [&](std::size_t i) {
+        return inside_[i] != 0 && samples[i / pack_size].surely[i % pack_size] > 0;
+    };
+    const std::size_t count = probes_.count();
+    const std::size_t columns = probes_.columns();
+    for (std::size_t i = 0; i < count; ++i) {
+        // The logarithm has its cut where G has, so that only a leap of its phase needs a look.
+        for (const std::size_t next : {i + 1, i + columns}) {
+            if (next < count && std::abs(logs_[i].imag() - logs_[next].imag()) > 3 && is_sure(i) &&
+                is_sure(next) && (next > i + 1 || next % columns != 0) &&
+                crosses_cut(value(i), value(next))) {
                 return true;
             }
         }
@@ -158,9 +174,7 @@ bool Surveyor::passes_wrongly(std::span<const Samples> samples) const {
     return false;
 }
 
-Clearance Surveyor::clearance(const Landscape& landscape, const Cell& cell) {
-    probes_.lay(landscape, cell);
-    take_samples(landscape);
+Clearance Surveyor::assess(const Landscape& landscape, const Cell& cell, double least_surely) {
     const auto finder_for = [&](std::size_t axis) {
         return ZeroFinder(cell.sides.at(axis), probes_.offsets.at(axis),
                           stretch_for(landscape.end(cell.cone, axis).exponents));
@@ -171,7 +185,7 @@ Clearance Surveyor::clearance(const Landscape& landscape, const Cell& cell) {
     bool wrong = false;
     for (std::size_t f = 0; f <= faces.size(); ++f) {
         const auto samples = std::span(samples_).subspan(f * probes_.packs(), probes_.packs());
-        if ((f < faces.size() && !faces[f].can_pinch) || !unpack(samples)) {
+        if ((f < faces.size() && !faces[f].can_pinch) || !unpack(samples, least_surely)) {
             continue;
         }
         for (std::size_t first = 0; first < columns; ++first) {
@@ -183,6 +197,20 @@ Clearance Surveyor::clearance(const Landscape& landscape, const Cell& cell) {
         wrong = wrong || passes_wrongly(samples);
     }
     return {{finders[0].rate, finders[1].rate}, {finders[0].hidden, finders[1].hidden}, wrong};
+}
+
+Clearance Surveyor::clearance(const Landscape& landscape, const Cell& cell) {
+    probes_.lay(landscape, cell);
+    take_samples(landscape);
+    Clearance made = assess(landscape, cell, -HUGE_VAL);
+    if (cell.size() < doubtful_size && std::ranges::min(made.rates) < doubtful_rate) {
+        const Clearance sure = assess(landscape, cell, -near_side);
+        for (std::size_t axis = 0; axis < 2; ++axis) {
+            made.rates.at(axis) =
+                std::max(made.rates.at(axis), std::min(sure.rates.at(axis), doubtful_rate));
+        }
+    }
+    return made;
 }
 
 } // namespace dimreg::flowing

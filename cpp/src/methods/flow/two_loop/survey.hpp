@@ -34,7 +34,8 @@ class Surveyor {
 
     void take_samples(const Landscape& landscape);
     /// Sets `logs_` and `inside_` from one face. Returns whether it is inside at any probe.
-    bool unpack(std::span<const Samples> samples);
+    bool unpack(std::span<const Samples> samples, double least_surely);
+    Clearance assess(const Landscape& landscape, const Cell& cell, double least_surely);
     [[nodiscard]] bool passes_wrongly(std::span<const Samples> samples) const;
 
     Probes probes_;
