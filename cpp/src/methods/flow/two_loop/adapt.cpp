@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "methods/flow/two_loop/leaf.hpp"
@@ -21,6 +22,8 @@ constexpr double zero_level = 1e-11;
 constexpr double patience = 6;
 /// Less work than this, in seconds, is too little to tell.
 constexpr double least_patience = 3;
+/// Per diagram: how often its contour may be found anew.
+constexpr std::size_t most_mendings = 3;
 /// They take some 100 MB.
 constexpr std::size_t most_cells = 100'000;
 /// The most that one round aims to gain. The total that sets the tolerance may still be far off.
@@ -52,9 +55,13 @@ class Adaptation : public Job {
             survey(pieces_[surveyed_++]);
             return;
         }
-        std::vector<Change> changes = results.empty() ? first_pass() : next_round();
+        is_first_ = !std::ranges::all_of(leaves_, is_summed);
+        std::vector<Change> changes = is_first_ ? first_pass() : next_round();
         if (changes.empty()) {
             stop();
+            return;
+        }
+        if (reconsiders(changes)) {
             return;
         }
         const Cause limit = evaluate(changes);
@@ -67,7 +74,7 @@ class Adaptation : public Job {
         if (std::ranges::all_of(leaves_, is_summed)) {
             judge(limit);
         } else if (limit == Cause::evaluations) {
-            finish(context_.unknown(), limit);
+            finish(results.empty() ? context_.unknown() : results[0].series, limit);
         }
         draw();
     }
@@ -80,18 +87,43 @@ class Adaptation : public Job {
                 integrands_.emplace_back(part.piece.diagram, part.piece.moments,
                                          std::move(part.landscape), context_.options, *memory_);
             rules_.emplace_back(integrand, context_.options.order, *memory_);
+            contours_.push_back(std::move(part.contour));
             Chart* chart = charts_ == nullptr ? nullptr : &charts_->emplace_back();
-            for (const MappedCell& mapped : part.cells) {
-                leaves_.emplace_back(integrands_.size() - 1, mapped.cell, mapped.clearance);
+            for (const MappedCell& mapped : contours_.back().cells()) {
                 for (std::size_t i = 0; chart != nullptr && i < mapped.crossings.size(); ++i) {
                     chart->curves.push_back(mapped.cell.position(mapped.crossings[i].place));
                 }
             }
-            if (tune("TRACE", 0)) std::fprintf(stderr, "  piece lines %zu cells %zu nodes %zu values %zu t %.2f\n", part.piece.diagram.size(), part.cells.size(), integrand.plan->nodes.size(), integrand.plan->values.size(), context_.runner.elapsed());
+            add_leaves(contours_.size() - 1);
+            if (tune("TRACE", 0)) std::fprintf(stderr, "  piece lines %zu cells %zu nodes %zu values %zu t %.2f\n", part.piece.diagram.size(), contours_.back().cells().size(), integrand.plan->nodes.size(), integrand.plan->values.size(), context_.runner.elapsed());
         }
         if (leaves_.empty() && surveyed_ == pieces_.size()) {
             results = {context_.zero(Method::flow)};
         }
+    }
+
+    void add_leaves(std::size_t diagram) {
+        for (const MappedCell& mapped : contours_[diagram].cells()) {
+            leaves_.emplace_back(diagram, mapped.cell, mapped.clearance);
+        }
+    }
+
+    /// Starts a diagram anew if a new leaf shows what its survey has missed.
+    bool reconsiders(const std::vector<Change>& changes) {
+        std::set<std::size_t> mended;
+        for (const Change& change : changes) {
+            for (const Leaf& part : change.parts) {
+                if (change.parts.size() > 1 && !part.is_resolved() && mendings_ < most_mendings * contours_.size() &&
+                    contours_[part.diagram].heed(part.cell)) {
+                    mended.insert(part.diagram);
+                }
+            }
+        }
+        if (tune("TRACE", 0) && !mended.empty()) std::fprintf(stderr, "  mended\n");
+        mendings_ += mended.size();
+        std::erase_if(leaves_, [&](const Leaf& leaf) { return mended.contains(leaf.diagram); });
+        std::ranges::for_each(mended, [&](std::size_t diagram) { add_leaves(diagram); });
+        return !mended.empty();
     }
 
     void draw() const {
@@ -158,7 +190,7 @@ class Adaptation : public Job {
             }
         }
         runner.expect(
-            static_cast<std::uint64_t>(foreseen * evaluations_per_cost_ * (results.empty() ? 8 : 1.3)));
+            static_cast<std::uint64_t>(foreseen * evaluations_per_cost_ * (is_first_ ? 8 : 1.3)));
         const double start = runner.elapsed();
         const std::uint64_t before = runner.evaluations();
         try {
@@ -185,7 +217,7 @@ class Adaptation : public Job {
         if (foreseen > 0) {
             evaluations_per_cost_ = static_cast<double>(runner.evaluations() - before) / foreseen;
             // The coarse pass has few bits, and repeats no node.
-            seconds_per_cost_ = seconds / foreseen * (results.empty() ? 2 : 1);
+            seconds_per_cost_ = seconds / foreseen * (is_first_ ? 2 : 1);
         }
         return limit;
     }
@@ -194,7 +226,9 @@ class Adaptation : public Job {
         std::vector<Change> changes;
         changes.reserve(leaves_.size());
         for (std::size_t i = 0; i < leaves_.size(); ++i) {
-            changes.push_back({i, 0, {leaves_[i]}});
+            if (!leaves_[i].sum) {
+                changes.push_back({i, 0, {leaves_[i]}});
+            }
         }
         return changes;
     }
@@ -254,7 +288,7 @@ class Adaptation : public Job {
         const double room = stuck < 0.8 * goal ? 0.9 * goal - stuck : stuck / 2;
         double left = 0; // in the leaves that stay
         const double stay = tune("stay", 0.45);
-        while (!changes.empty() && left + changes.back().aim < (is_first_ ? stay / 2 : stay) * room) {
+        while (!changes.empty() && left + changes.back().aim < stay * room) {
             left += changes.back().aim;
             changes.pop_back();
         }
@@ -318,7 +352,6 @@ class Adaptation : public Job {
     }
 
     void judge(Cause limit) {
-        is_first_ = results.empty();
         add_up();
         const Series series = normalised(bare_);
         const double error = error_of(bare_);
@@ -330,7 +363,7 @@ class Adaptation : public Job {
         }
         is_stuck = work > patience / 2 * mark_.second && work > least_patience / 2 + mark_.second;
         // A larger error after a round is a finding, unless it is noise from deeper nodes.
-        const bool was_better = !results.empty() && error < 30 * noise_ &&
+        const bool was_better = !results.empty() && (is_first_ || error < 30 * noise_) &&
                                 error_of(results[0].series) < error_of(series);
         if (context_.is_met(series)) {
             finish(series, Cause::met);
@@ -383,6 +416,8 @@ class Adaptation : public Job {
     Memory* memory_;
     std::vector<Chart>* charts_;
     std::deque<BranchIntegrand> integrands_;
+    std::vector<Deformation> contours_;
+    std::size_t mendings_ = 0;
     std::vector<CellRules> rules_;
     std::vector<Nodes> nodes_;
     std::vector<Surveyor> surveyors_;
@@ -393,7 +428,7 @@ class Adaptation : public Job {
     double sure_size_ = 0;    ///< of those whose rules seem to have a digit
     double natural_size_ = 0; ///< the same without the growth of power divergences
     double noise_ = 0;        ///< of all leaves
-    bool is_first_ = true;    ///< whether all leaves are coarse
+    bool is_first_ = true;    ///< whether the present round is a coarse pass
     std::pair<double, double> mark_; ///< an error, and the work that it took
     double evaluations_per_cost_ = 1e8;
     double seconds_per_cost_ = 1;

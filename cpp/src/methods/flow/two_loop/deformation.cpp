@@ -173,6 +173,37 @@ bool Deformation::is_done() const {
            std::ranges::all_of(flaws_, [](const auto& axes) { return !axes[0] && !axes[1]; });
 }
 
+bool Deformation::heed(const Cell& fine) {
+    const Cell::Place centre = {fine.sides[0].is_end() ? fine.sides[0].low : fine.sides[0].middle(),
+                                fine.sides[1].is_end() ? fine.sides[1].low : fine.sides[1].middle()};
+    const auto holder = [&] {
+        return std::ranges::find_if(cells_, [&](const MappedCell& mapped) {
+                   const auto& [first, second] = mapped.cell.sides;
+                   return mapped.cell.cone == fine.cone && first.low <= centre[0] &&
+                          centre[0] < first.high && second.low <= centre[1] && centre[1] < second.high;
+               }) - cells_.begin();
+    };
+    if (const Clearance& known = cells_.at(static_cast<std::size_t>(holder())).clearance;
+        known.wrong || std::ranges::min(known.rates) < least_rate || !is_done()) {
+        return false;
+    }
+    for (bool is_coarser = true; is_coarser || !is_done();) {
+        const auto index = static_cast<std::size_t>(holder());
+        is_coarser = false;
+        for (std::size_t axis = 0; axis < 2; ++axis) {
+            const Side& side = cells_[index].cell.sides.at(axis);
+            const Side& wanted = fine.sides.at(axis);
+            if (side.can_split() && (wanted.is_end() ? side.low + 1 < wanted.low
+                                                     : side.high - side.low >
+                                                           1.5 * (wanted.high - wanted.low))) {
+                flaws_[index].at(axis) = is_coarser = true;
+            }
+        }
+        refine();
+    }
+    return true;
+}
+
 void Deformation::survey() {
     Runner& runner = context_->runner;
     const auto each_cell = [&]<class Tool>(std::vector<Tool> tools, auto is_due, auto visit) {

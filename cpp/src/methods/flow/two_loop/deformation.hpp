@@ -33,7 +33,7 @@ struct Conflict {
 /// The cells of one diagram, which cover the plane.
 class Deformation {
   public:
-    Deformation(const Landscape& landscape, const Context& context);
+    Deformation(const Landscape& landscape, const Context& context); // both must outlive it
 
     /// Splits the cells that have a flaw, and fits v anew. Returns how many cells are new.
     std::size_t refine();
@@ -42,7 +42,12 @@ class Deformation {
     [[nodiscard]] double cost() const { return cost_; }
     /// A sample of the worst.
     [[nodiscard]] std::vector<Conflict> conflicts() const;
-    std::vector<MappedCell> take_cells() { return std::move(cells_); }
+    [[nodiscard]] const std::vector<MappedCell>& cells() const { return cells_; }
+
+    /// A finer cell has shown a singularity that slipped between the probes of the one that it was
+    /// cut from. Refines until that cell is reached, and on from there. Returns false, and does
+    /// nothing, if the flaw was known.
+    bool heed(const Cell& fine);
 
   private:
     struct Terms;

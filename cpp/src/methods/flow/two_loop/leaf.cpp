@@ -75,7 +75,7 @@ double Leaf::noise() const { return largest_of(sum->noise); }
 double Leaf::error(std::size_t axis) const { return largest_of(sum->errors.at(axis)); }
 
 bool Leaf::is_resolved() const {
-    return !clearance.wrong && std::ranges::min(clearance.rates) > 1.2;
+    return !clearance.wrong && std::ranges::min(clearance.rates) > 1.25;
 }
 
 bool Leaf::can_improve(const Landscape& landscape) const {

@@ -100,7 +100,7 @@ class Rival {
     void collect(std::vector<Surveyed>& out) {
         const Halves* lead = best().second;
         if (lead == nullptr && whole_) {
-            out.push_back({std::move(piece_), landscape_, whole_->take_cells()});
+            out.push_back({std::move(piece_), landscape_, *std::move(whole_)});
         }
         for (Halves& halves : splits_) {
             for (std::size_t i = 0; &halves == lead && i < halves.size(); ++i) {

@@ -18,7 +18,7 @@ namespace dimreg::flowing {
 struct Surveyed {
     Piece piece;
     std::shared_ptr<const Landscape> landscape;
-    std::vector<MappedCell> cells;
+    Deformation contour;
 };
 
 /// They add up to the piece. In the second route of a check it is split in any case, if it can be.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <optional>
 
 #include "support/lanes.hpp"
 #include "support/tune.hpp"
@@ -16,10 +17,8 @@ constexpr double faint = 0.02;
 // A zero of delta whose point lies well off the real face may or may not be singular on this sheet.
 // The survey counts it only down to cells of this size. Below, the coefficients of the integrand
 // decide, and are believed to fall no faster than at this rate.
-const double doubtful_size = tune("dsize", 0.4);
+const double doubtful_size = tune("dsize", 0.6);
 constexpr double doubtful_rate = 1.45;
-/// A point this near to a side of its face counts as sure, whatever its phase there.
-constexpr double near_side = 0.05;
 
 /// The rate of Bernstein's ellipse through a point, for the interval from -1 to 1.
 double ellipse_rate(Complex z) {
@@ -203,11 +202,12 @@ Clearance Surveyor::clearance(const Landscape& landscape, const Cell& cell) {
     probes_.lay(landscape, cell);
     take_samples(landscape);
     Clearance made = assess(landscape, cell, -HUGE_VAL);
-    if (cell.size() < doubtful_size && std::ranges::min(made.rates) < doubtful_rate) {
-        const Clearance sure = assess(landscape, cell, -near_side);
-        for (std::size_t axis = 0; axis < 2; ++axis) {
-            made.rates.at(axis) =
-                std::max(made.rates.at(axis), std::min(sure.rates.at(axis), doubtful_rate));
+    std::optional<Clearance> sure;
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+        if (double& rate = made.rates.at(axis);
+            rate < doubtful_rate && cell.extent(axis) < doubtful_size) {
+            sure = sure ? sure : assess(landscape, cell, 0);
+            rate = std::max(rate, std::min(sure->rates.at(axis), doubtful_rate));
         }
     }
     return made;
