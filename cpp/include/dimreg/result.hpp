@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "dimreg/convention.hpp"
@@ -40,6 +41,9 @@ enum class Cause : std::uint8_t {
     pinched,     ///< singularities close in on the contour from both sides
     disagrees,   ///< with `check`, the two routes differ by more than their errors
 };
+
+/// The name of the enumerator, such as "met". It is followed by a null character.
+std::string_view name(Cause cause);
 
 struct Result {
     Series series;

@@ -2,6 +2,7 @@
 #include <array>
 
 #include "dimreg/options.hpp"
+#include "dimreg/result.hpp"
 #include "support/text.hpp"
 
 namespace dimreg {
@@ -14,6 +15,9 @@ constexpr std::array<std::string_view, 5> integrators = {"auto", "gauss", "cubat
                                                          "cubature-p", "lattice"};
 constexpr std::array<std::string_view, 5> conventions = {"standard", "msbar", "rgamma",
                                                          "caravaglios-a", "caravaglios-b"};
+constexpr std::array<std::string_view, 11> causes = {
+    "met",     "vanishes", "cancels",   "evaluations", "time",     "rounding",
+    "stalled", "range",    "ambiguous", "pinched",     "disagrees"};
 
 /// In lower case, without separators: "MS-bar" and "cubature_h" are understood.
 std::string folded(std::string_view word) {
@@ -50,6 +54,7 @@ std::string_view name(Integrator integrator) {
 std::string_view name(Convention convention) {
     return conventions.at(static_cast<std::size_t>(convention));
 }
+std::string_view name(Cause cause) { return causes.at(static_cast<std::size_t>(cause)); }
 
 Metric metric_named(std::string_view text) { return named<Metric>(text, metrics, "metric"); }
 Method method_named(std::string_view text) { return named<Method>(text, methods, "method"); }
