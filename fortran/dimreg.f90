@@ -2,7 +2,8 @@
 !
 ! values(:) holds the coefficients of eps**lowest to eps**order, so declare it as values(-2:0) for
 ! the default options. values(:, :) holds one such series in each column. errors has the shape of
-! values. Nothing here prints or stops, and every procedure may run on many threads at once.
+! values. cause is one of DIMREG_CAUSE_*, and deepest is the power of the deepest pole, or 0.
+! Nothing here prints or stops, and every procedure may run on many threads at once.
 module dimreg
   use, intrinsic :: iso_c_binding
   implicit none
@@ -12,13 +13,18 @@ module dimreg
   public :: dimreg_A0i, dimreg_B0i, dimreg_C0i, dimreg_D0i, dimreg_E0i
   public :: dimreg_Aget, dimreg_Bget, dimreg_Cget, dimreg_Dget, dimreg_Eget
   public :: dimreg_coefficient, dimreg_coefficients, dimreg_get
-  public :: dimreg_count, dimreg_index, dimreg_id
+  public :: dimreg_count, dimreg_index, dimreg_id, dimreg_cause_name
   public :: dimreg_prepare, dimreg_prepare_coefficients, dimreg_prepare_get
   public :: dimreg_evaluate, dimreg_free
 
   integer, parameter :: dp = c_double
   integer, parameter, public :: DIMREG_OK = 0, DIMREG_NOT_CONVERGED = 1, DIMREG_BAD_INPUT = 2, &
-      DIMREG_UNSUPPORTED = 3, DIMREG_NO_MEMORY = 4, DIMREG_FAILURE = 5
+      DIMREG_UNSUPPORTED = 3, DIMREG_NO_MEMORY = 4, DIMREG_FAILURE = 5, DIMREG_POLES_DROPPED = 6
+  integer, parameter, public :: DIMREG_CAUSE_NONE = -1, DIMREG_CAUSE_MET = 0, &
+      DIMREG_CAUSE_VANISHES = 1, DIMREG_CAUSE_CANCELS = 2, DIMREG_CAUSE_EVALUATIONS = 3, &
+      DIMREG_CAUSE_TIME = 4, DIMREG_CAUSE_ROUNDING = 5, DIMREG_CAUSE_STALLED = 6, &
+      DIMREG_CAUSE_RANGE = 7, DIMREG_CAUSE_AMBIGUOUS = 8, DIMREG_CAUSE_PINCHED = 9, &
+      DIMREG_CAUSE_DISAGREES = 10
   integer, parameter, public :: DIMREG_MESSAGE_SIZE = 1024, DIMREG_ID_SIZE = 16
   integer, parameter :: name_size = 128
   ! From its bits, since ieee_arithmetic would make each call save the floating-point state again.
@@ -26,37 +32,48 @@ module dimreg
   real(dp), parameter :: nan = transfer(nan_bits, 1.0_dp)
   complex(dp), parameter :: complex_nan = transfer([nan_bits, nan_bits], (1.0_dp, 1.0_dp))
 
-  ! The options of dimreg.h. A blank name stands for the default.
+  ! A real option that is not set lies next to its default. A program can then compute with it,
+  ! and mu=1 still differs from no mu. The library is given the default itself.
+  real(dp), parameter :: unset_one = nearest(1.0_dp, 1.0_dp), &
+      unset_rtol = nearest(1e-8_dp, 1.0_dp), unset_zero = tiny(1.0_dp), no_limit = huge(1.0_dp)
+
+  ! The options of dimreg.h. One that is not set, such as a blank name, stands for the default, or
+  ! in dimreg_evaluate for what the integral was prepared with.
   type, public :: dimreg_options
     integer :: lowest = -2, order = 0, dim = 4, threads = 0
-    real(dp) :: mu = 1, rtol = 1e-8_dp, atol = 0, max_seconds = huge(1.0_dp), deformation = 1
+    real(dp) :: mu = unset_one, rtol = unset_rtol, atol = unset_zero, max_seconds = no_limit, &
+        deformation = unset_one
     integer(c_int64_t) :: max_evaluations = 4000000000_c_int64_t
     character(name_size) :: convention = '', metric = '', method = '', integrator = '', loops = ''
+    logical :: check = .false.
   end type
+
+  type, bind(c) :: c_options
+    integer(c_int) :: lowest = -2, order = 0, dim = 4, threads = 0
+    real(c_double) :: mu = 1, rtol = 1e-8_dp, atol = 0, max_seconds = no_limit, deformation = 1
+    integer(c_int64_t) :: max_evaluations = 4000000000_c_int64_t
+    type(c_ptr) :: names(5) = c_null_ptr
+    integer(c_int) :: check = 0
+  end type
+  type(c_options), parameter :: defaults = c_options()
 
   ! Threads may share one. Free it with dimreg_free, also before it is prepared anew.
   type, public :: dimreg_prepared
     private
     type(c_ptr) :: handle = c_null_ptr
-    integer :: powers = 3
+    type(c_options) :: options = defaults  ! only its numbers count
   end type
 
   interface dimreg_evaluate
     module procedure evaluate_one, evaluate_several, evaluate_one_real, evaluate_several_real
   end interface
 
-  type, bind(c) :: c_options
-    integer(c_int) :: lowest, order, dim, threads
-    real(c_double) :: mu, rtol, atol, max_seconds, deformation
-    integer(c_int64_t) :: max_evaluations
-    type(c_ptr) :: names(5)
-  end type
-
   type, bind(c) :: c_output
     type(c_ptr) :: values, errors
     integer(c_size_t) :: size
     integer(c_int) :: deepest
     character(kind=c_char) :: message(DIMREG_MESSAGE_SIZE)
+    integer(c_int) :: cause
   end type
 
   ! Options in C's form, with the text that they point to.
@@ -152,6 +169,11 @@ module dimreg
       type(c_output), intent(inout) :: output
     end function
 
+    type(c_ptr) function c_cause_name(cause) bind(c, name='dimreg_cause_name')
+      import
+      integer(c_int), value :: cause
+    end function
+
     subroutine c_free(prepared) bind(c, name='dimreg_free')
       import
       type(c_ptr), value :: prepared
@@ -162,67 +184,74 @@ contains
 
   ! The functions of LoopTools. Each argument is a square, and may be an integer, real or complex.
 
-  recursive subroutine dimreg_A0(m, values, status, options, errors, message)
+  recursive subroutine dimreg_A0(m, values, status, options, errors, message, cause, deepest)
     class(*), intent(in) :: m
     complex(dp), intent(out) :: values(:)
     integer, intent(out) :: status
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
-    call dimreg_coefficient('aa0', [number(m)], values, status, options, errors, message)
+    integer, intent(out), optional :: cause, deepest
+    call dimreg_coefficient('aa0', [number(m)], values, status, options, errors, message, cause, &
+        deepest)
   end subroutine
 
-  recursive subroutine dimreg_B0(p, m1, m2, values, status, options, errors, message)
+  recursive subroutine dimreg_B0(p, m1, m2, values, status, options, errors, message, cause, &
+      deepest)
     class(*), intent(in) :: p, m1, m2
     complex(dp), intent(out) :: values(:)
     integer, intent(out) :: status
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_coefficient('bb0', [number(p), number(m1), number(m2)], values, status, options, &
-        errors, message)
+        errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_C0(p1, p2, p1p2, m1, m2, m3, values, status, options, errors, &
-      message)
+      message, cause, deepest)
     class(*), intent(in) :: p1, p2, p1p2, m1, m2, m3
     complex(dp), intent(out) :: values(:)
     integer, intent(out) :: status
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_coefficient('cc0', [number(p1), number(p2), number(p1p2), number(m1), number(m2), &
-        number(m3)], values, status, options, errors, message)
+        number(m3)], values, status, options, errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_D0(p1, p2, p3, p4, p1p2, p2p3, m1, m2, m3, m4, values, status, &
-      options, errors, message)
+      options, errors, message, cause, deepest)
     class(*), intent(in) :: p1, p2, p3, p4, p1p2, p2p3, m1, m2, m3, m4
     complex(dp), intent(out) :: values(:)
     integer, intent(out) :: status
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_coefficient('dd0', [number(p1), number(p2), number(p3), number(p4), number(p1p2), &
         number(p2p3), number(m1), number(m2), number(m3), number(m4)], values, status, options, &
-        errors, message)
+        errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_E0(p1, p2, p3, p4, p5, p1p2, p2p3, p3p4, p4p5, p5p1, m1, m2, m3, &
-      m4, m5, values, status, options, errors, message)
+      m4, m5, values, status, options, errors, message, cause, deepest)
     class(*), intent(in) :: p1, p2, p3, p4, p5, p1p2, p2p3, p3p4, p4p5, p5p1, m1, m2, m3, m4, m5
     complex(dp), intent(out) :: values(:)
     integer, intent(out) :: status
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_coefficient('ee0', [number(p1), number(p2), number(p3), number(p4), number(p5), &
         number(p1p2), number(p2p3), number(p3p4), number(p4p5), number(p5p1), number(m1), &
         number(m2), number(m3), number(m4), number(m5)], values, status, options, errors, &
-        message)
+        message, cause, deepest)
   end subroutine
 
-  recursive subroutine dimreg_A0i(id, m, values, status, options, errors, message)
+  recursive subroutine dimreg_A0i(id, m, values, status, options, errors, message, cause, deepest)
     character(*), intent(in) :: id
     class(*), intent(in) :: m
     complex(dp), intent(out) :: values(:)
@@ -230,10 +259,13 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
-    call dimreg_coefficient(id, [number(m)], values, status, options, errors, message)
+    integer, intent(out), optional :: cause, deepest
+    call dimreg_coefficient(id, [number(m)], values, status, options, errors, message, cause, &
+        deepest)
   end subroutine
 
-  recursive subroutine dimreg_B0i(id, p, m1, m2, values, status, options, errors, message)
+  recursive subroutine dimreg_B0i(id, p, m1, m2, values, status, options, errors, message, cause, &
+      deepest)
     character(*), intent(in) :: id
     class(*), intent(in) :: p, m1, m2
     complex(dp), intent(out) :: values(:)
@@ -241,12 +273,13 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_coefficient(id, [number(p), number(m1), number(m2)], values, status, options, &
-        errors, message)
+        errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_C0i(id, p1, p2, p1p2, m1, m2, m3, values, status, options, errors, &
-      message)
+      message, cause, deepest)
     character(*), intent(in) :: id
     class(*), intent(in) :: p1, p2, p1p2, m1, m2, m3
     complex(dp), intent(out) :: values(:)
@@ -254,12 +287,13 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_coefficient(id, [number(p1), number(p2), number(p1p2), number(m1), number(m2), &
-        number(m3)], values, status, options, errors, message)
+        number(m3)], values, status, options, errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_D0i(id, p1, p2, p3, p4, p1p2, p2p3, m1, m2, m3, m4, values, status, &
-      options, errors, message)
+      options, errors, message, cause, deepest)
     character(*), intent(in) :: id
     class(*), intent(in) :: p1, p2, p3, p4, p1p2, p2p3, m1, m2, m3, m4
     complex(dp), intent(out) :: values(:)
@@ -267,13 +301,14 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_coefficient(id, [number(p1), number(p2), number(p3), number(p4), number(p1p2), &
         number(p2p3), number(m1), number(m2), number(m3), number(m4)], values, status, options, &
-        errors, message)
+        errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_E0i(id, p1, p2, p3, p4, p5, p1p2, p2p3, p3p4, p4p5, p5p1, m1, m2, &
-      m3, m4, m5, values, status, options, errors, message)
+      m3, m4, m5, values, status, options, errors, message, cause, deepest)
     character(*), intent(in) :: id
     class(*), intent(in) :: p1, p2, p3, p4, p5, p1p2, p2p3, p3p4, p4p5, p5p1, m1, m2, m3, m4, m5
     complex(dp), intent(out) :: values(:)
@@ -281,13 +316,15 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_coefficient(id, [number(p1), number(p2), number(p3), number(p4), number(p5), &
         number(p1p2), number(p2p3), number(p3p4), number(p4p5), number(p5p1), number(m1), &
         number(m2), number(m3), number(m4), number(m5)], values, status, options, errors, &
-        message)
+        message, cause, deepest)
   end subroutine
 
-  recursive subroutine dimreg_Aget(m, rank, values, status, options, errors, message)
+  recursive subroutine dimreg_Aget(m, rank, values, status, options, errors, message, cause, &
+      deepest)
     integer, intent(in) :: rank
     class(*), intent(in) :: m
     complex(dp), intent(out) :: values(:, :)
@@ -295,10 +332,12 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
-    call dimreg_get(1, rank, [number(m)], values, status, options, errors, message)
+    integer, intent(out), optional :: cause, deepest
+    call dimreg_get(1, rank, [number(m)], values, status, options, errors, message, cause, deepest)
   end subroutine
 
-  recursive subroutine dimreg_Bget(p, m1, m2, rank, values, status, options, errors, message)
+  recursive subroutine dimreg_Bget(p, m1, m2, rank, values, status, options, errors, message, &
+      cause, deepest)
     integer, intent(in) :: rank
     class(*), intent(in) :: p, m1, m2
     complex(dp), intent(out) :: values(:, :)
@@ -306,12 +345,13 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_get(2, rank, [number(p), number(m1), number(m2)], values, status, options, &
-        errors, message)
+        errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_Cget(p1, p2, p1p2, m1, m2, m3, rank, values, status, options, &
-      errors, message)
+      errors, message, cause, deepest)
     integer, intent(in) :: rank
     class(*), intent(in) :: p1, p2, p1p2, m1, m2, m3
     complex(dp), intent(out) :: values(:, :)
@@ -319,12 +359,13 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_get(3, rank, [number(p1), number(p2), number(p1p2), number(m1), number(m2), &
-        number(m3)], values, status, options, errors, message)
+        number(m3)], values, status, options, errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_Dget(p1, p2, p3, p4, p1p2, p2p3, m1, m2, m3, m4, rank, values, &
-      status, options, errors, message)
+      status, options, errors, message, cause, deepest)
     integer, intent(in) :: rank
     class(*), intent(in) :: p1, p2, p3, p4, p1p2, p2p3, m1, m2, m3, m4
     complex(dp), intent(out) :: values(:, :)
@@ -332,13 +373,14 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_get(4, rank, [number(p1), number(p2), number(p3), number(p4), number(p1p2), &
         number(p2p3), number(m1), number(m2), number(m3), number(m4)], values, status, options, &
-        errors, message)
+        errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_Eget(p1, p2, p3, p4, p5, p1p2, p2p3, p3p4, p4p5, p5p1, m1, m2, m3, &
-      m4, m5, rank, values, status, options, errors, message)
+      m4, m5, rank, values, status, options, errors, message, cause, deepest)
     integer, intent(in) :: rank
     class(*), intent(in) :: p1, p2, p3, p4, p5, p1p2, p2p3, p3p4, p4p5, p5p1, m1, m2, m3, m4, m5
     complex(dp), intent(out) :: values(:, :)
@@ -346,14 +388,16 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call dimreg_get(5, rank, [number(p1), number(p2), number(p3), number(p4), number(p5), &
         number(p1p2), number(p2p3), number(p3p4), number(p4p5), number(p5p1), number(m1), &
         number(m2), number(m3), number(m4), number(m5)], values, status, options, errors, &
-        message)
+        message, cause, deepest)
   end subroutine
 
   ! One coefficient at an array of arguments.
-  recursive subroutine dimreg_coefficient(id, arguments, values, status, options, errors, message)
+  recursive subroutine dimreg_coefficient(id, arguments, values, status, options, errors, &
+      message, cause, deepest)
     character(*), intent(in) :: id
     complex(dp), intent(in) :: arguments(:)
     complex(dp), intent(out) :: values(:)
@@ -361,14 +405,16 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     character(kind=c_char), target :: text(len(id) + 1)
     call to_c(id, text)
-    call run_one(request(by_ids, ids=c_loc(text)), &
-        arguments, values, status, options, errors, message)
+    call run_one(request(by_ids, ids=c_loc(text)), arguments, values, status, options, errors, &
+        message, cause, deepest)
   end subroutine
 
   ! Several of one function from one run, such as 'cc0, cc12'.
-  recursive subroutine dimreg_coefficients(ids, arguments, values, status, options, errors, message)
+  recursive subroutine dimreg_coefficients(ids, arguments, values, status, options, errors, &
+      message, cause, deepest)
     character(*), intent(in) :: ids
     complex(dp), intent(in) :: arguments(:)
     complex(dp), intent(out) :: values(:, :)
@@ -376,14 +422,16 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     character(kind=c_char), target :: text(len(ids) + 1)
     call to_c(ids, text)
-    call run_several(request(by_ids, ids=c_loc(text)), &
-        arguments, values, status, options, errors, message)
+    call run_several(request(by_ids, ids=c_loc(text)), arguments, values, status, options, &
+        errors, message, cause, deepest)
   end subroutine
 
   ! Aget to Eget by their number of lines.
-  recursive subroutine dimreg_get(lines, rank, arguments, values, status, options, errors, message)
+  recursive subroutine dimreg_get(lines, rank, arguments, values, status, options, errors, &
+      message, cause, deepest)
     integer, intent(in) :: lines, rank
     complex(dp), intent(in) :: arguments(:)
     complex(dp), intent(out) :: values(:, :)
@@ -391,8 +439,9 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
-    call run_several(request(by_rank, lines=lines, rank=rank), arguments, &
-        values, status, options, errors, message)
+    integer, intent(out), optional :: cause, deepest
+    call run_several(request(by_rank, lines=lines, rank=rank), arguments, values, status, &
+        options, errors, message, cause, deepest)
   end subroutine
 
   ! How many columns Aget (1 line) to Eget (5 lines) fill; 0 if there is no such function or rank.
@@ -417,6 +466,15 @@ contains
     if (c_id(int(lines, c_int), int(rank, c_int), int(column - 1, c_int), text) == DIMREG_OK) then
       call from_c(text, id)
     end if
+  end function
+
+  ! The word for a cause, such as 'met'; blank if there is none.
+  recursive function dimreg_cause_name(cause) result(word)
+    integer, intent(in) :: cause
+    character(DIMREG_ID_SIZE) :: word
+    character(kind=c_char), pointer :: text(:)
+    call c_f_pointer(c_cause_name(int(cause, c_int)), text, [DIMREG_ID_SIZE])
+    call from_c(text, word)
   end function
 
   ! Key i is a vector of lengths(i) components, or a number if that is 0 or lengths is absent.
@@ -446,7 +504,8 @@ contains
       call to_c(keys(i), texts(:, i))
       pointers(i) = c_loc(texts(1, i))
     end do
-    call hold(options, held, settings, prepared%powers)
+    call hold(options, defaults, held, settings)
+    prepared%options = held%c
     status = c_prepare(trim(integrand) // c_null_char, pointers, components, &
         size(keys, kind=c_size_t), settings, prepared%handle, said)
     call from_c(said, message)
@@ -462,7 +521,8 @@ contains
     character(kind=c_char) :: said(DIMREG_MESSAGE_SIZE)
     type(c_ptr) :: settings
 
-    call hold(options, held, settings, prepared%powers)
+    call hold(options, defaults, held, settings)
+    prepared%options = held%c
     status = c_prepare_coefficients(ids // c_null_char, settings, prepared%handle, said)
     call from_c(said, message)
   end subroutine
@@ -477,12 +537,14 @@ contains
     character(kind=c_char) :: said(DIMREG_MESSAGE_SIZE)
     type(c_ptr) :: settings
 
-    call hold(options, held, settings, prepared%powers)
+    call hold(options, defaults, held, settings)
+    prepared%options = held%c
     status = c_prepare_get(int(lines, c_int), int(rank, c_int), settings, prepared%handle, said)
     call from_c(said, message)
   end subroutine
 
-  recursive subroutine evaluate_one(prepared, point, values, status, options, errors, message)
+  recursive subroutine evaluate_one(prepared, point, values, status, options, errors, message, &
+      cause, deepest)
     type(dimreg_prepared), intent(in) :: prepared
     complex(dp), intent(in) :: point(:)
     complex(dp), intent(out) :: values(:)
@@ -490,11 +552,13 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
-    call run_one(request(by_handle, prepared), point, values, status, options, errors, message)
+    integer, intent(out), optional :: cause, deepest
+    call run_one(request(by_handle, prepared), point, values, status, options, errors, message, &
+        cause, deepest)
   end subroutine
 
   recursive subroutine evaluate_several(prepared, point, values, status, options, errors, &
-      message)
+      message, cause, deepest)
     type(dimreg_prepared), intent(in) :: prepared
     complex(dp), intent(in) :: point(:)
     complex(dp), intent(out) :: values(:, :)
@@ -502,11 +566,13 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
-    call run_several(request(by_handle, prepared), point, values, status, options, errors, message)
+    integer, intent(out), optional :: cause, deepest
+    call run_several(request(by_handle, prepared), point, values, status, options, errors, &
+        message, cause, deepest)
   end subroutine
 
   recursive subroutine evaluate_one_real(prepared, point, values, status, options, errors, &
-      message)
+      message, cause, deepest)
     type(dimreg_prepared), intent(in) :: prepared
     real(dp), intent(in) :: point(:)
     complex(dp), intent(out) :: values(:)
@@ -514,12 +580,13 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     call run_one(request(by_handle, prepared), cmplx(point, kind=dp), values, status, options, &
-        errors, message)
+        errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine evaluate_several_real(prepared, point, values, status, options, errors, &
-      message)
+      message, cause, deepest)
     type(dimreg_prepared), intent(in) :: prepared
     real(dp), intent(in) :: point(:)
     complex(dp), intent(out) :: values(:, :)
@@ -527,8 +594,9 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
-    call run_several(request(by_handle, prepared), cmplx(point, kind=dp), values, status, options, &
-        errors, message)
+    integer, intent(out), optional :: cause, deepest
+    call run_several(request(by_handle, prepared), cmplx(point, kind=dp), values, status, &
+        options, errors, message, cause, deepest)
   end subroutine
 
   recursive subroutine dimreg_free(prepared)
@@ -537,7 +605,8 @@ contains
     prepared%handle = c_null_ptr
   end subroutine
 
-  recursive subroutine run_one(what, point, values, status, options, errors, message)
+  recursive subroutine run_one(what, point, values, status, options, errors, message, cause, &
+      deepest)
     type(request), intent(in) :: what
     complex(dp), intent(in) :: point(:)
     complex(dp), intent(out) :: values(:)
@@ -545,20 +614,23 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     logical :: alike
 
     alike = .true.
     if (present(errors)) alike = all(shape(errors) == shape(values))
     if (alike) then
-      call run(what, point, size(values, 1), size(values), values, status, options, errors, message)
+      call run(what, point, size(values, 1), size(values), values, status, options, errors, &
+          message, cause, deepest)
     else
       values = complex_nan
       errors = nan
-      call refuse('errors must have the shape of values', status, message)
+      call refuse('errors must have the shape of values', status, message, cause, deepest)
     end if
   end subroutine
 
-  recursive subroutine run_several(what, point, values, status, options, errors, message)
+  recursive subroutine run_several(what, point, values, status, options, errors, message, cause, &
+      deepest)
     type(request), intent(in) :: what
     complex(dp), intent(in) :: point(:)
     complex(dp), intent(out) :: values(:, :)
@@ -566,20 +638,23 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), optional :: errors(:, :)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     logical :: alike
 
     alike = .true.
     if (present(errors)) alike = all(shape(errors) == shape(values))
     if (alike) then
-      call run(what, point, size(values, 1), size(values), values, status, options, errors, message)
+      call run(what, point, size(values, 1), size(values), values, status, options, errors, &
+          message, cause, deepest)
     else
       values = complex_nan
       errors = nan
-      call refuse('errors must have the shape of values', status, message)
+      call refuse('errors must have the shape of values', status, message, cause, deepest)
     end if
   end subroutine
 
-  recursive subroutine run(what, point, rows, room, values, status, options, errors, message)
+  recursive subroutine run(what, point, rows, room, values, status, options, errors, message, &
+      cause, deepest)
     type(request), intent(in) :: what
     complex(dp), intent(in) :: point(:)
     integer, intent(in) :: rows, room
@@ -588,6 +663,7 @@ contains
     type(dimreg_options), intent(in), optional :: options
     real(dp), intent(out), target, optional :: errors(room)
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
     type(held_options), target :: held
     type(c_output) :: output
     type(c_ptr) :: settings
@@ -596,12 +672,13 @@ contains
 
     values = complex_nan
     if (present(errors)) errors = nan
-    call hold(options, held, settings, powers)
-    if (what%way == by_handle .and. .not. present(options)) powers = what%prepared%powers
+    call hold(options, what%prepared%options, held, settings)
+    call inherit_range(held%c, what%prepared%options, rows)
+    powers = held%c%order - held%c%lowest + 1
     ! With more rows than powers, the values would stand at the wrong indices.
     if (rows /= powers .and. powers > 0) then
       call refuse('the first index of values must run from options%lowest to options%order', &
-          status, message)
+          status, message, cause, deepest)
       return
     end if
 
@@ -619,23 +696,46 @@ contains
       status = c_get(int(what%lines, c_int), int(what%rank, c_int), point, count, settings, output)
     end if
     call from_c(output%message, message)
+    if (present(cause)) cause = output%cause
+    if (present(deepest)) then
+      deepest = output%deepest
+    else if (status == DIMREG_OK .and. output%deepest < min(held%c%lowest, 0)) then
+      ! C lets a raised `lowest` pass, since its caller always sees the deepest pole.
+      status = DIMREG_POLES_DROPPED
+      if (present(message)) then
+        message = 'the poles below eps**lowest are missing: lower options%lowest, or pass ' // &
+            'the argument deepest to do without them'
+      end if
+    end if
   end subroutine
 
-  ! Gives the pointer that C takes for these options, and the number of their powers of eps.
-  recursive subroutine hold(options, held, settings, powers)
+  ! Gives the pointer that C takes for these options. What they leave unset comes from `base`, but
+  ! for the range of the powers. held%c has the numbers that are then in force.
+  recursive subroutine hold(options, base, held, settings)
     type(dimreg_options), intent(in), optional :: options
+    type(c_options), intent(in) :: base
     type(held_options), intent(out), target :: held
     type(c_ptr), intent(out) :: settings
-    integer, intent(out) :: powers
     character(name_size) :: names(5)
     integer :: i
 
     settings = c_null_ptr
-    powers = 3
+    held%c = base
+    held%c%names = c_null_ptr
     if (.not. present(options)) return
-    held%c = c_options(options%lowest, options%order, options%dim, options%threads, options%mu, &
-        options%rtol, options%atol, options%max_seconds, options%deformation, &
-        options%max_evaluations, c_null_ptr)
+    held%c%lowest = options%lowest
+    held%c%order = options%order
+    if (options%dim /= defaults%dim) held%c%dim = options%dim
+    if (options%threads /= defaults%threads) held%c%threads = options%threads
+    if (differs(options%mu, unset_one)) held%c%mu = options%mu
+    if (differs(options%rtol, unset_rtol)) held%c%rtol = options%rtol
+    if (differs(options%atol, unset_zero)) held%c%atol = options%atol
+    if (differs(options%max_seconds, no_limit)) held%c%max_seconds = options%max_seconds
+    if (differs(options%deformation, unset_one)) held%c%deformation = options%deformation
+    if (options%max_evaluations /= defaults%max_evaluations) then
+      held%c%max_evaluations = options%max_evaluations
+    end if
+    if (options%check) held%c%check = 1
     names = [options%convention, options%metric, options%method, options%integrator, options%loops]
     do i = 1, size(names)
       if (names(i) == '') cycle
@@ -643,8 +743,27 @@ contains
       held%c%names(i) = c_loc(held%names(1, i))
     end do
     settings = c_loc(held%c)
-    powers = options%order - options%lowest + 1
   end subroutine
+
+  ! An end of the range that has its default is that of `base`, if the values have that many rows.
+  pure recursive subroutine inherit_range(options, base, rows)
+    type(c_options), intent(inout) :: options
+    type(c_options), intent(in) :: base
+    integer, intent(in) :: rows
+    integer(c_int) :: lowest, order
+
+    lowest = merge(base%lowest, options%lowest, options%lowest == defaults%lowest)
+    order = merge(base%order, options%order, options%order == defaults%order)
+    if (order - lowest + 1 /= rows) return
+    options%lowest = lowest
+    options%order = order
+  end subroutine
+
+  ! By their bits, since a comparison with NaN may trap.
+  pure recursive logical function differs(a, b)
+    real(dp), intent(in) :: a, b
+    differs = transfer(a, nan_bits) /= transfer(b, nan_bits)
+  end function
 
   ! What is no number becomes NaN, which the library refuses.
   recursive complex(dp) function number(x)
@@ -667,10 +786,13 @@ contains
     end select
   end function
 
-  recursive subroutine refuse(reason, status, message)
+  recursive subroutine refuse(reason, status, message, cause, deepest)
     character(*), intent(in) :: reason
     integer, intent(out) :: status
     character(*), intent(out), optional :: message
+    integer, intent(out), optional :: cause, deepest
+    if (present(cause)) cause = DIMREG_CAUSE_NONE
+    if (present(deepest)) deepest = 0
     status = DIMREG_BAD_INPUT
     if (present(message)) message = reason
   end subroutine

@@ -18,20 +18,44 @@ extern "C" {
 typedef double _Complex dimreg_complex;
 #endif
 
-/* What the functions return. From DIMREG_BAD_INPUT on, the values and errors are NaN. */
+/* What the functions return. From DIMREG_BAD_INPUT to DIMREG_FAILURE, the values and errors are
+ * NaN. */
 enum dimreg_status {
     DIMREG_OK = 0,
     DIMREG_NOT_CONVERGED = 1, /* a tolerance was missed; the values are the best that were found */
     DIMREG_BAD_INPUT = 2,
     DIMREG_UNSUPPORTED = 3, /* the input makes sense, but the method cannot integrate it */
     DIMREG_NO_MEMORY = 4,
-    DIMREG_FAILURE = 5 /* a fault of the library or the system */
+    DIMREG_FAILURE = 5, /* a fault of the library or the system */
+    /* The values are good, but a pole lies below `lowest` and is missing. A `lowest` above -2 asks
+     * for that, and gives DIMREG_OK. */
+    DIMREG_POLES_DROPPED = 6
 };
+
+/* Why a series has converged (met, vanishes and cancels) or has not. See Cause in result.hpp. */
+enum dimreg_cause {
+    DIMREG_CAUSE_NONE = -1, /* the call has failed */
+    DIMREG_CAUSE_MET = 0,
+    DIMREG_CAUSE_VANISHES = 1,
+    DIMREG_CAUSE_CANCELS = 2,
+    DIMREG_CAUSE_EVALUATIONS = 3,
+    DIMREG_CAUSE_TIME = 4,
+    DIMREG_CAUSE_ROUNDING = 5,
+    DIMREG_CAUSE_STALLED = 6,
+    DIMREG_CAUSE_RANGE = 7,
+    DIMREG_CAUSE_AMBIGUOUS = 8,
+    DIMREG_CAUSE_PINCHED = 9,
+    DIMREG_CAUSE_DISAGREES = 10
+};
+
+/* The word for a cause, such as "met"; empty if there is no such cause. It is never freed. */
+const char* dimreg_cause_name(int cause);
 
 enum { DIMREG_MESSAGE_SIZE = 1024, DIMREG_ID_SIZE = 16 };
 
 /* Start from dimreg_default_options(). A null pointer to the options, or to a name, stands for the
- * default. The one-loop functions ignore threads, deformation and all names but the convention. */
+ * default. The one-loop functions ignore threads, deformation, check and all names but the
+ * convention. */
 typedef struct dimreg_options {
     int lowest; /* the first power of eps that is stored: -2 */
     int order;  /* the last: 0 */
@@ -40,7 +64,7 @@ typedef struct dimreg_options {
     double mu;
     double rtol;
     double atol;
-    double max_seconds;
+    double max_seconds; /* infinity, or the largest double: not set */
     double deformation;
     int64_t max_evaluations;
     const char* convention; /* such as "msbar" or "rgamma" */
@@ -48,6 +72,7 @@ typedef struct dimreg_options {
     const char* method;     /* such as "auto" or "flow" */
     const char* integrator; /* such as "auto" or "gauss" */
     const char* loops;      /* such as "k" or "k, q" */
+    int check;              /* not 0: computes the integral again by an independent route */
 } dimreg_options;
 
 dimreg_options dimreg_default_options(void);
@@ -60,6 +85,8 @@ typedef struct dimreg_output {
     size_t size;    /* how many entries each array has room for */
     int deepest;    /* the deepest pole of any series, even if below `lowest`; 0 for none */
     char message[DIMREG_MESSAGE_SIZE]; /* in UTF-8; empty with DIMREG_OK */
+    /* That of the first series that has not converged; else the one that all share, or met. */
+    int cause;
 } dimreg_output;
 
 /* The scalar functions, with the arguments of LoopTools. Each is a square. */
@@ -142,8 +169,11 @@ int dimreg_prepare_coefficients(const char* ids, const dimreg_options* options,
 int dimreg_prepare_get(int lines, int rank, const dimreg_options* options,
                        dimreg_prepared** prepared, char* message);
 
-/* `point` holds `count` numbers, in the order of the keys. Null options are those that it was
- * prepared with. Others must have the same loops, metric and dim. */
+/* The options that it was prepared with, to start from for dimreg_evaluate. The names are null. */
+dimreg_options dimreg_prepared_options(const dimreg_prepared* prepared);
+
+/* `point` holds `count` numbers, in the order of the keys. Here null options, and a null name in
+ * the options, stand for what it was prepared with. The loops, metric and dim cannot change. */
 int dimreg_evaluate(const dimreg_prepared* prepared, const dimreg_complex* point, size_t count,
                     const dimreg_options* options, dimreg_output* output);
 /* Takes a null pointer too. */

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cfenv>
+#include <cmath>
 #include <limits>
 #include <new>
 
@@ -63,10 +64,25 @@ void read_name(const char* given, Choice (*named)(std::string_view), Choice& to)
     }
 }
 
+static_assert(static_cast<int>(Cause::met) == DIMREG_CAUSE_MET &&
+              static_cast<int>(Cause::disagrees) == DIMREG_CAUSE_DISAGREES);
+
+/// The power of the deepest pole, or 0. One that has converged to zero within its error is none.
+int deepest_pole(const Result& result) {
+    const int end = std::min(0, result.series.order() + 1);
+    for (int power = result.series.valuation(); power < end; ++power) {
+        const Complex value = result[power];
+        if (!result.converged ||
+            std::abs(value.real()) + std::abs(value.imag()) > result.error(power)) {
+            return power;
+        }
+    }
+    return 0;
+}
+
 } // namespace
 
-Settings read_options(const dimreg_options* given) {
-    Settings settings;
+Settings read_options(const dimreg_options* given, Settings settings) {
     if (given == nullptr) {
         return settings;
     }
@@ -81,7 +97,10 @@ Settings read_options(const dimreg_options* given) {
     options.mu = given->mu;
     options.rtol = given->rtol;
     options.atol = given->atol;
-    options.max_seconds = given->max_seconds;
+    // Fortran has no literal for infinity, and writes huge(1d0).
+    const bool unlimited = given->max_seconds == std::numeric_limits<double>::max();
+    options.max_seconds = unlimited ? std::numeric_limits<double>::infinity() : given->max_seconds;
+    options.check = given->check != 0;
     options.deformation = given->deformation;
     options.max_evaluations =
         static_cast<std::uint64_t>(std::max<std::int64_t>(given->max_evaluations, 0));
@@ -93,6 +112,25 @@ Settings read_options(const dimreg_options* given) {
         options.loops = words(given->loops);
     }
     return settings;
+}
+
+dimreg_options written_options(const Options& options, int lowest) noexcept {
+    return {.lowest = lowest,
+            .order = options.order,
+            .dim = options.dim,
+            .threads = options.threads,
+            .mu = options.mu,
+            .rtol = options.rtol,
+            .atol = options.atol,
+            .max_seconds = options.max_seconds,
+            .deformation = options.deformation,
+            .max_evaluations = static_cast<std::int64_t>(options.max_evaluations),
+            .convention = nullptr,
+            .metric = nullptr,
+            .method = nullptr,
+            .integrator = nullptr,
+            .loops = nullptr,
+            .check = options.check ? 1 : 0};
 }
 
 std::string_view read_text(const char* given, const char* what) {
@@ -161,7 +199,8 @@ int filling(dimreg_output* output, Action action) noexcept {
     }
     output->deepest = 0;
     const int status = guarded(output->message, action);
-    if (status >= DIMREG_BAD_INPUT) {
+    if (status >= DIMREG_BAD_INPUT && status <= DIMREG_FAILURE) {
+        output->cause = DIMREG_CAUSE_NONE;
         constexpr double nan = std::numeric_limits<double>::quiet_NaN();
         std::fill_n(output->values, output->values == nullptr ? 0 : output->size,
                     Complex(nan, nan));
@@ -184,9 +223,7 @@ int store(std::span<const Result> results, std::span<const std::string> ids,
           const Settings& settings, dimreg_output& output) {
     std::size_t place = 0;
     for (const Result& result : results) {
-        if (const int first = result.series.valuation(); first <= result.series.order()) {
-            output.deepest = std::min(output.deepest, first);
-        }
+        output.deepest = std::min(output.deepest, deepest_pole(result));
         for (int power = settings.lowest; power <= settings.options.order; ++power, ++place) {
             output.values[place] = result[power];
             if (output.errors != nullptr) {
@@ -196,8 +233,20 @@ int store(std::span<const Result> results, std::span<const std::string> ids,
     }
     const auto missed = std::ranges::find(results, false, &Result::converged);
     if (missed == results.end()) {
-        return DIMREG_OK;
+        const bool shared =
+            !results.empty() && std::ranges::all_of(results, [&](const Result& result) {
+                return result.cause == results[0].cause;
+            });
+        output.cause = static_cast<int>(shared ? results[0].cause : Cause::met);
+        if (output.deepest >= settings.lowest || settings.lowest > default_lowest) {
+            return DIMREG_OK;
+        }
+        write_text(text("the poles below eps^", settings.lowest, " are missing: set lowest to ",
+                        output.deepest),
+                   output.message, DIMREG_MESSAGE_SIZE);
+        return DIMREG_POLES_DROPPED;
     }
+    output.cause = static_cast<int>(missed->cause);
     const auto index = static_cast<std::size_t>(missed - results.begin());
     write_text(ids.size() > 1 ? text(ids[index], ": ", missed->reason) : missed->reason,
                output.message, DIMREG_MESSAGE_SIZE);
@@ -208,19 +257,13 @@ int store(std::span<const Result> results, std::span<const std::string> ids,
 
 dimreg_options dimreg_default_options() {
     const dimreg::Options options{.loops = {}}; // without them, nothing is allocated
-    return {.lowest = dimreg::c_calls::default_lowest,
-            .order = options.order,
-            .dim = options.dim,
-            .threads = options.threads,
-            .mu = options.mu,
-            .rtol = options.rtol,
-            .atol = options.atol,
-            .max_seconds = options.max_seconds,
-            .deformation = options.deformation,
-            .max_evaluations = static_cast<std::int64_t>(options.max_evaluations),
-            .convention = nullptr,
-            .metric = nullptr,
-            .method = nullptr,
-            .integrator = nullptr,
-            .loops = nullptr};
+    return dimreg::c_calls::written_options(options, dimreg::c_calls::default_lowest);
+}
+
+const char* dimreg_cause_name(int cause) {
+    if (cause < DIMREG_CAUSE_MET || cause > DIMREG_CAUSE_DISAGREES) {
+        return "";
+    }
+    // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the names are literals
+    return dimreg::name(static_cast<dimreg::Cause>(cause)).data();
 }

@@ -20,7 +20,10 @@ struct Settings {
     int lowest = default_lowest;
 };
 
-Settings read_options(const dimreg_options* given);
+/// A null pointer, to the options or to a name, leaves what `settings` has.
+Settings read_options(const dimreg_options* given, Settings settings = {});
+/// Its inverse, with null names.
+dimreg_options written_options(const Options& options, int lowest) noexcept;
 
 /// These two refuse a null pointer, and `what` names it.
 std::string_view read_text(const char* given, const char* what);

@@ -106,14 +106,19 @@ int dimreg_prepare_get(int lines, int rank, const dimreg_options* options,
     });
 }
 
+dimreg_options dimreg_prepared_options(const dimreg_prepared* prepared) {
+    return prepared == nullptr
+               ? dimreg_default_options()
+               : calls::written_options(prepared->settings.options, prepared->settings.lowest);
+}
+
 int dimreg_evaluate(const dimreg_prepared* prepared, const dimreg_complex* point, size_t count,
                     const dimreg_options* options, dimreg_output* output) {
     return calls::filling(output, [&] {
         if (prepared == nullptr) {
             dimreg::refuse("the integral has not been prepared");
         }
-        const calls::Settings settings =
-            options == nullptr ? prepared->settings : calls::read_options(options);
+        const calls::Settings settings = calls::read_options(options, prepared->settings);
         const auto numbers = calls::read_numbers(point, count, "the point");
         check_vectors(prepared->layout, numbers);
         return std::visit(

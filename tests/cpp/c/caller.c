@@ -1,6 +1,7 @@
 /* Calls the C interface, and compares with closed forms. */
 #include <complex.h>
 #include <fenv.h>
+#include <float.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -132,6 +133,49 @@ static void check_prepared(void) {
     dimreg_free(integral);
 }
 
+static void check_inheritance(void) {
+    const double euler = 0.5772156649015329;
+    dimreg_prepared* tadpole = NULL;
+    dimreg_options options = dimreg_default_options();
+    REQUIRE(options.check == 0);
+    options.convention = "standard";
+    options.metric = "minkowski";
+    options.mu = 2;
+    options.check = 1;
+    options.max_seconds = DBL_MAX; /* as Fortran leaves it */
+    REQUIRE(dimreg_prepare("1/(k^2 - 1)", NULL, NULL, 0, &options, &tadpole, NULL) == DIMREG_OK);
+    options = dimreg_prepared_options(tadpole);
+    REQUIRE(options.mu == 2 && options.check == 1 && isinf(options.max_seconds));
+    options = dimreg_default_options();
+    options.mu = 5;
+    REQUIRE(finite_part(dimreg_evaluate(tadpole, NULL, 0, &options, &out), 1 - euler + log(25)));
+    dimreg_free(tadpole);
+}
+
+static void check_dropped_poles(void) {
+    dimreg_prepared* integral = NULL;
+    REQUIRE(dimreg_prepare("1/(eps^2 * (k^2 + 1))", NULL, NULL, 0, NULL, &integral, NULL) ==
+            DIMREG_OK);
+    REQUIRE(dimreg_evaluate(integral, NULL, 0, NULL, &out) == DIMREG_POLES_DROPPED);
+    REQUIRE(out.deepest == -3 && strstr(out.message, "lowest to -3") && near(series[0][0], -1));
+    dimreg_options options = dimreg_prepared_options(integral);
+    options.lowest = -3;
+    REQUIRE(dimreg_evaluate(integral, NULL, 0, &options, &out) == DIMREG_OK);
+    dimreg_free(integral);
+}
+
+static void check_causes(void) {
+    REQUIRE(dimreg_A0(1, NULL, &out) == DIMREG_OK && out.cause == DIMREG_CAUSE_MET);
+    REQUIRE(dimreg_A0(0, NULL, &out) == DIMREG_OK && out.cause == DIMREG_CAUSE_VANISHES);
+    REQUIRE(dimreg_A0(NAN, NULL, &out) == DIMREG_BAD_INPUT && out.cause == DIMREG_CAUSE_NONE);
+    dimreg_options options = dimreg_default_options();
+    options.rtol = 1e-20;
+    REQUIRE(dimreg_B0(1, 0, 0, &options, &out) == DIMREG_NOT_CONVERGED);
+    REQUIRE(strcmp(dimreg_cause_name(out.cause), "rounding") == 0);
+    REQUIRE(strcmp(dimreg_cause_name(DIMREG_CAUSE_PINCHED), "pinched") == 0);
+    REQUIRE(*dimreg_cause_name(DIMREG_CAUSE_NONE) == '\0' && *dimreg_cause_name(99) == '\0');
+}
+
 static void check_failures(void) {
     REQUIRE(refused(dimreg_B0(NAN, 1, 1, NULL, &out), "argument 1"));
     REQUIRE(refused(dimreg_B0i("bbx", 1, 1, 1, NULL, &out), "names no coefficient"));
@@ -192,6 +236,9 @@ int main(void) {
     check_tensors();
     check_argument_order();
     check_prepared();
+    check_inheritance();
+    check_dropped_poles();
+    check_causes();
     check_failures();
     check_threads();
     puts("all right");

@@ -13,6 +13,9 @@ program caller
   call check_tensors()
   call check_argument_order()
   call check_prepared()
+  call check_inheritance()
+  call check_dropped_poles()
+  call check_causes()
   call check_failures()
   call check_threads()
   print '(a)', 'all right'
@@ -129,6 +132,73 @@ contains
     call dimreg_evaluate(integral, [0d0, 0d0, 0d0, 1d0, 1d0, 1d0], table, status)
     call expect(table(0, dimreg_index(3, 2, 'cc12')), -1d0 / 24, 0d0, 'a prepared Cget')
     call dimreg_free(integral)
+  end subroutine
+
+  ! Options at evaluation change only what they set. A0(1) = -mu**(2 eps) Gamma(eps - 1).
+  subroutine check_inheritance()
+    real(dp), parameter :: euler = 0.5772156649015329d0
+    type(dimreg_prepared) :: integral
+    complex(dp) :: shifted(-1:1), deep(-4:0)
+
+    call dimreg_prepare('1/(k^2 - m2)', ['m2'], integral, status, &
+        dimreg_options(convention='standard', metric='minkowski', mu=2, check=.true.))
+    call dimreg_evaluate(integral, [1d0], v, status, dimreg_options(mu=5), message=message)
+    call expect(v(0), 1 - euler + log(25d0), 0d0, 'the convention and the metric stay')
+    call dimreg_evaluate(integral, [1d0], v, status, dimreg_options(rtol=1d-10))
+    call expect(v(0), 1 - euler + log(4d0), 0d0, 'the scale stays')
+    call dimreg_evaluate(integral, [1d0], v, status, dimreg_options(mu=1, convention='msbar'))
+    call expect(v(0), 1d0, 0d0, 'a default that is set counts')
+    call dimreg_free(integral)
+
+    call dimreg_prepare_coefficients('aa0', integral, status, dimreg_options(lowest=-1, order=1))
+    call dimreg_evaluate(integral, [4d0], shifted, status, dimreg_options(mu=2))
+    call expect(shifted(1), 4 + pi**2 / 3, 0d0, 'the range stays')
+    call dimreg_evaluate(integral, [4d0], deep, status, dimreg_options(mu=2, lowest=-4))
+    call expect(deep(0), 4d0, 0d0, 'another range')
+    call dimreg_free(integral)
+
+    call dimreg_prepare_coefficients('bb0', integral, status, dimreg_options(rtol=1d-20))
+    call dimreg_evaluate(integral, [1d0, 0d0, 0d0], v, status, dimreg_options(mu=2))
+    call require(status == DIMREG_NOT_CONVERGED, 'the tolerance stays')
+    call dimreg_evaluate(integral, [1d0, 0d0, 0d0], v, status, dimreg_options(rtol=1d-8))
+    call expect(v(0), 2d0, pi, 'the default tolerance, if it is set')
+    call dimreg_free(integral)
+  end subroutine
+
+  subroutine check_dropped_poles()
+    type(dimreg_prepared) :: integral
+    complex(dp) :: finite(0:0), deep(-3:0)
+    integer :: deepest
+
+    call dimreg_prepare('1/(eps^2 * (k^2 + 1))', [character ::], integral, status)
+    call dimreg_evaluate(integral, [real(dp) ::], v, status, message=message, deepest=deepest)
+    call require(status == DIMREG_POLES_DROPPED .and. index(message, '-3') > 0, 'a triple pole')
+    call require(deepest == -3 .and. abs(v(-2) + 1) < 1d-10, 'the other values stay')
+    call dimreg_evaluate(integral, [real(dp) ::], deep, status, dimreg_options(lowest=-3))
+    call expect(deep(-3), -1d0, 0d0, 'room for a triple pole')
+    call dimreg_free(integral)
+
+    call dimreg_A0(1, finite, status, dimreg_options(lowest=0), message=message)
+    call require(status == DIMREG_POLES_DROPPED .and. index(message, 'deepest') > 0, 'a pole')
+    call dimreg_A0(1, finite, status, dimreg_options(lowest=0), deepest=deepest)
+    call expect(finite(0), 1d0, 0d0, 'the finite part alone')
+    call require(deepest == -1, 'the deepest pole')
+    call dimreg_C0(0, 0, 4, 1, 1, 1, finite, status, dimreg_options(lowest=0))
+    call expect(finite(0), -pi**2 / 8, 0d0, 'no pole to drop')
+  end subroutine
+
+  subroutine check_causes()
+    integer :: cause
+
+    call dimreg_A0(1, v, status, cause=cause)
+    call require(cause == DIMREG_CAUSE_MET .and. dimreg_cause_name(cause) == 'met', 'met')
+    call dimreg_Aget(0, 2, table, status, cause=cause)
+    call require(cause == DIMREG_CAUSE_VANISHES, 'vanishes')
+    call dimreg_B0(1, 0, 0, v, status, dimreg_options(rtol=1d-20), cause=cause)
+    call require(cause == DIMREG_CAUSE_ROUNDING, 'rounding')
+    call dimreg_A0('m', v, status, cause=cause)
+    call require(cause == DIMREG_CAUSE_NONE .and. dimreg_cause_name(cause) == '', 'no cause')
+    call require(dimreg_cause_name(DIMREG_CAUSE_DISAGREES) == 'disagrees', 'the last cause')
   end subroutine
 
   subroutine check_failures()
