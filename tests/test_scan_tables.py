@@ -130,6 +130,65 @@ def test_naming_the_columns(scan, data):
     assert_points(scan(data, columns=["m2", "x"]))
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        " 0.1000E+03 0.1500E+01\n0.12345E+04-0.2500E+00\n",
+        "  100.00    1.50\n 1234.50-0.25\n",
+    ],
+)
+@pytest.mark.parametrize("header", ["", "m2 x\n"])
+def test_fields_of_fixed_width_that_touch(scan, header, data):
+    columns = None if header else "m2,x"
+    assert_points(scan(header + data, columns=columns))
+    first, second = data.splitlines(keepends=True)
+    r = scan(header + second + second + first, columns=columns)
+    np.testing.assert_allclose(r[-1], [308.625, 308.625, -150])
+    np.testing.assert_allclose(scan(header + second, columns=columns)[-1], [308.625])
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        *("0.1000E+010.2000E+01", "1.5-2", "1.5-2.25", "0.1000-100-0.2000-100", "1.0_dp 2.0_dp"),
+        *("*" * 22, "******** ********", "NaN NaN", "NaN-Infinity", "NA NA", "oops nan", "nan"),
+        *("#N/A #N/A", "1e999 1e999", "1GeV 2GeV", "2024-01-02 01/02", "[1.0]", "? ?"),
+    ],
+)
+def test_a_leading_row_that_cannot_be_read_fails(scan, row):
+    r = scan(f"# a comment\n{row}\n{row}\n2 3\n", columns="m2,x")
+    np.testing.assert_allclose(r[-1], [np.nan, np.nan, -6])
+    assert r.reason[0].startswith("line 2")
+
+
+@pytest.mark.parametrize("label", ["x", "m2", "!a", "%b"])
+def test_a_leading_row_with_an_odd_label_stays(scan, label):
+    np.testing.assert_allclose(scan(f"{label},1,2\nc,2,3\n", columns="n,m2,x")[-1], [-2, -6])
+
+
+def test_other_rows_that_once_vanished(scan):
+    assert scan("m2 x\n*** ***\nm2 x\n2 3\n").failed.tolist() == [True, False]
+    assert scan("m2,x\n#N/A,\n2,3\n").failed.tolist() == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("data", "columns"), [("a,b\nc,d\n2,3\n", "m2,x"), ("Some title\n1,2\nm2,x\n2,3\n", None)]
+)
+def test_skipped_titles_are_named(tmp_path, data, columns):
+    (points := tmp_path / "points").write_text(data)
+    with pytest.warns(InputWarning, match="line 2 of the points is skipped"):
+        summary = dimreg.scan(JOB, tmp_path / "out.csv", points=points, columns=columns)
+    assert summary.skipped == (1, 2) and "skipped as titles: 1, 2" in str(summary)
+
+
+def test_a_scan_resumes_past_a_row_that_touched(scan, tmp_path):
+    scan("m2 x\ntypo\n")
+    output = tmp_path / "out.csv"
+    output.write_text(output.read_text().replace("typo", "1.0-2.0"))
+    r = scan("m2 x\n1.0-2.0\n2.0-3.0\n", overwrite=False)
+    np.testing.assert_allclose(r[-1], [np.nan, 6])
+
+
 def test_columns_in_a_job_and_a_command(tmp_path):
     (tmp_path / "points").write_text("m2 x\n1 100 1.5\n2 1234.5 -0.25\n")
     job, output = tmp_path / "job.json", tmp_path / "out.csv"

@@ -37,7 +37,7 @@ class Columns:
     picks_coefficient: bool = False
     """Whether the last column is a label that says which coefficient a row is to hold."""
     doubts: tuple[str, ...] = ()
-    """The warnings about labels that look like kinematics."""
+    """The warnings about labels that look like kinematics, and titles that look like points."""
 
     @property
     def labels(self) -> list[str]:

@@ -7,7 +7,7 @@ from typing import TextIO, TypeAlias
 
 from .._core import InputError
 from .layout import could_be_point, settle
-from .numbers import is_number
+from .preamble import is_row
 from .records import COMMENT_MARKS, DELIMITERS, SPACES, Header, lines_of, split, without_remark
 
 Uses: TypeAlias = Callable[[Sequence[str]], list[bool]]
@@ -15,7 +15,6 @@ Uses: TypeAlias = Callable[[Sequence[str]], list[bool]]
 _PREAMBLE_LINES = 1000
 _PREAMBLE_CHARACTERS = 100_000
 _MOST_CANDIDATES = 20  # lines
-_BRACKETS = re.compile(r"\([^(),]*,[^(),]*\)")
 _CAPTION = re.compile(r"\s*(?:col(?:umn)?s?|fields|names|variables|header)[ a-z]*[:=] *", re.I)
 
 
@@ -41,7 +40,9 @@ def find_header(file: TextIO, used: Uses) -> Header:
         fresh = _headers(number, line, used)
         if ranked and not fresh:
             return settle(file, max(ranked, key=lambda entry: entry[0])[1])
-        candidates += [fresh] if fresh else []
+        # A repeat must not take the header's place, or the rows between the two would be lost.
+        if fresh and _spelling(fresh) not in map(_spelling, candidates):
+            candidates.append(fresh)
         del candidates[:-_MOST_CANDIDATES]
         if (characters := characters + len(line)) > _PREAMBLE_CHARACTERS:
             break
@@ -56,6 +57,10 @@ def find_header(file: TextIO, used: Uses) -> Header:
         key=lambda ways: max((not h.is_commented, sum(h.used), h.line) for h in ways),
     )
     return settle(file, best)
+
+
+def _spelling(ways: list[Header]) -> list[Header]:
+    return [header._replace(line=0) for header in ways]
 
 
 def _headers(number: int, line: str, used: Uses) -> list[Header]:
@@ -82,15 +87,8 @@ def _headers(number: int, line: str, used: Uses) -> list[Header]:
     return found
 
 
-def _has_number(line: str) -> bool:
-    """Also one before a comment, and a complex one that the delimiter cuts."""
-    texts = (line, *without_remark(line))
-    cells = (cell for text in texts for mark in DELIMITERS for cell in split(text, mark))
-    return any(map(is_number, cells)) or any(map(is_number, _BRACKETS.findall(line)))
-
-
 def given_header(file: TextIO, names: list[str], used: Uses) -> Header:
-    """The user's names. The points start at the first line with a number in it."""
+    """The user's names. The points start at the first line that may be one, readable or not."""
     flags = used(names)
     wanted = [name for name, flag in zip(names, flags, strict=True) if flag]
     if not wanted:
@@ -98,7 +96,7 @@ def given_header(file: TextIO, names: list[str], used: Uses) -> Header:
     last, delimiter = 0, "|"
     for number, line in islice(lines_of(file), _PREAMBLE_LINES):
         own = _headers(number, line, used)
-        if not own and not line.lstrip().startswith(COMMENT_MARKS) and _has_number(line):
+        if is_row(line, Header(0, SPACES, names, flags), own):
             delimiter = next((mark for mark in DELIMITERS if mark in line), "|")
             break
         last = number

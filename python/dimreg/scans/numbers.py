@@ -27,6 +27,7 @@ _DIGITS = {
     )
     for mark, other in (".,", ",.")
 }
+_FIELD = re.compile(r"[+-]?[0-9]*\.([0-9]+)([eEdDqQ][+-][0-9]+)?")
 _LONGEST = 400  # characters
 
 
@@ -73,6 +74,17 @@ def read_number(cell: str, mark: str) -> complex | None:
     if real is None or imag is None:
         return None
     return complex(real, imag) if imag else real
+
+
+def touching(cell: str) -> list[str]:
+    """The numbers in fields of fixed width that a minus sign has run together; else the cell.
+
+    Such fields all have an exponent, or all have equally many decimals.
+    """
+    parts = re.split(r"(?<=[0-9])(?=-)", cell)
+    fields = [match for part in parts if (match := _FIELD.fullmatch(part))]
+    forms = {None if match[2] else len(match[1]) for match in fields}
+    return parts if len(fields) == len(parts) and len(forms) == 1 else [cell]
 
 
 def readings(cell: str) -> tuple[complex | None, complex | None]:

@@ -28,6 +28,8 @@ class Points(NamedTuple):
     stream: Iterator[Point]
     comments: Container[int] = ()
     """The lines among a table's points that are comments after ! or %."""
+    skipped: Sequence[int] = ()
+    """The lines above them that were taken for titles."""
 
 
 class _Axis(NamedTuple):
@@ -55,7 +57,9 @@ def open_points(
                     found = _frame(map_npy(raw), names, prepared, mark)
                 else:
                     table = Table(stack.enter_context(as_text(raw)), prepared, mark, names)
-                    found = Points(table.columns, table.total, table.points(), table.comments)
+                    found = Points(
+                        table.columns, table.total, table.points(), table.comments, table.skipped
+                    )
             except InputError as error:
                 raise InputError(f"{os.fspath(points)}: {error}") from None
             yield found

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple, TextIO
 
 from .._core import InputError
-from .numbers import is_number, is_pair
+from .numbers import is_number, is_pair, touching
 
 SPACES = " "
 """The delimiter that stands for any run of white space."""
@@ -120,7 +120,15 @@ def _joined(cells: list[str], header: Header) -> list[str]:
                 if is_number(whole := " ".join(cells[start:stop])):
                     cells[start:stop] = [whole]
                     break
-    return cells
+    return _parted(cells, header)
+
+
+def _parted(cells: list[str], header: Header) -> list[str]:
+    """Parts numbers that touch, as in Fortran's (2E11.4), if that gives just the missing cells."""
+    if header.delimiter != SPACES or len(cells) >= len(header.names):
+        return cells
+    parts = [part for cell in cells for part in touching(cell)]
+    return parts if len(parts) == len(header.names) else cells
 
 
 def cells_of(line: str, header: Header, more: Iterable[tuple[int, str]] = ()) -> list[str] | None:
@@ -167,11 +175,18 @@ def records(
             yield number, cells, line
 
 
+def is_spreadsheet_error(cell: str) -> bool:
+    """Such as #N/A. A run of # alone may as well start a comment."""
+    return bool(_SPREADSHEET_ERROR.fullmatch(cell) and cell.strip("#"))
+
+
 def _is_comment(number: int, line: str, header: Header) -> bool:
     """For a line that starts with #."""
     cells = split(line, header.delimiter)
-    if len(cells) != len(header.names):
-        return True
+    if len(cells) != len(header.names):  # it may still be a row whose last cells are empty
+        return line.count(header.delimiter) + 1 != len(header.names) or not (
+            header.delimiter != SPACES and is_spreadsheet_error(cells[0])
+        )
     if _SPREADSHEET_ERROR.fullmatch(cells[0]) and (len(cells) > 1 or cells[0].strip("#")):
         return False
     if header.used[0] or not header.has_value(cells):

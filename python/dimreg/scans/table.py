@@ -1,6 +1,7 @@
 """Points from a text table. It is read twice, to count and check it and then to stream it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TextIO
 
@@ -9,6 +10,7 @@ from ..prepared import Prepared
 from .columns import Point, make_columns, used
 from .header import find_header, given_header
 from .numbers import is_pair, may_be_bracketed, read_number, readings
+from .preamble import skipped_lines
 from .records import records
 from .sources import UNDECODED
 
@@ -32,6 +34,9 @@ class Table:
             place = "columns" if given else f"line {self._header.line}"
             raise InputError(f"{place}: {error}") from None
         self._numeric = [i for i, key in zip(self._kept, self.columns.keys, strict=True) if key]
+        self.skipped, doubts = skipped_lines(file, self._header, given)
+        """The lines above the points that are neither blank, nor comments, nor their header."""
+        self.columns = replace(self.columns, doubts=(*self.columns.doubts, *doubts))
         self.total = 0
         self.comments: set[int] = set()
         """The lines among the points that are comments after ! or %."""
