@@ -37,6 +37,58 @@ def test_a_linear_line_keeps_its_sign_only_if_it_is_protected():
     assert value(-1 / sympy.UnevaluatedExpr(-dot(k, v))) == pytest.approx(2 * math.pi)
 
 
+POINT = {p**2: 2, q**2: 3, p * q: 1, m: 1}
+
+
+@pytest.mark.parametrize(
+    "integrand",
+    [
+        (k * p) ** 2 / (k**2 + m),
+        (k * p) * (k * q) / (k**2 + m),
+        (1 + (k * (k + p)) ** 2) / (k**2 + m),
+        (p * q) ** 2 / (k**2 + m),
+        1 / ((k * p) ** 2 * (k**2 + m)),
+        (k * p) ** 2 / (k**2 * ((k + p) ** 2 + m)),
+    ],
+    ids=str,
+)
+def test_a_scalar_product_that_sympy_took_apart(integrand):
+    with pytest.warns(dimreg.InputWarning, match=r"dot\(k, p\)\*\*2") as caught:
+        dimreg.integrate(integrand, POINT)
+    assert [warning.filename for warning in caught] == [__file__]
+    with pytest.warns(dimreg.InputWarning, match="SymPy takes") as caught:
+        prepared = dimreg.prepare(integrand)
+        prepared(POINT), prepared(POINT | {m: [1, 2]})
+    assert len(caught) == 1
+
+
+def test_a_scalar_product_in_a_value_or_of_components():
+    with pytest.warns(dimreg.InputWarning, match=r"p\*\*2\*q\*\*2"):
+        dimreg.integrate("x/(k^2 + m)", POINT | {"x": (p * q) ** 2})
+    with pytest.warns(dimreg.InputWarning, match="SymPy takes"):
+        r = dimreg.integrate((k * m) ** 2 / (k**2 + 1), {"m": dimreg.vector(1, 1)})
+    assert r[-1] == pytest.approx(2)  # as it stands, and four times the text's value
+
+
+@pytest.mark.filterwarnings("error::dimreg.InputWarning")
+@pytest.mark.parametrize(
+    ("integrand", "pole"),
+    [
+        (dot(k, p) ** 2 / (k**2 + m), 1 / 2),
+        (dot(p, p) * k**2 / (k**2 + m), 2),
+        (k * p / ((k + p) ** 2 + m), 2),
+        ((m * k) ** 2 / (k**2 + m), 1),
+        (1 / (k**2 * (k + p) ** 2), 1),
+        (p**2 / (k**2 * (k + p) ** 2), 2),
+        (p**2 / (k**2 + m), -2),
+        (k**2 / ((k**2 + m) * ((k + p) ** 2 + m) * ((k + q) ** 2 + m)), 1),
+    ],
+    ids=str,
+)
+def test_what_sympy_leaves_whole_gives_no_warning(integrand, pole):
+    assert dimreg.integrate(integrand, POINT)[-1] == pytest.approx(pole)
+
+
 def test_an_unknown_function_is_named():
     with pytest.raises(dimreg.InputError, match="SymPy's sin"):
         dimreg.integrate(sympy.sin(k**2))

@@ -35,6 +35,7 @@ _LOOKALIKES = {
     "tol|tolerance|epsrel|reltol": ("rtol", "the tolerance is an option: give rtol= or --rtol"),
     "maxseconds": ("max_seconds", "the limit is an option: give max_seconds= or --max-seconds"),
     "deformation": ("deformation", "it is an option: give deformation= or --deformation"),
+    "check": ("check", "it is an option: give check=True or --check"),
     "epsabs|abstol": ("atol", "the tolerance is an option: give atol= or --atol"),
 }
 """A pattern of keys, the option that settles the doubt, and the remedy."""
@@ -86,7 +87,7 @@ def doubts(
     names = metric = rounded = False
     for key, value in entries:
         if isinstance(value, tuple):
-            names = names or not _is_momentum(key)
+            names = names or not is_momentum(key)
             if default_metric:
                 metric = metric or _is_light_like(value)
             else:
@@ -106,7 +107,7 @@ def doubts(
 
 
 @lru_cache(1024)
-def _is_momentum(key: str) -> bool:
+def is_momentum(key: str) -> bool:
     return _MOMENTUM.fullmatch(key) is not None
 
 
@@ -153,7 +154,7 @@ class _Case:
                 if meant[0] not in settings and not any(key in _names(text) for text in texts):
                     found.append(f"{key!r} among the kinematics has no effect, since {meant[1]}")
             is_list = isinstance(value, tuple) and not isinstance(given.get(key), Vector)
-            if is_list and use == "either" and not undefined and not _is_momentum(key):
+            if is_list and use == "either" and not undefined and not is_momentum(key):
                 found.append(
                     f"{key!r} is read as one vector: for several values, pass them to the function "
                     "that dimreg.prepare returns, or use dimreg scan; a decimal number needs a "

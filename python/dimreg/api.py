@@ -16,6 +16,7 @@ from ._arguments import (
 from ._core import InputError
 from ._doubts import doubts
 from ._progress import Progress, Reporter
+from ._sympy_doubts import product_doubts
 from ._tracing import expression
 from ._warnings import InputWarning
 from .black_box import BlackBox
@@ -82,6 +83,8 @@ def integrate(
             If neither this nor max_evaluations is raised, the sectors stop within a minute.
         deformation: How far the two-loop flow and the sectors move their contours, from 0.1 to
             1.5, by default 1. The result does not depend on it, so a second value is a check.
+        check: Whether to compute the integral again, by a route that shares no nodes. The error
+            then covers the difference, and a result whose routes disagree has not converged.
         threads: The number of threads. None, the default, takes all cores.
         progress: None shows a bar on a terminal after a second, True always and False never.
             A function is called with (evaluations, fraction), and may raise to stop the run.
@@ -192,7 +195,8 @@ def _run(
             expr = expression(integrand, options, settings.get("loops") is not None)
             refuse_misplaced_options(expr, entries, options, settings)
             source = integrand if isinstance(integrand, str) else expr
-            for doubt in doubts(source, expr, entries, options, settings, kinematics):
+            found = doubts(source, expr, entries, options, settings, kinematics)
+            for doubt in found + product_doubts(integrand, expr, options, entries, kinematics):
                 warnings.warn(doubt, InputWarning, stacklevel=3)
             fields = _core.integrate(expr, entries, options, reporter, share)
             results, several = [from_core(fields)], False

@@ -22,6 +22,7 @@ from ._definitions import find_uses, meaning_of, number_or_text, redefined
 from ._doubts import doubts
 from ._json import without_repeats
 from ._progress import Progress, Reporter
+from ._sympy_doubts import product_doubts
 from ._tracing import expression
 from ._warnings import InputWarning
 from .api import ConvergenceWarning, Integrand
@@ -154,7 +155,9 @@ class Prepared:
     def _new_doubts(self, point: Entries, given: Mapping[str, Any]) -> Iterator[str]:
         """Each warning comes once for a prepared integral."""
         written = {**self._written, **given}
-        for doubt in doubts(self._expr, self._expr, point, self._options, self._settings, written):
+        found = doubts(self._expr, self._expr, point, self._options, self._settings, written)
+        found += product_doubts(self._arguments[0], self._expr, self._options, point, written)
+        for doubt in found:
             if doubt not in self._doubted:
                 yield doubt
                 self._doubted.add(doubt)  # not if the warning was raised as an error
