@@ -51,14 +51,16 @@ class Cell:
     faults: list[str] = field(default_factory=list)
 
     def add(self, case: Case, result: dimreg.Result, rtol: float) -> None:
-        true, reported = case.errors(result)
-        true = true if true > 10 * case.accuracy + 1e-14 else 0
         self.total += 1
         self.converged += result.converged
-        self.over_requested = max(self.over_requested, result.converged * true / rtol)
-        self.over_reported = max(self.over_reported, true / reported if true else 0)
-        if true > 10 * reported or (result.converged and true > rtol):
-            self.faults.append(f"{case} at {rtol:g}: off by {true:.1e}, reports {reported:.1e}")
+        for power, (true, reported) in case.errors_by_power(result).items():
+            if true <= 10 * case.accuracy + 1e-14:
+                continue
+            self.over_requested = max(self.over_requested, result.converged * true / rtol)
+            self.over_reported = max(self.over_reported, true / (reported or 1e-300))
+            if true > 10 * reported or (result.converged and true > rtol):
+                miss = f"eps^{power} is off by {true:.1e}, reports {reported:.1e}"
+                self.faults.append(f"{case} at {rtol:g}: {miss}")
 
 
 def sweep(chosen: list[Case], options: dict[str, Any]) -> list[Cell]:

@@ -3,6 +3,7 @@
 python tests/lattice_runs.py 0 1200     checks these seeds, and prints a tally
 """
 
+import math
 import random
 import sys
 import warnings
@@ -30,29 +31,45 @@ def integral(seed):
     return f"{lines} lines, {style}", partial(polygon.integrate, numerator, order=rng.randint(0, 2))
 
 
-def compare(seed):
-    """The result of the sectors, and its distance from the flow over the sum of both errors."""
+def both_results(seed):
+    """Those of the sectors and of the flow."""
     rtol = 10 ** -random.Random(f"tolerance {seed}").uniform(1, 6)
     run = integral(seed)[1]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dimreg.ConvergenceWarning)
         flow = run(method="flow", rtol=rtol / 100, threads=1)
         own = run(method="sectors", rtol=rtol, max_evaluations=1_500_000, threads=1)
+    return own, flow
+
+
+def distance(own, flow):
+    """The worst of any coefficient, over the sum of its two errors. An infinite error gives 0."""
     powers = range(min(own.powers[0], flow.powers[0]), own.order + 1)
-    distances = (abs(own[k] - flow[k]) / (own.error[k] + flow.error[k] or 1e-300) for k in powers)
-    return own, max(distances)
+    distances = [abs(own[k] - flow[k]) / (own.error[k] + flow.error[k] or 1e-300) for k in powers]
+    return math.inf if any(map(math.isnan, distances)) else max(distances)
+
+
+def is_informative(result):
+    """Whether its errors are small enough for a comparison to test anything."""
+    largest = max(map(abs, result.coefficients.values()))
+    return all(
+        math.isfinite(error) and (result.converged or error <= largest / 10)
+        for error in result.error.values()
+    )
 
 
 def main(seeds):
     tally, worst = Counter(), 0
     for seed in seeds:
         try:
-            result, ratio = compare(seed)
+            result, flow = both_results(seed)
         except dimreg.UnsupportedError as error:
             tally["refused"] += 1
             print(f"{seed:4} {integral(seed)[0]:24} {error}", flush=True)
             continue
+        ratio = distance(result, flow)
         worst = max(worst, ratio)
+        tally["untested"] += not (is_informative(result) and is_informative(flow))
         tally["converged" if result.converged else "flagged"] += 1
         tally["beyond the error"] += ratio > 1
         tally["dishonest"] += not ratio <= 10

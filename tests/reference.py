@@ -41,25 +41,35 @@ class Case:
     def integrate(self, **options):
         return dimreg.integrate(self.integrand, **self.arguments | options)
 
-    def errors(self, result):
-        """The true and the reported error, both over the largest coefficient."""
+    def errors_by_power(self, result):
+        """The true and the reported error of each coefficient, over the largest coefficient."""
         last = min(result.order, self.arguments["order"])
         powers = range(-2 * len(self.arguments["loops"]), last + 1)
         scale = max((abs(self.expect.get(k, 0)) for k in powers), default=0) or 1.0
-        misses = [abs(result[k] - self.expect.get(k, 0)) for k in powers]
-        true = max(misses) if all(map(math.isfinite, misses)) else math.inf
-        return true / scale, max(result.error[k] for k in powers) / scale
+        misses = {k: abs(result[k] - self.expect.get(k, 0)) for k in powers}
+        return {
+            k: (miss / scale if math.isfinite(miss) else math.inf, result.error[k] / scale)
+            for k, miss in misses.items()
+        }
+
+    def errors(self, result):
+        """The largest true and the largest reported error, which may be of different powers."""
+        true, reported = zip(*self.errors_by_power(result).values(), strict=True)
+        return max(true), max(reported)
 
     def check_honest(self, result):
-        """The true error is within ten times the reported one."""
-        true, reported = self.errors(result)
-        assert true <= 10 * reported + self._slack, f"{self}: off by {true}, claims {reported}"
+        """The true error of each coefficient is within ten times its own reported one."""
+        for k, (true, reported) in self.errors_by_power(result).items():
+            message = f"{self}: eps^{k} is off by {true}, claims {reported}"
+            assert true <= 10 * reported + self._slack, message
 
     def check(self, result, tolerance):
         """The result is honest, converged and within the tolerance."""
         self.check_honest(result)
         assert result.converged, f"{self}: {result.reason}"
-        assert self.errors(result)[0] <= tolerance + self._slack
+        true, reported = self.errors(result)
+        assert math.isfinite(reported), f"{self}: converged with an error of {reported}"
+        assert true <= tolerance + self._slack
 
     @property
     def _slack(self):

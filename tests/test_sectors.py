@@ -54,7 +54,10 @@ def test_two_loops_above_thresholds(case):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_agreement_with_the_flow(seed):
-    assert lattice_runs.compare(seed)[1] <= 1
+    own, flow = lattice_runs.both_results(seed)
+    for result in (own, flow):
+        assert lattice_runs.is_informative(result), f"{result.method}: {result.reason}"
+    assert lattice_runs.distance(own, flow) <= 1
 
 
 @pytest.mark.parametrize("dim", [1, 3, 4, 7, 10])
@@ -163,6 +166,7 @@ def test_the_error_on_a_threshold_covers_the_rounding_of_f(mass, square, rtol):
     result = minkowski(text, kinematics, rtol=rtol, max_evaluations=3_000_000)
     exact = minkowski(text, kinematics, method="flow")
     assert abs(result[0] - exact[0]) <= result.error[0] < 1e-3
+    assert abs(result[-1] - 1) <= result.error[-1] < 1e-3
 
 
 @pytest.mark.parametrize(
