@@ -38,7 +38,7 @@ def test_a_row_per_coefficient_and_resuming_within_a_point(tmp_path, suffix):
         dimreg.read_scan(path, "bb00")
 
     whole = path.read_text()
-    assert '"version": 2' in whole
+    assert '"version": 3' in whole
     path.write_text("".join(whole.splitlines(keepends=True)[:-6])[:-9])
     assert dimreg.scan(BUBBLES, path, grid=GRID).resumed == 13
     assert path.read_text() == whole

@@ -1,7 +1,9 @@
 import json
+import operator
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dimreg
@@ -15,6 +17,25 @@ FINITE = M2 * (1 - np.log(M2))
 def with_a_bad_point():
     with pytest.warns(dimreg.ConvergenceWarning):
         return dimreg.A0(np.array([[2, np.nan], [1 - 1j, 3]]))
+
+
+@pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul, operator.truediv])
+@pytest.mark.parametrize(
+    "kind", [pd.Series, pd.Index, pd.array, np.ma.array, lambda x: pd.DataFrame([x, x])]
+)
+def test_the_arrays_of_other_libraries_combine_point_by_point(kind, operation):
+    numbers = kind([10.0, 100.0, 0.5])
+    plain = np.asarray(numbers)
+    for found, wanted in (
+        (operation(numbers, TADPOLES), operation(plain, TADPOLES)),
+        (operation(TADPOLES, numbers), operation(TADPOLES, plain)),
+    ):
+        assert type(found) is ResultArray
+        np.testing.assert_array_equal(found.values, wanted.values)
+
+
+def test_a_series_of_pandas_times_tadpoles():
+    np.testing.assert_allclose((pd.Series([10.0, 100]) * dimreg.A0([1.0, 2]))[-1], [10, 200])
 
 
 def test_arithmetic_broadcasts():
@@ -63,7 +84,7 @@ def test_saving_keeps_everything(tmp_path, encoding):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"version": 2}, "upgrade"), ({"shape": [4]}, "3 items"), ({"order": 5}, "powers")],
+    [({"version": 3}, "upgrade"), ({"shape": [4]}, "3 items"), ({"order": 5}, "powers")],
 )
 def test_damaged_files_are_refused(change, message):
     with pytest.raises(InputError, match=message):

@@ -60,7 +60,7 @@ def test_stored_file_however_it_was_saved(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "upgrade dimreg"),
+        ('"version": 1', '"version": 3', "upgrade dimreg"),
         ("dimreg-result", "other", "format must be"),
         ('"order": 0', '"order": 1', "steps of one"),
         ('"mu": 3.0', '"mu": "3"', "mu must be a number"),

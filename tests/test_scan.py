@@ -162,7 +162,7 @@ def test_other_and_damaged_files_are_left_alone(tmp_path):
         ("".join([*lines[:2], lines[2][:30] + "\n", *lines[3:]]), "damaged"),
         ("".join(lines).replace("1,2.0,", "1,n/a,"), "point 1"),
         ("".join(lines).replace('"mu": 1.0, ', ""), "header was changed"),
-        ("".join(lines).replace('"version": 1', '"version": 2'), "upgrade"),
+        ("".join(lines).replace('"version": 3', '"version": 4'), "upgrade"),
     ]:
         output.write_text(text)
         for use in (dimreg.read_scan, lambda path: dimreg.scan(TADPOLE, path, grid=masses(3))):

@@ -17,6 +17,8 @@ GOLDEN = Path(__file__).parent / "golden"
 RESULTS = sorted(GOLDEN.glob("*/results/*.json"))
 HALVES = sorted(GOLDEN.glob("*/scans/*.half.*"))
 OUTPUTS = [half.with_name(half.name.replace(".half", "")) for half in HALVES]
+VERDICT = ("method", "reason")
+OLD_CAUSES = {"scaleless": "vanishes", "max_evaluations": "evaluations"}
 
 
 def each(paths):
@@ -27,6 +29,14 @@ def test_this_release_has_stored_its_files():
     release = ".".join(dimreg.__version__.split(".")[:2])
     for paths in (RESULTS, HALVES):
         assert {"0.1", release} <= {path.parts[-3] for path in paths}
+
+
+def old_cause(method, reason):
+    """These are all that occur in the files without causes."""
+    if not (method and reason):
+        return "met" if method else ""
+    (cause,) = (cause for word, cause in OLD_CAUSES.items() if word in reason)
+    return cause
 
 
 def load(text):
@@ -44,7 +54,12 @@ def test_a_result_opens_whole(path):
             np.testing.assert_array_equal(np.ravel(part), np.array(row[name], dtype=float))
     for name in stored.keys() - {"format", "version", "coefficients", "pieces", "contours"}:
         assert np.ravel(getattr(result, name)).tolist() == np.ravel(stored[name]).tolist()
-    assert json.loads(result.to_json()) == stored
+    again = json.loads(result.to_json())
+    if stored["version"] == 1:
+        verdicts = zip(*(np.ravel(stored[name]) for name in VERDICT), strict=True)
+        assert np.ravel(again.pop("cause")).tolist() == [old_cause(*each) for each in verdicts]
+        again["version"] = 1
+    assert again == stored
 
 
 def plain_rows(path):
@@ -55,7 +70,9 @@ def plain_rows(path):
         return header, list(map(json.loads, lines))
     rows = list(csv.DictReader(lines))
     for row in rows:
-        row["inputs"] = {name: row[name].removeprefix("'") for name in header["columns"]}
+        row["inputs"] = {
+            name: row.get(f"{name}_", row[name]).removeprefix("'") for name in header["columns"]
+        }
         for name, short in (("real", "re"), ("imag", "im"), ("error", "error")):
             row[name] = [cell for k in header["powers"] if (cell := row[f"{short}[{k}]"])]
     return header, rows
@@ -75,6 +92,8 @@ def test_an_output_opens_whole(path):
         assert r.failed[i] == (row["status"] == "failed")
         for name in ("evaluations", "method", "integrator", "reason"):
             assert str(getattr(r, name)[i]) == str(row[name])
+        cause = row["cause"] if header["version"] > 2 else old_cause(row["method"], row["reason"])
+        assert r.cause[i] == cause
         for name, cell in row["inputs"].items():
             if name in r.labels:
                 assert r.inputs[name][i] == cell

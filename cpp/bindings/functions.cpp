@@ -63,18 +63,19 @@ class CoefficientTables {
     }
 
   private:
-    /// Whether it converged, the reason, the method and the integrator.
-    using Verdict = std::tuple<bool, std::string, std::string_view, std::string_view>;
+    /// Whether it converged, the reason, the method, the integrator and the cause.
+    using Verdict =
+        std::tuple<bool, std::string, std::string_view, std::string_view, std::string_view>;
 
     static constexpr int deepest = -2; ///< the first power in the arrays
 
     std::size_t code_of(const Outcome& outcome) {
         const std::optional<Result>& result = outcome.result;
-        const auto [entry, fresh] =
-            known_.try_emplace(result ? Verdict(result->converged, result->reason,
-                                                name(result->method), name(result->integrator))
-                                      : Verdict(false, outcome.failure, "", ""),
-                               verdicts_.size());
+        const auto [entry, fresh] = known_.try_emplace(
+            result ? Verdict(result->converged, result->reason, name(result->method),
+                             name(result->integrator), name(result->cause))
+                   : Verdict(false, outcome.failure, "", "", ""),
+            verdicts_.size());
         if (fresh) {
             verdicts_.push_back(entry->first);
         }

@@ -67,7 +67,7 @@ py::tuple to_python(const Result& result) {
     return py::make_tuple(result.series, result.converged, result.reason, result.evaluations,
                           name(result.method), name(result.integrator), name(result.metric),
                           name(n.convention), n.mu, n.dim, n.loops, pieces_to_python(result.pieces),
-                          contours_to_python(result.contours));
+                          contours_to_python(result.contours), name(result.cause));
 }
 
 py::list to_python(const std::vector<Result>& results) {

@@ -26,6 +26,7 @@ template <class Visit> void each_option(Visit visit) {
     visit("threads", &Options::threads, Listed::no);
     visit("radii", &Options::radii, Listed::no);
     visit("pieces", &Options::pieces, Listed::no);
+    visit("check", &Options::check, Listed::no);
 }
 
 template <class T> void read_option(py::handle value, T& to) { to = value.cast<T>(); }
@@ -97,6 +98,7 @@ void bind_options(py::module_& module) {
         .def(py::init(&read_options))
         .def_readwrite("loops", &Options::loops)
         .def_readonly("order", &Options::order)
+        .def_readonly("check", &Options::check)
         .def_readonly("dim", &Options::dim);
     module.def("describe", &describe);
 }

@@ -64,6 +64,7 @@ py::tuple evaluate_points(const Prepared& prepared, const Points& points, py::ha
     py::list reasons;
     py::list methods;
     py::list integrators;
+    py::list causes;
     Names names;
     for (std::size_t i = 0; i < count; ++i) {
         const std::optional<Result>& result = outcomes[i].result;
@@ -72,9 +73,10 @@ py::tuple evaluate_points(const Prepared& prepared, const Points& points, py::ha
         reasons.append(names(result ? result->reason : outcomes[i].failure));
         methods.append(names(result ? name(result->method) : ""));
         integrators.append(names(result ? name(result->integrator) : ""));
+        causes.append(names(result ? name(result->cause) : ""));
     }
     return py::make_tuple(coefficient_arrays(outcomes, prepared.options().order), converged,
-                          evaluations, reasons, methods, integrators);
+                          evaluations, reasons, methods, integrators, causes);
 }
 
 py::tuple evaluate_point(const Prepared& prepared, const std::vector<Complex>& point,

@@ -27,7 +27,7 @@ class Option(NamedTuple):
 
     check: Callable[[object, str], object]
     kind: type | None = None
-    """Of its text on the command line and in a job; None if it is no single word."""
+    """Of its text on the command line and in a job; bool for a flag; None if it is no word."""
     placeholder: str = ""
     help: str = ""
 
@@ -77,13 +77,17 @@ class Settings(Keywords, total=False):
     deformation: Annotated[float, _real("of the contour around thresholds (default: 1)")]
     radii: Annotated[tuple[float, float] | None, Option(lambda value, _: _checks.radii(value))]
     pieces: Annotated[bool, Option(_checks.flag)]
+    check: Annotated[
+        bool,
+        Option(_checks.flag, bool, help="compute it again by an independent route, and compare"),
+    ]
 
 
 _HINTS = {name: get_args(hint) for name, hint in Settings.__annotations__.items()}
 _TAKE_NONE = {name for name, (hint, _) in _HINTS.items() if type(None) in get_args(hint)}
 OPTIONS: dict[str, Option] = {name: option for name, (_, option) in _HINTS.items()}
 OPTIONS["method"] = _name("auto (default), A, B, flow or sectors")
-STEERING = ("max_seconds", "deformation")
+STEERING = ("max_seconds", "deformation", "check")
 """Options that the integral does not depend on. They are free to be names of keys and labels."""
 
 

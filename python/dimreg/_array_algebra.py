@@ -34,8 +34,9 @@ def points(array: "ResultArray", shape: tuple[int, ...]) -> Iterator[Result | st
     ]
     columns = [np.broadcast_to(getattr(array, name), shape).ravel().tolist() for name in PER_POINT]
     columns += [np.broadcast_to(getattr(array, name), shape).ravel().tolist() for name in MEANING]
-    for values, errors, *fields in zip(*tables, *columns, strict=True):
-        result = Result(Series(array.powers.start, values, errors), *fields)
+    causes = np.broadcast_to(array.cause, shape).ravel().tolist()
+    for cause, values, errors, *fields in zip(causes, *tables, *columns, strict=True):
+        result = Result(Series(array.powers.start, values, errors), *fields, cause=cause)  # type: ignore[misc]
         yield result if result.method else result.reason
 
 
@@ -115,4 +116,6 @@ def gathered(found: list[Result | str], shape: tuple[int, ...], model: Result) -
         if name == "evaluations":
             column = [min(count, 2**64 - 1) for count in column]
         fields[name] = np.array(column, dtype=kind).reshape(shape)
+    causes = ["" if isinstance(point, str) else point.cause for point in found]
+    fields["cause"] = np.array(causes, dtype=object).reshape(shape)
     return fields

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _checks, _json
+from . import _causes, _checks, _json
 from ._array_algebra import MEANING, PER_POINT
 from ._core import InputError
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .result_array import ResultArray
 
 FORMAT = "dimreg-result-array"
-VERSION = 1
+VERSION = 2
 _MOST_AXES = 31
 _PARTS = ("real", "imag", "error")
 
@@ -31,7 +31,7 @@ def dumps(array: "ResultArray") -> str:
         }
         for k, row, errors in zip(array.powers, array.values, array.errors, strict=True)
     ]
-    data |= {name: getattr(array, name).ravel().tolist() for name in PER_POINT}
+    data |= {name: getattr(array, name).ravel().tolist() for name in (*PER_POINT, "cause")}
     return json.dumps(data, allow_nan=False)
 
 
@@ -46,7 +46,7 @@ def _column(data: object, name: str, read: Any, kind: Any, shape: tuple[int, ...
 
 
 def _from_dict(data: Any) -> dict[str, Any]:
-    _json.check_format(data, FORMAT, VERSION)
+    version = _json.check_format(data, FORMAT, VERSION)
     shape = tuple(_checks.integer(n, "a length", 0) for n in _json.list_field(data, "shape"))
     if len(shape) > _MOST_AXES or math.prod(filter(None, shape)) > 10**12:
         raise InputError(f"no array of results has the shape {shape!r:.100}")
@@ -74,6 +74,11 @@ def _from_dict(data: Any) -> dict[str, Any]:
     numbers = ~np.isnan(real).all(axis=0)
     if ((fields["method"] == "") & (fields["converged"] | numbers)).any():
         raise InputError("a point without a method has failed, so it cannot have a value")
+    if version > 1:
+        fields["cause"] = _column(data, "cause", _checks.text, object, shape)
+        verdicts = (fields["cause"], fields["converged"], fields["method"] == "")
+        for verdict in dict.fromkeys(zip(*(x.ravel().tolist() for x in verdicts), strict=True)):
+            _causes.read(*verdict)
     return fields | {"values": values, "errors": errors, "order": order}
 
 

@@ -36,7 +36,7 @@ def evaluate(
         )
 
     converged = np.array([verdict[0] for verdict in verdicts], dtype=bool)
-    words = [np.array([verdict[i] for verdict in verdicts], dtype=object) for i in (1, 2, 3)]
+    words = [np.array([verdict[i] for verdict in verdicts], dtype=object) for i in (1, 2, 3, 4)]
     shared = meaning(_core.describe(options) | {"metric": "minkowski"})
     tables = [
         [_last_rows(table[index], options.order - first + 1) for table in (values, errors)]
@@ -49,7 +49,8 @@ def evaluate(
     for pair, counts, own in zip(tables, evaluations, codes, strict=True):
         arrays: list[Any] = [table.reshape(len(table), *shape) for table in pair]
         arrays += [x.reshape(shape) for x in (converged[own], counts, *(w[own] for w in words))]
-        results.append(ResultArray(*arrays, **shared))
+        cause = arrays.pop()
+        results.append(ResultArray(*arrays, **shared, cause=cause))
     return results
 
 

@@ -1,6 +1,7 @@
 """The fields of a result to and from JSON. docs/results.md describes the format.
 
-They are the tuple that the core returns: the series, `FIELDS`, the pieces and the contours.
+They are the tuple that the core returns: the series, `FIELDS`, the pieces, the contours and the
+cause.
 """
 
 import json
@@ -9,12 +10,12 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from . import _checks, _core
+from . import _causes, _checks, _core
 from ._core import InputError, Series
 from ._files import decode
 
 FORMAT = "dimreg-result"
-VERSION = 1
+VERSION = 2
 _Fields = TypeVar("_Fields")
 _READERS = {FORMAT: "Result.load", "dimreg-result-array": "ResultArray.load"}
 _PIECES = ("segment", "outer", "inner", "transverse")
@@ -35,10 +36,11 @@ def _coefficients(series: Series) -> list[dict[str, Any]]:
 
 
 def dumps(fields: tuple[Any, ...]) -> str:
-    series, *plain, pieces, contours = fields
+    series, *plain, pieces, contours, cause = fields
     data: dict[str, Any] = {"format": FORMAT, "version": VERSION, "order": series.order}
     data["coefficients"] = _coefficients(series)
     data |= zip(FIELDS, plain, strict=True)
+    data["cause"] = cause
     if pieces:
         data["pieces"] = dict(zip(_PIECES, map(_coefficients, pieces), strict=True))
     if contours:
@@ -128,7 +130,8 @@ FIELDS: dict[str, Callable[[Any, str], Any]] = {
 }
 
 
-def check_format(data: Any, name: str, newest: int) -> None:
+def check_format(data: Any, name: str, newest: int) -> int:
+    """Returns the version."""
     if (found := field(data, "format")) != name:
         if isinstance(found, str) and found in _READERS:
             raise InputError(f"its format is {found!r}: read it with dimreg.{_READERS[found]}")
@@ -136,10 +139,11 @@ def check_format(data: Any, name: str, newest: int) -> None:
     version = _checks.integer(field(data, "version"), "version", 1)
     if version > newest:
         raise InputError(f"it has version {version} of the format, past {newest}: upgrade dimreg")
+    return version
 
 
 def _from_dict(data: Any) -> tuple[Any, ...]:
-    check_format(data, FORMAT, VERSION)
+    version = check_format(data, FORMAT, VERSION)
     order = _checks.integer(field(data, "order"), "order", -(10**4), 10**4)
     plain = [check(field(data, name), name) for name, check in FIELDS.items()]
     series = _series(list_field(data, "coefficients"), order)
@@ -147,7 +151,8 @@ def _from_dict(data: Any) -> tuple[Any, ...]:
         _series(list_field(data["pieces"], name), order) for name in _PIECES if "pieces" in data
     ]
     contours = list(map(_contour, list_field(data, "contours"))) if "contours" in data else []
-    return series, *plain, pieces, contours
+    cause = _causes.read(field(data, "cause"), data["converged"]) if version > 1 else ""
+    return series, *plain, pieces, contours, cause
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from . import _checks, _core, _display, _factors
+from . import _causes, _checks, _core, _display, _factors
 from ._core import InputError, Series
 from ._factors import Symbolic
 
@@ -114,10 +114,24 @@ class Result:
     """The parts of Method B's total, if `pieces` or `radii` was given."""
     contours: tuple[Contour, ...] = ()
     """Method B's contour about each centre, under the same condition."""
+    cause: str = ""
+    """The reason in one fixed word. With `converged` it is "met", "vanishes" or "cancels", and
+    otherwise "evaluations", "time", "rounding", "stalled", "range", "ambiguous", "pinched" or
+    "disagrees"."""
 
     # Indexing never ends below the deepest pole, so it must not pass for a sequence.
     __iter__ = None
     __array_ufunc__ = None
+
+    def __post_init__(self) -> None:
+        if not _causes.fits(self.cause, self.converged):
+            self.cause = _causes.inferred(self.converged, self.reason)
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """A pickle of 0.2 has no cause."""
+        for name, value in ({"cause": ""} | state[1]).items():
+            setattr(self, name, value)
+        self.__post_init__()
 
     def __getitem__(self, power: int) -> complex:
         return self.series.value(_power(power))
@@ -222,19 +236,22 @@ class Result:
             loops=loops,
             pieces=None,
             contours=(),
+            cause=_causes.joined(self, other, series),
         )
 
     def _constant(self, *values: complex) -> Result:
         """A polynomial, exact to as many orders as a sum or a quotient with this result can use."""
         zeros = [0j] * (max(self.order, 0) + len(self.powers))
-        series = Series(0, [*values, *zeros], [])
-        return replace(self, series=series, evaluations=0, loops=0, pieces=None, contours=())
+        return self._exact(Series(0, [*values, *zeros], []))
 
     def _expanded(self, factor: Symbolic) -> Result:
         """As `_constant`, for an expression in d and ε."""
         terms = max(self.order, 0) + len(self.powers)
-        series = _factors.expand(factor.recipe, self.dim, self._slope, terms)
-        return replace(self, series=series, evaluations=0, loops=0, pieces=None, contours=())
+        return self._exact(_factors.expand(factor.recipe, self.dim, self._slope, terms))
+
+    def _exact(self, series: Series) -> Result:
+        exact = replace(self, series=series, evaluations=0, loops=0, pieces=None, contours=())
+        return replace(exact, reason="", cause="met") if self.cause in _causes.ZEROS else exact
 
     def __add__(self, other: Result | Symbolic | complex) -> Result:
         if isinstance(other, Symbolic):
@@ -302,7 +319,7 @@ class Result:
 
         plain = [getattr(self, name) for name in _json.FIELDS]
         pieces = [piece.series for piece in self.pieces or ()]
-        return _json.dumps((self.series, *plain, pieces, self.contours))
+        return _json.dumps((self.series, *plain, pieces, self.contours, self.cause))
 
     @staticmethod
     def from_json(text: str | bytes) -> Result:
@@ -358,8 +375,8 @@ class Result:
 
 def from_core(fields: tuple[Any, ...]) -> Result:
     """From the tuple that the core returns."""
-    result = Result(*fields[:-2])
-    pieces, contours = fields[-2:]
+    pieces, contours, cause = fields[-3:]
+    result = Result(*fields[:-3], cause=cause)  # type: ignore[misc]
     if pieces:
         result.pieces = Pieces(*(replace(result, series=series) for series in pieces))
     if contours:

@@ -3,13 +3,13 @@
 import operator
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _array_algebra, _array_json, _checks, _tables
+from . import _array_algebra, _array_json, _causes, _checks, _tables
 from ._core import InputError, Series
 from ._files import write_whole
 from .result import Result
@@ -68,10 +68,24 @@ class ResultArray:
     """The whole number in d = dim − 2ε."""
     loops: int | None
     """How many times the measure occurs; None for a sum of different loop orders."""
+    cause: NDArray[np.object_] = field(default_factory=lambda: np.empty(0, object), kw_only=True)
+    """The `cause` of each point, such as "met" or "time". It is empty at a bad point."""
 
     # Indexing is by the power of ε, so this must not pass for a sequence of points.
     __iter__ = None
     __array_ufunc__ = None
+    # Above that of a data frame, or pandas would combine each of its cells with the whole array.
+    __pandas_priority__ = 5000
+
+    def __post_init__(self) -> None:
+        if self.cause.shape != self.shape:
+            inferred = np.vectorize(_causes.inferred, otypes=[object])
+            self.cause = np.where(self.failed, "", inferred(self.converged, self.reason))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of 0.2 has no causes."""
+        vars(self).update({"cause": np.empty(0, object)} | state)
+        self.__post_init__()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -117,6 +131,7 @@ class ResultArray:
             float(np.broadcast_to(self.mu, self.shape)[index]),
             self.dim,
             self.loops,
+            cause=self.cause[index],
         )
 
     def _combined(self, operation: Callable[[Any, Any], Result], other: object) -> "ResultArray":
@@ -244,4 +259,5 @@ def from_core(
     arrays = [table.reshape(len(table), *shape) for table in tables]
     arrays += [converged.reshape(shape), evaluations.reshape(shape)]
     arrays += [np.array(column, dtype=object).reshape(shape) for column in words]
-    return ResultArray(*arrays, **meaning(options))
+    cause = arrays.pop()
+    return ResultArray(*arrays, **meaning(options), cause=cause)

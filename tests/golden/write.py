@@ -1,13 +1,15 @@
 """Has the installed release write the files that later releases must open and resume.
 
-Run it once for each release: python tests/golden/write.py. The folder of a release that is out
-never changes. tests/test_stored.py reads them all.
+Run it once for each release: python tests/golden/write.py, followed by the number of the release if
+that is still to come. The folder of a release that is out never changes.
+tests/test_stored.py reads them all.
 """
 
 import gzip
 import io
 import json
 import math
+import sys
 import warnings
 from pathlib import Path
 
@@ -15,7 +17,6 @@ import numpy as np
 
 import dimreg
 
-RELEASE = tuple(map(int, dimreg.__version__.split(".")[:2]))
 BUBBLE = "1/((k^2 + m2) * ((k+p)^2 + m2))"
 VACUUM = "1/((k^2 + 1)^2 * (q^2 + 1) * ((k+q)^2 + 1))"
 
@@ -147,6 +148,33 @@ def inputs_of_0_2():
     }
 
 
+def results_of_0_3():
+    point = {"m2": 1, "p.p": 2}
+    yield "met", dimreg.integrate(BUBBLE, point)
+    yield "vanishes", dimreg.integrate("1/k^2")
+    yield "evaluations", dimreg.method_b(BUBBLE, point, max_evaluations=300)
+    yield "rounding", dimreg.B0(1, 0, 0, rtol=1e-20)
+    yield "array", dimreg.A0([[1, 0], [math.nan, 2 - 1j]])
+
+
+def inputs_of_0_3():
+    return {
+        "checked.json": {
+            "integrand": "1/(k^2 + m2)",
+            "check": True,
+            "points": {"m2": [1, 0, "none", 2], "cause": ["a", "b", "c", "d"]},
+        },
+        "function.json": {"version": 2, "function": "A0", "rtol": 1e-20, "grid": {"m": [2, 0, 3]}},
+    }
+
+
+RELEASES = {
+    "0.1": (results, lambda: INPUTS),
+    "0.2": (results_of_0_2, inputs_of_0_2),
+    "0.3": (results_of_0_3, inputs_of_0_3),
+}
+
+
 def stop_after_a_row(done, total):
     if done:
         raise KeyboardInterrupt
@@ -166,16 +194,16 @@ def write_scans(folder, inputs):
                 continue
 
 
-def main():
+def main(release=dimreg.__version__):
     warnings.simplefilter("ignore", dimreg.ConvergenceWarning)
-    folder = Path(__file__).parent / ".".join(map(str, RELEASE))
+    folder = Path(__file__).parent / ".".join(release.split(".")[:2])
+    its_results, its_inputs = RELEASES[folder.name]
     (folder / "results").mkdir(parents=True)
     (folder / "scans").mkdir()
-    is_first = RELEASE == (0, 1)
-    for name, result in results() if is_first else results_of_0_2():
+    for name, result in its_results():
         result.save(folder / "results" / f"{name}.json")
-    write_scans(folder / "scans", INPUTS if is_first else inputs_of_0_2())
+    write_scans(folder / "scans", its_inputs())
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

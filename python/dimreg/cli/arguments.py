@@ -30,9 +30,11 @@ def shield(argv: list[str]) -> list[str]:
 def add_options(parser: argparse.ArgumentParser, names: Iterable[str] = _OPTIONS) -> None:
     for name in names:
         _, kind, placeholder, text = _OPTIONS[name]
-        parser.add_argument(
-            f"--{name.replace('_', '-')}", type=kind or str, metavar=placeholder, help=text
-        )
+        flag = f"--{name.replace('_', '-')}"
+        if kind is bool:
+            parser.add_argument(flag, action="store_true", default=None, help=text)
+        else:
+            parser.add_argument(flag, type=kind or str, metavar=placeholder, help=text)
 
 
 def given_options(args: argparse.Namespace, names: Iterable[str] = _OPTIONS) -> dict[str, Any]:
@@ -58,6 +60,8 @@ def read_kinematics(words: Iterable[str]) -> dict[str, Any]:
             )
         if key in _OPTIONS and _OPTIONS[key].kind is str and value[0].isalpha():
             raise InputError(f"{key!r} is an option: write --{key} {value}")
+        if key in _OPTIONS and _OPTIONS[key].kind is bool and value.lower() in ("true", "yes"):
+            raise InputError(f"{key!r} is an option: write --{key}")
         if key in kinematics:
             raise InputError(f"{key!r} is given twice")
         kinematics[key] = _read_vector(value, f"the value of {key!r}") if "," in value else value

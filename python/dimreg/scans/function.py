@@ -84,6 +84,7 @@ class NamedFunction(Prepared):
             np.array([np.array([part[k] for part in parts])[rows] for k in powers])
             for parts in (results, [result.error for result in results])
         ]
-        for field in ("converged", "evaluations", "reason", "method", "integrator"):
+        for field in ("converged", "evaluations", "reason", "method", "integrator", "cause"):
             arrays.append(np.array([getattr(result, field) for result in results])[rows])
-        return ResultArray(*arrays, **meaning(self.options))
+        cause = arrays.pop()
+        return ResultArray(*arrays, **meaning(self.options), cause=cause)

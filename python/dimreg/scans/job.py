@@ -43,7 +43,7 @@ class Job:
     """Those that decide the numbers, with their defaults and in one spelling."""
     threads: int | None
     unlisted: dict[str, Any] = field(default_factory=dict)
-    """`max_seconds` and `deformation`, which a resumed scan may change."""
+    """`max_seconds` and `deformation`, which a resumed scan may change, and `check`."""
 
     @property
     def coefficients(self) -> list[str]:
@@ -70,7 +70,9 @@ class Job:
             named = {"function": name} if rank is None else {"function": name, "rank": rank}
             return {**named, "kinematics": kinematics, **self.options}
         integrand = " ".join(self.integrand.split())
-        return {"integrand": integrand, "kinematics": kinematics, **self.options}
+        # Rows that were not checked must not pass for checked ones when a scan is resumed.
+        check = {"check": True} if self.unlisted.get("check") else {}
+        return {"integrand": integrand, "kinematics": kinematics, **self.options, **check}
 
 
 class JobFile(NamedTuple):
@@ -82,11 +84,6 @@ class JobFile(NamedTuple):
     columns: Any
     as_written: Prepared
     """Without the defaults filled in, so that it knows what to doubt."""
-
-
-def version_for(fields: Mapping[str, Any]) -> int:
-    """The latest format of such a job, and of its output. Only a function needs the second."""
-    return 2 if "function" in fields else 1
 
 
 def _stored(value: Any) -> Any:

@@ -17,8 +17,12 @@ from .rows import FAILED, Format, Row, one_line, read_header
 
 
 class Output:
-    def __init__(self, file: IO[bytes], counts: Counter[str], surplus: int = 0) -> None:
+    def __init__(
+        self, file: IO[bytes], form: Format, counts: Counter[str], surplus: int = 0
+    ) -> None:
         self._file = file
+        self.form = form
+        """That of the further rows, which is an older one if the file is."""
         self.counts = counts
         """The rows so far, by status."""
         self.surplus = surplus
@@ -41,7 +45,7 @@ def open_output(
     if str(path) == "-" or (path.exists() and not path.is_file()):
         name = sys.stdout.fileno() if str(path) == "-" else path
         with open(name, "ab", closefd=name is path) as stream:
-            output = Output(stream, Counter())
+            output = Output(stream, form, Counter())
             output.append(form.header())
             yield output
         return
@@ -49,7 +53,9 @@ def open_output(
         file.seek(0)
         try:
             end, output = (
-                (0, Output(file, Counter())) if overwrite else _resume(file, form, points, comments)
+                (0, Output(file, form, Counter()))
+                if overwrite
+                else _resume(file, form, points, comments)
             )
         except InputError as error:
             raise InputError(
@@ -68,9 +74,10 @@ def _resume(
     file: IO[bytes], form: Format, points: Iterator[Point], comments: Container[int]
 ) -> tuple[int, Output]:
     """Checks every whole row against its point. Returns where the last one ends."""
-    output = Output(file, Counter())
-    header = form.header().encode()
-    if header.startswith(file.read(len(header) + 1)):  # at most the header was written
+    output = Output(file, form, Counter())
+    headers = [each.header().encode() for each in (form, form.without_causes())]
+    start = file.read(max(map(len, headers)) + 1)
+    if any(header.startswith(start) for header in headers):  # at most the header was written
         return 0, output
     file.seek(0)
     end = 0
@@ -84,10 +91,11 @@ def _resume(
                     yield line.decode(errors="replace")
 
     lines = whole_lines()
-    if difference := _difference(read_header(lines), form):
+    output.form = read_header(lines)
+    if difference := _difference(output.form, form):
         raise InputError(f"it belongs to a different job, {difference}")
     for index, line in enumerate(lines):
-        row = form.read(line, index)
+        row = output.form.read(line, index)
         output.counts[row.status] += 1
         if _unread_line(row) in comments:
             output.surplus += 1

@@ -51,7 +51,7 @@ def _read(form: Format, lines: Iterator[str], coefficient: str | None) -> Scan:
     numbers = array("d")
     evaluations = array("Q")
     converged = []
-    words: tuple[list[str], ...] = ([], [], [])
+    words: tuple[list[str], ...] = ([], [], [], [])
     cells: list[list[Any]] = [[] for _ in form.columns]
     shared: dict[str, str] = {}
     for index, line in enumerate(lines):
@@ -68,7 +68,8 @@ def _read(form: Format, lines: Iterator[str], coefficient: str | None) -> Scan:
         numbers.extend(row.numbers or [math.nan] * (3 * width))
         evaluations.append(row.evaluations)
         converged.append(row.status == CONVERGED)
-        for column, word in zip(words, (row.reason, row.method, row.integrator), strict=True):
+        verdict = (row.reason, row.method, row.integrator, row.cause)
+        for column, word in zip(words, verdict, strict=True):
             column.append(shared.setdefault(word, word))
         for column, cell in zip(cells, row.inputs, strict=True):
             column.append(cell)
@@ -76,7 +77,7 @@ def _read(form: Format, lines: Iterator[str], coefficient: str | None) -> Scan:
     real, imag, errors = np.array(numbers).reshape(-1, width, 3).T
     values = real.astype(complex)
     values.imag = imag
-    reason, method, integrator = (np.array(column, dtype=object) for column in words)
+    reason, method, integrator, cause = (np.array(column, dtype=object) for column in words)
     inputs = {
         name: np.array([str(c) for c in column], object)
         if name in form.labels
@@ -103,6 +104,7 @@ def _read(form: Format, lines: Iterator[str], coefficient: str | None) -> Scan:
         inputs=inputs,
         labels=form.labels,
         job=form.job,
+        cause=cause,
     )
 
 

@@ -6,17 +6,19 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from .. import _checks, _core
+from .. import _causes, _checks, _core
 from .._core import InputError
 from .columns import Columns
 from .function import IMPLIED
-from .job import Job, read_job, version_for
+from .job import Job, read_job
 
 FORMAT = "dimreg-scan"
+VERSION = 3
+"""1 was for an integrand and 2 for a function. Their rows have no cause."""
 CONVERGED, UNCONVERGED, FAILED = STATUSES = ("converged", "unconverged", "failed")
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffd]+")
@@ -41,6 +43,7 @@ class Row(NamedTuple):
     method: str
     integrator: str
     reason: str
+    cause: str
 
 
 def one_line(text: str) -> str:
@@ -52,6 +55,16 @@ class Format(ABC):
     job: dict[str, Any]
     columns: list[str]
     labels: list[str]
+    version: int = VERSION
+    """A scan that is resumed keeps that of its file."""
+
+    @property
+    def has_causes(self) -> bool:
+        return self.version >= 3
+
+    def without_causes(self) -> Self:
+        """As 0.2 wrote it."""
+        return replace(self, version=2 if "function" in self.job else 1)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -63,8 +76,12 @@ class Format(ABC):
         return range(-2 * len(self.options["loops"]), self.job["order"] + 1)
 
     def description(self) -> str:
-        version = version_for(self.job)
-        fields = {"format": FORMAT, "version": version, "dimreg": _core.version, "job": self.job}
+        fields = {
+            "format": FORMAT,
+            "version": self.version,
+            "dimreg": _core.version,
+            "job": self.job,
+        }
         fields |= {"columns": self.columns, "labels": self.labels, "powers": list(self.powers)}
         return json.dumps(fields)
 
@@ -89,6 +106,10 @@ class Format(ABC):
             valid = row.status in STATUSES and len(row.numbers) == expected
             valid &= len(row.inputs) == len(self.columns) and 0 <= row.evaluations < 2**64
             valid &= bool(row.method) == bool(expected)
+            if self.has_causes:
+                _causes.read(row.cause, row.status == CONVERGED, row.status == FAILED)
+            elif row.status != FAILED:
+                row = row._replace(cause=_causes.inferred(row.status == CONVERGED, row.reason))
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError, csv.Error):
             valid = False
         if not valid:
@@ -112,6 +133,7 @@ class Csv(Format):
         comment = _JSON_STRING.sub(lambda text: text[0].translate(_SEPARATORS), self.description())
         results = [f"{part}[{k}]" for k in self.powers for part in ("re", "im", "error")]
         results = ["status", *results, "evaluations", "method", "integrator", "reason"]
+        results += ["cause"] if self.has_causes else []
         names = ["point"]
         for name in self.columns:
             while name in names or name in results:
@@ -133,6 +155,7 @@ class Csv(Format):
             row.method,
             row.integrator,
             _text_cell(row.reason),
+            *([row.cause] if self.has_causes else []),
         )
         return ",".join(cells) + "\n"
 
@@ -140,11 +163,13 @@ class Csv(Format):
         cells = next(csv.reader([line], strict=True))
         if "'" in line:
             cells = [_GUARD.sub(r"\1", cell) for cell in cells]
+        cause = cells.pop() if self.has_causes else ""
         point, *middle, evaluations, method, integrator, reason = cells
         status, *numbers = middle[len(self.columns) :]
         inputs = middle[: len(self.columns)]
         values = [float(cell) for cell in numbers if cell]
-        return Row(int(point), inputs, status, values, int(evaluations), method, integrator, reason)
+        words = (method, integrator, reason, cause)
+        return Row(int(point), inputs, status, values, int(evaluations), *words)
 
 
 def _number_text(value: complex) -> str:
@@ -163,12 +188,17 @@ class JsonLines(Format):
         numbers = [x if math.isfinite(x) else str(x) for x in row.numbers]
         fields = row._asdict()
         del fields["numbers"]
+        if not self.has_causes:
+            del fields["cause"]
         fields["inputs"] = dict(zip(self.columns, row.inputs, strict=True))
         fields |= {"real": numbers[0::3], "imag": numbers[1::3], "error": numbers[2::3]}
         return json.dumps(fields) + "\n"
 
     def _parse(self, line: str) -> Row:
         fields = json.loads(line)
+        if not self.has_causes:
+            fields["cause"] = ""
+        words = ("method", "integrator", "reason", "cause")
         parts = zip(fields["real"], fields["imag"], fields["error"], strict=True)
         return Row(
             _checks.integer(fields["point"], "point", 0, 2**63),
@@ -176,7 +206,7 @@ class JsonLines(Format):
             fields["status"],
             [float(x) for three in parts for x in three],
             _checks.integer(fields["evaluations"], "evaluations", 0, 2**64),
-            *(_checks.text(fields[name], name) for name in ("method", "integrator", "reason")),
+            *(_checks.text(fields[name], name) for name in words),
         )
 
 
@@ -201,8 +231,8 @@ def read_header(lines: Iterator[str]) -> Format:
         raise InputError("its first line is not the header of a scan's output, as dimreg wrote it")
     version = _checks.integer(fields.get("version"), "its version", 1)
     job = fields.get("job")
-    if version > (latest := version_for(job if isinstance(job, dict) else {})):
-        raise InputError(f"it has version {version} of the format, past {latest}: upgrade dimreg")
+    if version > VERSION:
+        raise InputError(f"it has version {version} of the format, past {VERSION}: upgrade dimreg")
     if not isinstance(job, dict):
         _checks.refuse("its job", "a JSON object", job)
     if job != (standard := read_job(job, {}).job.to_dict()):
@@ -215,4 +245,4 @@ def read_header(lines: Iterator[str]) -> Format:
         raise InputError(f"its second line does not name the columns{_EDITED}")
     if not set(labels) <= set(columns):
         raise InputError("a label in its header is not among the columns")
-    return kind(standard, columns, labels)
+    return kind(standard, columns, labels, version)

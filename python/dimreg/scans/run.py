@@ -44,6 +44,8 @@ class ScanSummary:
     """The rows that were there before this run."""
     labels: list[str]
     """The columns that were only copied."""
+    skipped: tuple[int, ...] = ()
+    """The lines above a table's points that were taken for titles."""
 
     @property
     def points(self) -> int:
@@ -60,6 +62,8 @@ class ScanSummary:
             f"{self.unconverged} unconverged, {self.failed} failed"
         )
         text += f"; {self.resumed} were there already" if self.resumed else ""
+        lines = textwrap.shorten(", ".join(map(str, self.skipped)), 60, placeholder=" ...")
+        text += f"; lines skipped as titles: {lines}" if lines else ""
         labels = textwrap.shorten(", ".join(self.labels), 200, placeholder=" ...")
         return text + (f"; copied as labels: {labels}" if labels else "")
 
@@ -124,7 +128,7 @@ def scan(
     overwrite = _checks.flag(overwrite, "overwrite")
 
     with ExitStack() as stack:
-        layout, total, stream, comments = stack.enter_context(
+        layout, total, stream, comments, skipped = stack.enter_context(
             open_points(grid, points, work.prepare(), decimal, columns)
         )
         labels = layout.labels
@@ -136,9 +140,10 @@ def scan(
         if work.coefficients:
             layout, stream = per_coefficient(layout, stream, work.coefficients)
             total *= len(work.coefficients)
-        task = Task(work, layout, make_format(format, work, layout))
+        form = make_format(format, work, layout)
         pool = stack.enter_context(open_pool(executor, scheduler, workers))
-        out = stack.enter_context(open_output(path, task.form, stream, comments, overwrite))
+        out = stack.enter_context(open_output(path, form, stream, comments, overwrite))
+        task = Task(work, layout, out.form)
         total += out.surplus
         resumed = out.counts.total()
         report = stack.enter_context(_reporter(progress, resumed, total))
@@ -154,7 +159,7 @@ def scan(
 
     counts = (out.counts[status] for status in (CONVERGED, UNCONVERGED, FAILED))
     converged, unconverged, failed = counts
-    summary = ScanSummary(path, converged, unconverged, failed, resumed, labels)
+    summary = ScanSummary(path, converged, unconverged, failed, resumed, labels, tuple(skipped))
     if unconverged or failed:
         warnings.warn(str(summary), ConvergenceWarning, stacklevel=2)
     return summary

@@ -63,7 +63,7 @@ def compute(task: Task, first: int, points: list[Point], progress: Any = False) 
 
 
 def _failure(reason: str) -> tuple[Any, ...]:
-    return FAILED, [], 0, "", "", reason
+    return FAILED, [], 0, "", "", reason, ""
 
 
 def _outcomes(results: ResultArray, powers: range) -> Iterator[tuple[Any, ...]]:
@@ -80,7 +80,8 @@ def _outcomes(results: ResultArray, powers: range) -> Iterator[tuple[Any, ...]]:
         else:
             status = CONVERGED if results.converged[index] else UNCONVERGED
             evaluations = int(results.evaluations[index])
-            yield status, numbers, evaluations, method, results.integrator[index], reason
+            integrator, cause = results.integrator[index], results.cause[index]
+            yield status, numbers, evaluations, method, integrator, reason, cause
 
 
 class _Cutter:
