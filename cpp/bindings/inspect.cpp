@@ -3,6 +3,7 @@
 #include "bindings.hpp"
 #include "feynman/analysis.hpp"
 #include "integrand/bind.hpp"
+#include "kinematics/shells.hpp"
 #include "methods/flow/flow.hpp"
 #include "methods/flow/two_loop/two_loop.hpp"
 
@@ -45,6 +46,20 @@ py::tuple structure(const Expr& integrand, const py::list& entries, const Option
     return py::make_tuple(families, products, analysis.rest.size());
 }
 
+/// A function of a momentum's weights and a squared mass. It tells whether the core takes the
+/// square of the momentum, between that mass and a massless line, as off shell beyond doubt.
+py::cpp_function off_shell_test(const Expr& integrand, const py::list& entries,
+                                const Options& options) {
+    const Externals externals =
+        analysis_of(integrand, to_kinematics(entries), options).integrand.externals;
+    return {[externals](const std::vector<double>& weights, Complex mass2) {
+        Cut cut{{weights.begin(), weights.end()}, {{}, {mass2, std::abs(mass2)}}};
+        cut.momentum.resize(externals.count());
+        const Reading reading = square_of(cut, externals).reading;
+        return !reading.shell && !reading.rival;
+    }};
+}
+
 /// Per diagram: the points of its threshold curves, and per cell its four corners and then v at
 /// them. A point of the plane is a complex number, and an end stops `reach` beyond its start.
 py::list branch_charts(const Expr& integrand, const py::list& entries, const Options& options,
@@ -85,6 +100,7 @@ py::list branch_charts(const Expr& integrand, const py::list& entries, const Opt
 
 void bind_inspect(py::module_& module) {
     module.def("structure", &structure);
+    module.def("off_shell_test", &off_shell_test);
     module.def("branch_charts", &branch_charts);
 }
 

@@ -196,7 +196,10 @@ class _Case:
             return ""
         if _core.describe(self._options)["metric"] != "minkowski":
             return ""
-        return near_miss(self._families(), vectors, self._options.dim)
+        if not (families := self._families()):
+            return ""
+        is_off = _core.off_shell_test(self._expr, self._entries, self._options)
+        return near_miss(families, vectors, self._options.dim, is_off)
 
 
 def _cannot_vanish(key: str, products: dict[str, complex], squares: dict[str, complex]) -> bool:

@@ -1,15 +1,16 @@
 """Finds a momentum that was typed with too few digits to lie on the mass shell of a pole."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-# Misses are relative to E² + |p|².
-_SEEN_BY_CORE = 1e-10  # up to here the core puts a square on its shell, or flags the result
+# Relative to E² + |p|². Whether a nearer square is on its shell, or in doubt, the core decides.
 _FARTHEST = 1e-5  # six digits miss by less; more would take small virtualities for slips
 
 Vectors = Mapping[str, tuple[float, ...]]
+OffShell = Callable[[list[float], complex], bool]
+"""As `_core.off_shell_test` gives it."""
 
 
 class Line(NamedTuple):
@@ -40,8 +41,8 @@ class _Cut:
     """The momentum between two lines."""
 
     def __init__(self, a: Line, b: Line, vectors: Vectors) -> None:
-        weights = [(y - x).real for x, y in zip(a.shift, b.shift, strict=True)]
-        self._terms = [(w, name) for w, name in zip(weights, vectors, strict=False) if w]
+        self._weights = [(y - x).real for x, y in zip(a.shift, b.shift, strict=True)]
+        self._terms = [(w, name) for w, name in zip(self._weights, vectors, strict=False) if w]
         parts = [0.0] * max(map(len, vectors.values()))
         for weight, name in self._terms:
             for axis, x in enumerate(vectors[name]):
@@ -52,9 +53,10 @@ class _Cut:
     def is_near(self, mass2: complex) -> bool:
         return abs(self._square - mass2) <= _FARTHEST * self._size
 
-    def misses(self, mass2: complex) -> bool:
-        on_it = abs(self._square - mass2) <= _SEEN_BY_CORE * self._size
-        return self.is_near(mass2) and not on_it and not mass2.imag
+    def misses(self, mass2: complex, is_off: OffShell) -> bool:
+        """Whether it just misses the shell, by more than a width would hide."""
+        shows = abs(self._square - mass2.real) > abs(mass2.imag)
+        return self.is_near(mass2) and shows and is_off(self._weights, mass2)
 
     def message(self, mass2: complex) -> str:
         sign = math.copysign(1, self._terms[0][0])
@@ -91,7 +93,7 @@ def _more_loops(lines: list[Line], vectors: Vectors) -> Iterator[tuple[_Cut, com
             yield from ((cut, mass2) for mass2 in dict.fromkeys(line.mass2 for line in lines))
 
 
-def near_miss(families: list[list[Line]], vectors: Vectors, dim: int) -> str:
+def near_miss(families: list[list[Line]], vectors: Vectors, dim: int, is_off: OffShell) -> str:
     """The warning for the first that is found; empty if there is none."""
     for family in families:
         lines = [line for line in family if not line.linear and line.power > 0]
@@ -99,6 +101,6 @@ def near_miss(families: list[list[Line]], vectors: Vectors, dim: int) -> str:
             continue
         one = len(lines[0].routing) == 1
         for cut, mass2 in _one_loop(lines, vectors, dim) if one else _more_loops(lines, vectors):
-            if cut.misses(mass2):
+            if cut.misses(mass2, is_off):
                 return cut.message(mass2)
     return ""

@@ -1,16 +1,21 @@
 #include "feynman/expand.hpp"
-#include "support/objection.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <tuple>
+
+#include "kinematics/shells.hpp"
+#include "support/objection.hpp"
 
 namespace dimreg {
 namespace {
 
 using Kind = Node::Kind;
 
+/// That a product may have, unless its factors have as many between them.
 constexpr std::size_t most_fractions = 20'000;
+/// Mixes the two parts of a squared mass into a print, in no special proportion.
+constexpr std::complex<double> skew(0.5772156649, 0.6931471806);
 
 Momentum axis(std::size_t index, std::size_t count) {
     Momentum made(count);
@@ -37,6 +42,34 @@ Denominator joined(Denominator a, const Denominator& b, std::size_t most_lines) 
     }
     return a;
 }
+
+/// Numbers, each with the size of its terms, which are found again up to their rounding.
+class Prints {
+  public:
+    void add(double print, double size, std::size_t index) {
+        by_size_[std::ilogb(std::max(size, 1e-300)) / octaves + 1].emplace(print, index);
+    }
+
+    /// The indices of all that agree with a number, and of a few more, in ascending order.
+    [[nodiscard]] std::vector<std::size_t> near(double print, double size) const {
+        std::vector<std::size_t> found;
+        for (const auto& [bound, prints] : by_size_) {
+            const double reach = input_rounding * (size + std::ldexp(1.0, bound * octaves));
+            for (auto at = prints.lower_bound(print - reach);
+                 at != prints.end() && at->first <= print + reach; ++at) {
+                found.push_back(at->second);
+            }
+        }
+        std::ranges::sort(found);
+        return found;
+    }
+
+  private:
+    /// Sizes within so many powers of two share one reach, so that a large one hides no small ones.
+    static constexpr int octaves = 8;
+
+    std::map<int, std::multimap<double, std::size_t>> by_size_;
+};
 
 class Expander {
   public:
@@ -73,6 +106,7 @@ class Expander {
     /// Declines what is too large, before any work is spent on it.
     void inspect(NodeId id) {
         const Node& node = bound_->graph[id];
+        algebra_->spend(10);
         if (node.kind == Kind::affine) {
             ranks_[id] = bound_->graph.is_linear(id) ? 1 : 2;
         }
@@ -100,7 +134,8 @@ class Expander {
         const std::array unit = factor.is_whole()
                                     ? std::array{1.0, 0.0}
                                     : std::array{-factor.exponent, 0 - factor.eps_exponent};
-        const auto [place, fresh] = lines_.try_emplace({id, factor.reversed, unit}, prints_.size());
+        const auto [place, fresh] =
+            lines_.try_emplace({id, factor.reversed, unit}, terms_.lines.size());
         if (!fresh) {
             return place->second;
         }
@@ -111,23 +146,19 @@ class Expander {
             line.mass2 != bound_->graph[id].affine.scalars && !line.mass2.is_zero()) {
             mass.size += externals.size(line.shift, line.shift); // as in k^2 + 2 k.p
         }
-        const Given print{externals.dot(line.shift, probe_), externals.size(line.shift, probe_)};
-        algebra_->spend(prints_.size() / 8);
-        for (std::size_t known = 0; known < prints_.size(); ++known) {
-            if (agree(print, prints_[known]) && terms_.units[known] == unit &&
-                same(line, mass, known)) {
+        const double print = (externals.dot(line.shift, probe_) + mass.value * skew).re.hi;
+        const double size = externals.size(line.shift, probe_) + mass.size;
+        for (const std::size_t known : prints_.near(print, size)) {
+            algebra_->spend(1);
+            if (terms_.units[known] == unit && same(line, mass, known)) {
                 return place->second = known;
             }
         }
+        prints_.add(print, size, place->second);
         terms_.units.push_back(unit);
-        prints_.push_back(print);
         terms_.lines.push_back(line);
         terms_.masses.push_back(mass);
         return place->second;
-    }
-
-    static bool agree(const Given& a, const Given& b) {
-        return std::abs(a.value.re.hi - b.value.re.hi) <= input_rounding * (a.size + b.size);
     }
 
     /// Whether nothing tells two lines apart, as when momenta add up to zero but for rounding.
@@ -138,7 +169,9 @@ class Expander {
         const Line& before = terms_.lines[known];
         return line.routing == before.routing && line.linear == before.linear &&
                line.scale == before.scale &&
-               (mass.value - other.value).size() <= input_rounding * noise &&
+               without_noise(mass.value - other.value, mass.value + other.value,
+                             input_rounding * noise)
+                   .is_zero() &&
                bound_->externals.vanishes(difference(line.shift, before.shift));
     }
 
@@ -260,13 +293,13 @@ class Expander {
 
     Fractions times(const Fractions& a, const Fractions& b) {
         Fractions made;
-        algebra_->spend(10 * (a.size() * b.size() + 1));
         for (const auto& [first_lines, first] : a) {
             for (const auto& [second_lines, second] : b) {
+                algebra_->spend(10);
                 algebra_->add_product(made[joined(first_lines, second_lines, most_lines_)], first,
                                       second);
             }
-            if (made.size() > most_fractions) {
+            if (made.size() > std::max(most_fractions, a.size() + b.size())) {
                 defer_to_b("a product expands to more than ", most_fractions,
                            " different denominators, the most that this method takes");
             }
@@ -283,8 +316,8 @@ class Expander {
     std::vector<double> ranks_;
     std::vector<Fractions> expanded_;
     std::map<std::tuple<NodeId, bool, std::array<double, 2>>, std::size_t> lines_;
-    Momentum probe_;            ///< a vector in no special direction
-    std::vector<Given> prints_; ///< per line: shift . probe, which tells most lines apart
+    Momentum probe_; ///< a vector in no special direction
+    Prints prints_;  ///< shift . probe plus a part of the mass, which tells most lines apart
     Expanded terms_;
 };
 

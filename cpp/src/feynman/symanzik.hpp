@@ -2,7 +2,8 @@
 //
 //     U = det M,        F = U J - Q.adj(M).Q.
 //
-// A coefficient of F that vanishes but for the rounding of input is zero: that is a mass shell.
+// Each coefficient of F is a squared mass, or belongs to a cut: it is then the square of the
+// momentum through the cut plus the squared masses of its lines. That square is put on its shell.
 #pragma once
 
 #include <span>
@@ -18,7 +19,8 @@ struct Symanzik {
              Algebra& algebra);
 
     Polynomial f;
-    Gaussian::Shape shape; ///< its covariance is adj(M)
+    Gaussian::Shape shape;  ///< its covariance is adj(M)
+    bool ambiguous = false; ///< whether the input may have meant another mass shell
 };
 
 } // namespace dimreg

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "kinematics/shells.hpp"
 #include "support/text.hpp"
 
 namespace dimreg {
@@ -164,7 +165,7 @@ std::optional<Line> Bound::line(NodeId node) const {
     if (!rest.is_zero()) {
         rest = snapped(rest, input_rounding * externals.size(result.shift, result.shift));
     }
-    result.mass2 = snapped(form.scalars + rest, input_rounding * rest.size());
+    result.mass2 = without_noise(form.scalars + rest, form.scalars, input_rounding * rest.size());
     return result;
 }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "dimreg/limits.hpp"
+#include "kinematics/shells.hpp"
 #include "support/text.hpp"
 
 namespace dimreg {
@@ -78,11 +79,16 @@ std::vector<Term> collected(std::vector<Term> terms) {
     for (std::size_t i = 0; i < terms.size();) {
         Term total = terms[i];
         double size = total.coefficient.size();
+        double widths = std::abs(total.coefficient.im.hi);
         for (++i; i < terms.size() && terms[i].node == total.node; ++i) {
             total.coefficient += terms[i].coefficient;
             size += terms[i].coefficient.size();
+            widths += std::abs(terms[i].coefficient.im.hi);
         }
-        if (checked(total.coefficient).size() > wide_rounding * size) {
+        total.coefficient =
+            without_noise(checked(total.coefficient), Wide(0, total.is_constant() ? widths : 0),
+                          wide_rounding * size);
+        if (!total.is_zero()) {
             terms[kept++] = total;
         }
     }

@@ -24,7 +24,8 @@ template <class Visit> void each_pair(const Momentum& u, const Momentum& v, Visi
 Momentum difference(const Momentum& a, const Momentum& b) {
     Momentum result = a;
     for (std::size_t i = 0; i < result.size(); ++i) {
-        result[i] -= b[i];
+        // 0.1 p + 0.2 p is 0.3 p
+        result[i] = snapped(a[i] - b[i], input_rounding * a[i].size());
     }
     return result;
 }

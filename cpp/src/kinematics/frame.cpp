@@ -7,7 +7,7 @@ namespace dimreg {
 namespace {
 
 /// A Gram matrix of rounded numbers misses its rank by a few times their rounding. Less would make
-/// an axis of that noise; what more would drop shows in `misfit`.
+/// an axis of that noise; what more would drop shows in `misfit_of`.
 constexpr double rank_rounding = 8 * input_rounding;
 
 void add_multiple(std::vector<Wide>& total, const std::vector<Wide>& part, const Wide& factor) {
@@ -102,11 +102,9 @@ std::vector<Wide> Frame::coordinates(const Momentum& momentum) const {
     return result;
 }
 
-double Frame::misfit(const Externals& externals, const Momentum& between, double mass2) const {
-    const Wide square = externals.fine_dot(between, between);
-    const std::vector<Wide> x = coordinates(between);
-    const double miss = (contract(x, x) - square).size();
-    return miss == 0 ? 0 : miss / (square.size() + mass2);
+Wide Frame::square(const Momentum& momentum) const {
+    const std::vector<Wide> x = coordinates(momentum);
+    return contract(x, x);
 }
 
 void Frame::boost(std::size_t a, std::size_t b, double rapidity) {

@@ -8,9 +8,6 @@
 
 namespace dimreg {
 
-/// From this `Frame::misfit` on, the lines are not merely displaced: a pole may come or go.
-inline constexpr double worst_misfit = 1e-3;
-
 /// An orthonormal basis, e_a . e_b = delta_ab, of the span of some external vectors. A timelike
 /// vector has imaginary coordinates. Directions that are orthogonal to the whole span but for
 /// the rounding of the input are dropped: no integral depends on them.
@@ -27,11 +24,8 @@ class Frame {
     [[nodiscard]] const Momentum& axis(std::size_t index) const { return axes_[index].vector; }
     /// For a momentum in the span.
     [[nodiscard]] std::vector<Wide> coordinates(const Momentum& momentum) const;
-
-    /// How far the frame misses the square of the momentum between some lines, against that square
-    /// plus their squared masses. Every rule in the frame shares this error, so none can see it.
-    [[nodiscard]] double misfit(const Externals& externals, const Momentum& between,
-                                double mass2) const;
+    /// The sum of the squares of those coordinates.
+    [[nodiscard]] Wide square(const Momentum& momentum) const;
 
     /// Changes the coordinates x_a, x_b to x_a cosh + i x_b sinh and x_b cosh - i x_a sinh.
     void boost(std::size_t a, std::size_t b, double rapidity);

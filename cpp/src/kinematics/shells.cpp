@@ -9,10 +9,36 @@
 namespace dimreg {
 namespace {
 
-// How far an invariant that was worked out from other numbers may miss a mass shell, over the size
-// of its terms. A few boosts leave more than the rounding of one number.
-constexpr double snap_reach = 0x1p-44;    ///< it is put on the shell
-constexpr double suspect_reach = 0x1p-33; ///< it is left, but may have been meant to be on it
+/// An invariant that was worked out from other numbers is put on a shell that it misses by this,
+/// over the size of its terms. A few boosts leave more than the rounding of one number.
+constexpr double snap_reach = 0x1p-44;
+/// A move by `snap_reach` changes a distance from a shell that is larger than this by under 1e-9.
+constexpr double kept_reach = 0x1p-14;
+
+bool holds_width(const Wide& miss, const Wide& mass2) {
+    return !mass2.is_real() && std::abs(miss.im.hi) > suspect_reach * std::abs(mass2.im.hi);
+}
+
+/// Zero, or the squared mass whose shell is nearest.
+Given nearest_mass(const Wide& invariant, std::span<const Given> masses) {
+    Given nearest;
+    for (const Given& mass : masses) {
+        if ((invariant + mass.value).size() < (invariant + nearest.value).size()) {
+            nearest = mass;
+        }
+    }
+    return nearest;
+}
+
+/// Whether a shell can change the poles: no other line of the cut may be heavier than `light`.
+bool is_singular(const Wide& shell, std::span<const Given> masses, double light) {
+    const auto is_heavy = [&](const Wide& mass2) { return mass2.size() > light; };
+    return std::ranges::count_if(masses, is_heavy, &Given::value) <= (is_heavy(shell) ? 1 : 0);
+}
+
+const Momentum& second_factor(const Cut& cut) {
+    return cut.other.empty() ? cut.momentum : cut.other;
+}
 
 } // namespace
 
@@ -21,30 +47,45 @@ bool is_typed(const Given& number) {
            number.size <= 1.5 * number.value.size();
 }
 
-Wide rival_mass(const Given& mass) { return snapped(mass.value, suspect_reach * mass.size); }
+Wide without_noise(const Wide& miss, const Wide& mass2, double noise) {
+    if (miss.size() > noise) {
+        return miss;
+    }
+    return holds_width(miss, mass2) ? Wide(0, miss.im) : Wide();
+}
+
+Wide rival_mass(const Given& mass) {
+    return without_noise(mass.value, mass.value, suspect_reach * mass.size);
+}
 
 Reading read_invariant(const Given& invariant, std::span<const Given> masses) {
-    const auto shell = [&](std::size_t i) { return i == 0 ? Given() : masses[i - 1]; };
-    const auto distance = [&](std::size_t i) { return (invariant.value + shell(i).value).size(); };
-    const auto shells = std::views::iota(std::size_t{0}, masses.size() + 1);
-    const Given nearest = shell(std::ranges::min(shells, {}, distance));
-    const double miss = (invariant.value + nearest.value).size();
+    const auto shell_of = [&](const Wide& mass2) {
+        return holds_width(invariant.value + mass2, mass2) ? Wide(-mass2.re, invariant.value.im)
+                                                           : -mass2;
+    };
+    const Given nearest = nearest_mass(invariant.value, masses);
+    const Wide shell = shell_of(nearest.value);
     const double size = std::max(invariant.size, nearest.size);
     const bool typed = is_typed(invariant);
-    if (miss > (typed ? input_rounding : snap_reach) * size) {
-        // Only a line with next to no mass makes a shell singular.
-        const double reach = typed ? 0 : suspect_reach * size;
-        const auto is_light = [&](const Given& mass) { return mass.value.size() <= reach; };
-        const bool suspect = miss <= reach && std::ranges::any_of(masses, is_light);
-        return {std::nullopt, suspect ? std::optional(-rival_mass(nearest)) : std::nullopt};
+    const double reach = (typed ? input_rounding : suspect_reach) * size;
+    if ((invariant.value + nearest.value).size() > reach) {
+        return {};
     }
-    for (const std::size_t i : shells) {
-        const bool distinct = (shell(i).value - nearest.value).size() > 1e-3 * nearest.value.size();
-        if (miss > 0 && distinct && distance(i) <= std::max(4 * miss, input_rounding / 16 * size)) {
-            return {-nearest.value, -rival_mass(shell(i))};
+    const double miss = (invariant.value - shell).size();
+    if (miss > snap_reach * size) {
+        return is_singular(nearest.value, masses, reach)
+                   ? Reading{std::nullopt, shell_of(rival_mass(nearest))}
+                   : Reading();
+    }
+    for (std::size_t i = 0; miss > 0 && i <= masses.size(); ++i) {
+        const Given other = i == 0 ? Given() : masses[i - 1];
+        if ((other.value - nearest.value).size() > 1e-3 * nearest.value.size() &&
+            (invariant.value + other.value).size() <=
+                std::max(4 * miss, input_rounding / 16 * size)) {
+            return {shell, shell_of(rival_mass(other))};
         }
     }
-    return {-nearest.value, -rival_mass(nearest)};
+    return {shell, shell_of(rival_mass(nearest))};
 }
 
 void decline_rising_mass(const Wide& mass2) {
@@ -54,13 +95,29 @@ void decline_rising_mass(const Wide& mass2) {
 }
 
 Invariant square_of(const Cut& cut, const Externals& externals) {
-    const Externals::Weights weights = externals.weights(cut.momentum, cut.momentum);
+    const Externals::Weights weights = externals.weights(cut.momentum, second_factor(cut));
     Exact exact = externals.sum(weights);
-    const Given given{exact.rounded(), externals.size(cut.momentum, cut.momentum, weights)};
+    const Given given{exact.rounded(), externals.size(cut.momentum, second_factor(cut), weights)};
     if (!given.value.is_finite()) {
         refuse("a mass or an invariant is too large for a double: use other units");
     }
     return {given, std::move(exact), read_invariant(given, cut.masses)};
+}
+
+double misfit_of(const Cut& cut, const Externals& externals, const Frame& frame, bool merged) {
+    const Reading reading = square_of(cut, externals).reading;
+    if (reading.is_ambiguous() ||
+        (reading.shell && !merged && is_singular(*reading.shell, cut.masses, 0))) {
+        return HUGE_VAL;
+    }
+    const Wide square =
+        reading.shell ? *reading.shell : externals.fine_dot(cut.momentum, cut.momentum);
+    double size = square.size();
+    for (const Given& mass : cut.masses) {
+        size += mass.value.size();
+    }
+    const double miss = ((merged ? Wide() : frame.square(cut.momentum)) - square).size();
+    return miss == 0 ? 0 : miss / size;
 }
 
 /// Gaussian elimination. Each shell moves the largest of its given numbers that is still free.
@@ -70,14 +127,25 @@ OnShell::OnShell(const Externals& externals, std::span<const Cut> cuts) : extern
         std::size_t source;
         Exact miss;
     };
-    std::vector<Equation> equations;
+    std::vector<Equation> wanted;
+    std::vector<Equation> staying;
     for (const Cut& cut : cuts) {
-        const Invariant square = square_of(cut, externals);
-        if (!square.reading.shell) {
-            continue;
+        const auto [given, exact, reading] = square_of(cut, externals);
+        Externals::Weights weights = externals.weights(cut.momentum, second_factor(cut));
+        double bulk = 0;
+        for (std::size_t s = 0; s < weights.size(); ++s) {
+            bulk += weights[s].size() * externals.source_size(s);
         }
-        Equation made{externals.weights(cut.momentum, cut.momentum), 0,
-                      Exact(*square.reading.shell) - square.exact};
+        if (reading.shell) {
+            wanted.push_back({std::move(weights), 0, Exact(*reading.shell) - exact});
+        } else if ((given.value + nearest_mass(given.value, cut.masses).value).size() <
+                   kept_reach * bulk) {
+            staying.push_back({std::move(weights), 0, {}});
+        }
+    }
+    wanted.insert(wanted.end(), staying.begin(), staying.end());
+    std::vector<Equation> equations;
+    for (Equation& made : wanted) {
         Externals::Weights& row = made.weights;
         for (const Equation& known : equations) {
             const Wide ratio = row[known.source] / known.weights[known.source];

@@ -144,6 +144,7 @@ std::optional<Parametric> parametrised(const Fractions::value_type& fraction, co
     const std::vector<std::size_t> chosen =
         gather_lines(fraction.first, terms, own.powers, log_factor);
     Symanzik symanzik(chosen, terms, integrand, algebra);
+    made.ambiguous = symanzik.ambiguous;
     if (symanzik.f.empty() || symanzik.shape.u.empty()) {
         return made;
     }

@@ -44,6 +44,7 @@ struct Parametric {
 
     Series prefactor;          ///< in the standard convention
     std::vector<NodeId> lines; ///< for messages
+    bool ambiguous = false;    ///< whether the input may have meant another mass shell
 };
 
 /// Sums of powers such as 1/3 + 2/3 decide the poles, so their rounding must go.

@@ -1,6 +1,8 @@
 #include "methods/sectors/sectors.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <span>
 #include <utility>
 
 #include "feynman/irreducible.hpp"
@@ -13,6 +15,39 @@ namespace {
 
 /// Most tolerances are out of reach in many dimensions, and a call that sets no limit must return.
 constexpr double usual_seconds = 55;
+
+/// If the coefficients of U and F together span more powers of two than this, a logarithm may end
+/// at a scale that small lattices miss, and their spread does not show how much lies there. At 80
+/// the errors still held, and at 100 they did not.
+constexpr double widest_span = 60;
+/// Such a logarithm keeps the relative error above this for as long as it is unresolved.
+constexpr double resolved_error = 1e-3;
+
+bool has_remote_scale(const Integral& integral) {
+    double span = 0;
+    for (const std::vector<Summand>& summands :
+         std::span(integral.integrand.polynomials).first(2)) {
+        const auto size = [](const Summand& one) { return std::abs(one.coefficient); };
+        const auto [least, largest] = std::ranges::minmax(summands, {}, size);
+        span += std::log2(size(largest) / size(least));
+    }
+    return span > widest_span;
+}
+
+/// For an integral with a remote scale: only a small error is believed.
+void distrust_if_coarse(Result& result) {
+    const Series& series = result.series;
+    if (is_zero(result.cause) || error_of(series) <= resolved_error * series.largest()) {
+        return;
+    }
+    result.series = {series.lowest(), series.values(),
+                     std::vector(series.values().size(), HUGE_VAL)};
+    if (result.converged) {
+        pronounce(result, Cause::stalled,
+                  "the scales lie so far apart that a coarse run of the sectors may miss the "
+                  "smallest: ask for rtol = 1e-3 or less");
+    }
+}
 
 /// Declines a ray along which the integral diverges with no eps in the exponent.
 void check_regulated(const Parametric& parametric, const Decomposition& decomposition,
@@ -81,10 +116,21 @@ Result by_sectors(const Analysis& analysis, Context& context, Memory& memory) {
     }
     std::vector<Integral> integrals;
     bool averages_out = false;
+    bool ambiguous = false;
+    const auto reviewed = [&](Result result) {
+        if (std::ranges::any_of(integrals, has_remote_scale)) {
+            distrust_if_coarse(result);
+        }
+        if (ambiguous && result.converged) {
+            pronounce(result, Cause::ambiguous);
+        }
+        return result;
+    };
     for (const Fractions::value_type& fraction : terms.fractions) {
         std::optional<Parametric> parametric =
             parametrised(fraction, terms, integrand, options, algebra);
         averages_out = averages_out || !parametric;
+        ambiguous = ambiguous || (parametric && parametric->ambiguous);
         if (!parametric || parametric->integrand.polynomials[1].empty()) {
             continue;
         }
@@ -96,9 +142,9 @@ Result by_sectors(const Analysis& analysis, Context& context, Memory& memory) {
         }
     }
     if (integrals.empty()) {
-        return context.zero(
+        return reviewed(context.zero(
             Method::sectors,
-            averages_out ? "the numerator averages to zero, or the terms cancel exactly" : "");
+            averages_out ? "the numerator averages to zero, or the terms cancel exactly" : ""));
     }
     const bool is_plain =
         std::isinf(options.max_seconds) && options.max_evaluations <= Options().max_evaluations;
@@ -108,8 +154,8 @@ Result by_sectors(const Analysis& analysis, Context& context, Memory& memory) {
     }
     const bool lattices =
         options.integrator == Integrator::automatic || options.integrator == Integrator::lattice;
-    return lattices ? by_lattices(integrals, sampler, context)
-                    : by_cubature(integrals, sampler, context);
+    return reviewed(lattices ? by_lattices(integrals, sampler, context)
+                             : by_cubature(integrals, sampler, context));
 }
 
 } // namespace dimreg

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <span>
 
+#include "kinematics/shells.hpp"
 #include "methods/contour/one_loop/piece.hpp"
 #include "support/minimise.hpp"
 #include "support/objection.hpp"
@@ -139,8 +140,10 @@ Placement::Placement(const Externals& externals, const Placing& placing)
     for (std::size_t i = 0; i < placing.anchors.size(); ++i) {
         const Anchor& a = placing.anchors[i];
         for (const Anchor& b : std::span(placing.anchors).first(i)) {
-            misfit_ = std::max(misfit_, frame_.misfit(externals, difference(a.shift, b.shift),
-                                                      a.width * a.width + b.width * b.width));
+            const Cut cut{difference(a.shift, b.shift),
+                          {{a.mass2, a.mass2.size()}, {b.mass2, b.mass2.size()}}};
+            const bool merged = is_zero(frame_.coordinates(cut.momentum));
+            misfit_ = std::max(misfit_, misfit_of(cut, externals, frame_, merged));
         }
         if (misfit_ > worst_misfit) {
             decline(

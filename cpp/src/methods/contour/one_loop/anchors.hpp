@@ -19,6 +19,7 @@ struct Anchor {
     Momentum shift;
     double width = 0;     ///< the bound on |b|; 0 asks for b = 0
     bool required = true; ///< false if a larger b costs only precision
+    Wide mass2 = width * width;
 };
 
 struct Placing {
@@ -40,7 +41,7 @@ class Placement {
     /// The dimension of the span, but at least 1.
     [[nodiscard]] std::size_t span_dim() const { return std::max<std::size_t>(frame_.rank(), 1); }
     [[nodiscard]] const Frame& frame() const { return frame_; }
-    /// The largest `Frame::misfit` between two anchors.
+    /// The largest `misfit_of` between two anchors.
     [[nodiscard]] double misfit() const { return misfit_; }
     [[nodiscard]] Momentum origin() const;
     /// The components of a vector in the span.

@@ -42,7 +42,9 @@ Placing requirements(const Bound& bound, const Term& term, const std::vector<Fea
             const double width = feature.is_exponent()
                                      ? gaussian_drift / std::sqrt(std::abs(feature.coefficient))
                                      : std::sqrt(line->mass2.value()).real();
-            placing.anchors.push_back({line->shift, width, !feature.is_exponent()});
+            // A Gaussian has a scale but no shell, as an imaginary squared mass has.
+            const Wide mass2 = feature.is_exponent() ? Wide(0, -width * width) : line->mass2;
+            placing.anchors.push_back({line->shift, width, !feature.is_exponent(), mass2});
             owners.push_back(feature.node);
             continue;
         }
@@ -50,7 +52,7 @@ Placing requirements(const Bound& bound, const Term& term, const std::vector<Fea
         // Only in a real frame can the zeros of anything else be ruled out.
         for (const NodeId id : bound.graph.reachable({1, feature.node})) {
             if (const std::optional<Line> line = bound.line(id)) {
-                placing.anchors.push_back({line->shift});
+                placing.anchors.push_back({line->shift, 0, true, line->mass2});
                 owners.push_back(feature.node);
             } else if (bound.graph[id].kind == Kind::affine && !(affine && feature.is_exponent())) {
                 placing.real_directions.push_back(bound.coupling(bound.graph[id].affine, 0));

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "kinematics/shells.hpp"
 #include "support/minimise.hpp"
 #include "support/objection.hpp"
 
@@ -173,33 +174,37 @@ Frame best_frame(const Frame& frame, const Branches& branches) {
     return boosted(minimise(load, std::vector<double>(planes.size()), 0.5, 1e-3, 200).point);
 }
 
-/// Puts massless lines that only the rounding of the input keeps apart at exactly one point.
-void join_poles(std::vector<Pole>& poles, const std::vector<Cut>& cuts,
-                const Externals& externals) {
-    for (const Cut& cut : cuts) {
-        Point target = poles[cut.lines[0]].point;
-        if (cut.lines.size() == branch_count) {
-            target = moved(moved(Point(target.size()), -1, target), -1, poles[cut.lines[1]].point);
-        }
-        Point& point = poles[cut.lines.back()].point;
-        if (distance(point, target) <= noise_length(externals, cut.flow)) {
-            point = target;
-        }
-    }
+/// Whether only the rounding of the input keeps the lines of a cut apart, and they are massless.
+bool is_joined(const Cut& cut, const Branches& branches, const Externals& externals,
+               const Frame& frame) {
+    const auto is_massless = [&](std::size_t l) { return branches.lines[l].mass2.is_zero(); };
+    return std::ranges::all_of(cut.lines, is_massless) &&
+           length(real_and_imaginary(frame, cut.flow).first) <= noise_length(externals, cut.flow);
 }
 
-/// Over all cuts but those that `join_poles` takes for zero.
-double largest_misfit(const Frame& frame, const Branches& branches, const Externals& externals) {
+/// Puts the last line of such a cut exactly where the others leave it no momentum.
+void join_poles(std::vector<Pole>& poles, const Cut& cut) {
+    Point target = poles[cut.lines[0]].point;
+    if (cut.lines.size() == branch_count) {
+        target = moved(moved(Point(target.size()), -1, target), -1, poles[cut.lines[1]].point);
+    }
+    poles[cut.lines.back()].point = target;
+}
+
+/// Joins the poles of all such cuts, and returns the largest misfit.
+double fit_poles(std::vector<Pole>& poles, const Frame& frame, const Branches& branches,
+                 const Externals& externals) {
     double largest = 0;
     for (const Cut& cut : cuts_of(branches, false)) {
-        double mass2 = 0;
+        const bool joined = is_joined(cut, branches, externals, frame);
+        if (joined) {
+            join_poles(poles, cut);
+        }
+        dimreg::Cut read{cut.flow, {}};
         for (const std::size_t l : cut.lines) {
-            mass2 += branches.lines[l].mass2.size();
+            read.masses.push_back({branches.lines[l].mass2, branches.lines[l].mass2.size()});
         }
-        if (mass2 > 0 ||
-            length(real_and_imaginary(frame, cut.flow).first) > noise_length(externals, cut.flow)) {
-            largest = std::max(largest, frame.misfit(externals, cut.flow, mass2));
-        }
+        largest = std::max(largest, misfit_of(read, externals, frame, joined));
         if (largest > worst_misfit) {
             decline("the momentum through the light line ", branches.lines[cut.lines[0]].name,
                     " and its neighbours is lost in rounding: shift the loop momenta so that it "
@@ -289,8 +294,8 @@ Placement place_contour(const Branches& branches, const Externals& externals,
         pole.lift = pole.is_massless() ? Point(frame.rank())
                                        : moved(pole.lift, -1, passage.imaginary.at(pole.branch));
     }
-    join_poles(poles, cuts, externals);
-    return {frame, passage.imaginary, std::move(poles), largest_misfit(frame, branches, externals)};
+    const double misfit = fit_poles(poles, frame, branches, externals);
+    return {frame, passage.imaginary, std::move(poles), misfit};
 }
 
 } // namespace dimreg::two_loops

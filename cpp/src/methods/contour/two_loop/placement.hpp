@@ -36,7 +36,7 @@ struct Placement {
     Frame frame;
     Centre imaginary;        ///< the imaginary part of each branch's momentum
     std::vector<Pole> poles; ///< one per line
-    double misfit = 0;       ///< the largest `Frame::misfit` of a cut
+    double misfit = 0;       ///< the largest `misfit_of` of a cut
 };
 
 /// `vectors` is what the integrand depends on besides the points of its lines. Refuses kinematics

@@ -4,22 +4,35 @@
 #include <bit>
 #include <cstdint>
 
+#include "kinematics/shells.hpp"
+
 namespace dimreg::flowing::quick {
 namespace {
 
 /// No product of five numbers may underflow, nor the low part of its double-double.
 constexpr double least_argument = 1e-50;
 
-/// Puts p on the shell that it misses by rounding, as read_invariant does. Returns false if that
-/// leaves it complex, or close to the threshold.
+/// Puts p on its shell, if it has one. Returns false if that is in doubt or complex.
+bool put_on_shell(double& p, const Cx<double>& first, const Cx<double>& second) {
+    const auto given = [](const Wide& value) { return Given{value, value.size()}; };
+    const Reading reading = read_invariant(
+        given(-p), std::array{given({first.re, first.im}), given({second.re, second.im})});
+    p = reading.shell ? -reading.shell->re.hi : p;
+    return !reading.is_ambiguous() && reading.shell.value_or(0).is_real();
+}
+
+/// Returns false if p is in doubt, or close to the threshold. Few numbers are near a shell without
+/// being on it, and only those pay for `read_invariant`.
 bool settle(double& p, const Cx<double>& first, const Cx<double>& second) {
     const auto miss = [&](const Cx<double>& mass) { return std::abs(p - mass.re) - mass.im; };
-    const Cx<double>& nearest = miss(second) < miss(first) ? second : first;
-    const double reach = input_rounding * std::max(std::abs(p), nearest.re);
-    if (miss(nearest) <= 2 * reach) {
-        const bool clear = nearest.im == 0 && miss(nearest) <= reach;
-        p = nearest.re;
-        return clear;
+    const auto nearest = [&] { return std::min(miss(first), miss(second)); };
+    if (nearest() <= suspect_reach * p) {
+        if (nearest() != 0 && !put_on_shell(p, first, second)) {
+            return false;
+        }
+        if (nearest() == 0) {
+            return true;
+        }
     }
     const Cx<double> excess = Cx<double>{p} - first - second;
     const Cx<double> kallen = excess * excess - first * second * 4;
