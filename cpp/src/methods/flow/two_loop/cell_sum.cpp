@@ -1,6 +1,7 @@
 #include "methods/flow/two_loop/cell_sum.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace dimreg::flowing {
@@ -91,6 +92,40 @@ std::vector<double> error_of(const AxisRule& rule, const Row& row, std::size_t l
     return errors;
 }
 
+/// The logarithm of the widest ratio of two coefficients of one delta. No scale lies deeper.
+double depth_of(const StationaryPoints& points) {
+    const auto size = [](const Sum::Summand& one) { return one.coefficient.size(); };
+    double depth = 0;
+    for (const Stationary& face : points.all) {
+        if (!face.delta.summands.empty()) {
+            const auto [least, largest] = std::ranges::minmax(face.delta.summands, {}, size);
+            depth = std::max(depth, std::log(size(largest) / size(least)));
+        }
+    }
+    return depth;
+}
+
+/// An end that its rule has not resolved may run on like a logarithm, down to a scale far beyond
+/// the nodes. They see some four units of it, and the sum grows like the square of the depth.
+/// Up to a depth of 12 the plain errors hold.
+void count_unseen(CellSum& sum, const Cell& cell, const StationaryPoints& points) {
+    double size = 0;
+    for (const Complex value : sum.values) {
+        size = std::max(size, std::abs(value));
+    }
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+        const Side& side = cell.sides.at(axis);
+        if (!side.is_end() || std::ranges::max(sum.errors.at(axis)) <= 0.01 * size) {
+            continue;
+        }
+        const double depth = depth_of(points);
+        const double units = depth > 12 ? std::max((depth - side.low) / 4, 1.0) : 1;
+        for (double& error : sum.errors.at(axis)) {
+            error *= units * units;
+        }
+    }
+}
+
 /// The coefficients from eps^-deepest_pole on, of a series that starts at eps^-poles.
 template <class T> std::vector<T> aligned(std::vector<T> series, int poles) {
     series.erase(series.begin(), series.begin() + std::max(poles - deepest_pole, 0));
@@ -161,6 +196,7 @@ CellSum sum_cell(const BranchIntegrand& integrand, const CellRules& rules, const
             made.values = aligned(std::move(made.values), poles);
         }
     }
+    count_unseen(made, cell, integrand.points);
     made.noise = aligned(nodes.noise(), poles);
     made.bulk = nodes.bulk();
     if (clearance.wrong) {
