@@ -60,13 +60,14 @@ struct Facts {
 
 class Analyser {
   public:
-    explicit Analyser(Analysis& analysis)
-        : analysis_(&analysis), graph_(&analysis.integrand.graph),
+    Analyser(Analysis& analysis, Runner* runner)
+        : analysis_(&analysis), runner_(runner), graph_(&analysis.integrand.graph),
           loops_(analysis.integrand.loops.size()) {}
 
     void run() {
         std::vector<Term> pending = graph_->summands(analysis_->integrand.root);
         for (std::size_t i = 0; i < pending.size(); ++i) { // NOLINT(modernize-loop-convert)
+            tick();
             const std::vector<Term> more = place(pending[i]);
             pending.insert(pending.end(), more.begin(), more.end());
             if (loops_ > 1 && pending.size() > most_terms) {
@@ -74,7 +75,11 @@ class Analyser {
                         " terms: integrate it in parts");
             }
         }
+        for (std::size_t i = 0; i < first_factors_.size(); ++i) {
+            analysis_->products[i].factors[0].root = graph_->sum(first_factors_[i]);
+        }
         for (const auto& [key, terms] : families_) {
+            tick();
             if (const Term root = graph_->sum(terms); !root.is_zero()) {
                 const Facts& own = facts(root);
                 analysis_->families.push_back({root, propagators(own), own.exotic});
@@ -85,6 +90,12 @@ class Analyser {
   private:
     /// The lines of a term, each with the part of its power that is no whole number.
     using Key = std::vector<std::tuple<NodeId, bool, double, double>>;
+
+    void tick() {
+        if (runner_ != nullptr && ++steps_ % 64 == 0) {
+            runner_->tick();
+        }
+    }
 
     /// Files one term, or returns the terms that it must be multiplied out to.
     std::vector<Term> place(const Term& term) {
@@ -128,16 +139,24 @@ class Analyser {
         if (product.factors.empty()) {
             return;
         }
-        for (Product& known : analysis_->products) {
+        std::vector<NodeId> others;
+        for (const Product::Part& part : std::span(product.factors).subspan(1)) {
+            others.push_back(part.root.node);
+        }
+        std::vector<std::size_t>& alike = products_[others];
+        for (const std::size_t index : alike) {
+            const Product& known = analysis_->products[index];
             if (known.basis == product.basis &&
                 known.factors[0].loops == product.factors[0].loops &&
                 std::ranges::equal(std::span(known.factors).subspan(1),
                                    std::span(product.factors).subspan(1))) {
-                known.factors[0].root = graph_->add(known.factors[0].root, product.factors[0].root);
+                first_factors_[index].push_back(product.factors[0].root);
                 return;
             }
         }
+        alike.push_back(analysis_->products.size());
         analysis_->products.push_back(product);
+        first_factors_.push_back({product.factors[0].root});
     }
 
     std::vector<Term> multiplied_out(const Term& term, NodeId sum) {
@@ -149,6 +168,7 @@ class Analyser {
         const Term rest = graph_->product(others);
         std::vector<Term> terms;
         for (const Term& summand : graph_->summands({1, sum})) {
+            tick();
             const std::vector<Term> opened = graph_->summands(graph_->multiply(rest, summand));
             terms.insert(terms.end(), opened.begin(), opened.end());
         }
@@ -183,6 +203,7 @@ class Analyser {
     }
 
     Facts derive(NodeId id) {
+        tick();
         const Node& node = (*graph_)[id];
         Facts made;
         made.lines.reserve(node.factors.size());
@@ -225,11 +246,16 @@ class Analyser {
     }
 
     Analysis* analysis_;
+    Runner* runner_;
     Graph* graph_;
     std::size_t loops_;
+    std::size_t steps_ = 0;
     std::vector<Facts> facts_; ///< by node
     std::vector<bool> known_;
     std::map<Key, std::vector<Term>> families_;
+    /// The indices of the products, by the nodes of their factors but the first.
+    std::map<std::vector<NodeId>, std::vector<std::size_t>> products_;
+    std::vector<std::vector<Term>> first_factors_; ///< per product: the terms of its first factor
 };
 
 } // namespace
@@ -248,9 +274,9 @@ std::optional<Objection> objection_to(const Line& line, const Bound& integrand) 
     return std::nullopt;
 }
 
-Analysis analyse(Bound integrand) {
+Analysis analyse(Bound integrand, Runner* runner) {
     Analysis analysis{std::move(integrand)};
-    Analyser(analysis).run();
+    Analyser(analysis, runner).run();
     return analysis;
 }
 

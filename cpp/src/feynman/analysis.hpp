@@ -9,6 +9,7 @@
 #include "feynman/factorise.hpp"
 #include "integrand/bound.hpp"
 #include "support/objection.hpp"
+#include "support/parallel.hpp"
 
 namespace dimreg {
 
@@ -47,7 +48,8 @@ struct Analysis {
     std::optional<Factor> eps_power = std::nullopt;
 };
 
-Analysis analyse(Bound integrand);
+/// It ticks `runner`, if there is one.
+Analysis analyse(Bound integrand, Runner* runner = nullptr);
 
 /// Why a line has no Feynman parameter, or is most likely a mistake.
 std::optional<Objection> objection_to(const Line& line, const Bound& integrand);

@@ -206,7 +206,7 @@ Task task_for(const Analysis& analysis, const Product& product, Memory& memory) 
 Result solve(Bound integrand, const Options& options, Memory& memory) {
     const auto loops = static_cast<int>(integrand.loops.size());
     Context context(options, loops);
-    const Analysis analysis = analyse(std::move(integrand));
+    const Analysis analysis = analyse(std::move(integrand), &context.runner);
     std::vector<Task> parts;
     parts.reserve(analysis.products.size());
     for (const Product& product : analysis.products) {

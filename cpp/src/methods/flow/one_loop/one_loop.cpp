@@ -16,6 +16,7 @@ Problem problem_of(Expanded terms, const Bound& integrand, int dim, Algebra& alg
     Problem problem;
     Numerators numerators(terms, integrand.externals, dim, algebra);
     std::vector<std::vector<std::size_t>> line_sets;
+    std::vector<std::vector<std::size_t>> polygons_with(terms.lines.size()); // of each line
     for (std::size_t count = max_loop_lines; count > 0; --count) {
         for (auto& [denominator, numerator] : terms.fractions) {
             if (denominator.size() != count || numerator.empty()) {
@@ -25,11 +26,17 @@ Problem problem_of(Expanded terms, const Bound& integrand, int dim, Algebra& alg
             for (const auto& [line, power] : denominator) {
                 lines.push_back(line);
             }
-            algebra.spend(line_sets.size() / 4);
-            const auto host = std::ranges::find_if(
-                line_sets, [&](const auto& set) { return std::ranges::includes(set, lines); });
-            const auto index = static_cast<std::size_t>(host - line_sets.begin());
-            if (host == line_sets.end()) {
+            const std::vector<std::size_t>& hosts = polygons_with[std::ranges::min(
+                lines, {}, [&](std::size_t line) { return polygons_with[line].size(); })];
+            algebra.spend(hosts.size() / 16 + 4 * count * count);
+            const auto host = std::ranges::find_if(hosts, [&](std::size_t polygon) {
+                return std::ranges::includes(line_sets[polygon], lines);
+            });
+            const std::size_t index = host == hosts.end() ? line_sets.size() : *host;
+            if (index == line_sets.size()) {
+                for (const std::size_t line : lines) {
+                    polygons_with[line].push_back(index);
+                }
                 problem.polygons.push_back(polygon_of(lines, terms, integrand));
                 line_sets.push_back(std::move(lines));
             }
@@ -38,6 +45,7 @@ Problem problem_of(Expanded terms, const Bound& integrand, int dim, Algebra& alg
         }
     }
     for (Polygon& polygon : problem.polygons) {
+        algebra.spend(polygon.shares.size());
         merge_shares(polygon.shares);
     }
     return problem;
