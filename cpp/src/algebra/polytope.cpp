@@ -39,11 +39,11 @@ struct Cone {
     }
 
     /// Keeps the part with row . x >= 0.
-    void cut(const Exponents& row) {
+    void cut(const Exponents& row, const std::function<void()>& tick) {
         const auto crossing =
             std::ranges::find_if(lines, [&](const Exponents& line) { return dot(row, line) != 0; });
         if (crossing == lines.end()) {
-            cut_rays(row);
+            cut_rays(row, tick);
         } else {
             Exponents pivot = std::move(*crossing);
             lines.erase(crossing);
@@ -67,12 +67,15 @@ struct Cone {
     Bits done;
 
   private:
-    void cut_rays(const Exponents& row) {
+    void cut_rays(const Exponents& row, const std::function<void()>& tick) {
         std::vector<std::int64_t> sides(rays.size());
         std::ranges::transform(rays, sides.begin(),
                                [&](const Ray& ray) { return dot(row, ray.vector); });
         std::vector<Ray> added;
         for (std::size_t a = 0; a < rays.size(); ++a) {
+            if (sides[a] < 0) {
+                tick();
+            }
             for (std::size_t b = 0; sides[a] < 0 && b < rays.size(); ++b) {
                 if (sides[b] <= 0 ||
                     rays[a].tight.shared(rays[b].tight) + lines.size() + 2 < row.size()) {
@@ -113,7 +116,7 @@ Polytope::Polytope(std::span<const Support> supports, const std::function<void()
             row.resize(variables + supports.size());
             row[variables + k] = -1;
             owned_[k].add(cone.cuts);
-            cone.cut(row);
+            cone.cut(row, tick);
             tick();
         }
     }

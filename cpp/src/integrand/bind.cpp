@@ -42,9 +42,9 @@ struct Value {
 class Binder {
   public:
     Binder(Bound& bound, const Layout& layout, std::span<const Complex> point,
-           const Options& options)
-        : bound_(&bound), graph_(&bound.graph), layout_(&layout), point_(point),
-          options_(&options) {}
+           const Options& options, Runner* runner = nullptr)
+        : bound_(&bound), graph_(&bound.graph), layout_(&layout), point_(point), options_(&options),
+          runner_(runner) {}
 
     Term scalar(const Pointer& node, const char* role) { return not_vector(node, role).scalar; }
 
@@ -67,6 +67,9 @@ class Binder {
         }
         if (++depth_ > 3 * limits::nesting) { // a bracket holds a sum of products of powers
             refuse("the integrand is nested more than ", limits::nesting, " deep");
+        }
+        if (runner_ != nullptr && ++visits_ % 1024 == 0) {
+            runner_->tick();
         }
         Value value = compute(*node);
         --depth_;
@@ -456,6 +459,8 @@ class Binder {
     const Layout* layout_;
     std::span<const Complex> point_;
     const Options* options_;
+    Runner* runner_;
+    std::size_t visits_ = 0;
     std::unordered_map<const Syntax*, Value> shared_;
     int depth_ = 0;
     bool is_located_ = false; ///< whether an error has been given its entry
@@ -513,12 +518,13 @@ std::vector<Wide> derived_values(const Layout& layout, std::span<const Complex> 
 } // namespace
 
 Bound bind_point(const Expr& integrand, const Layout& layout, std::span<const Complex> point,
-                 const Options& options) {
+                 const Options& options, Runner* runner) {
     const std::vector<Wide> derived =
         layout.derived().empty() ? std::vector<Wide>() : derived_values(layout, point, options);
     Bound bound(options.loops, layout.externals(point, derived),
                 options.metric == Metric::minkowski);
-    bound.root = Binder(bound, layout, point, options).scalar(integrand.node(), "the integrand");
+    bound.root =
+        Binder(bound, layout, point, options, runner).scalar(integrand.node(), "the integrand");
     if (!bound.externals.is_complete()) {
         require_couplings(bound);
     }

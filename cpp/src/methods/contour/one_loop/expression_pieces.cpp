@@ -137,7 +137,8 @@ double growth(const Graph& graph, const Term& root, std::size_t span_dim) {
 }
 
 void add_pieces(const Bound& bound, const Term& term, int eps_power, const Options& options,
-                std::vector<Piece>& pieces) {
+                Runner& runner, std::vector<Piece>& pieces) {
+    runner.tick();
     const Located located(bound, term, options.radii.has_value());
     const Survey found = survey(located, options.method == Method::a);
     if (!found.continuous) {
@@ -169,13 +170,15 @@ void add_pieces(const Bound& bound, const Term& term, int eps_power, const Optio
         check_range(piece, *piece.evaluator, options.dim);
         find_sheets(graph, root, options, piece);
         pieces.push_back(std::move(piece));
+        runner.tick();
     }
 }
 
 /// Sums of the terms that have the same features and fractional powers.
-std::vector<Term> grouped(Graph& graph, const Term& root) {
+std::vector<Term> grouped(Graph& graph, const Term& root, Runner& runner) {
     std::map<std::vector<double>, std::vector<Term>> groups;
     for (const Term& term : graph.summands(root)) {
+        runner.tick();
         std::vector<double> key;
         for (const Feature& feature : features_of(graph, term)) {
             key.insert(key.end(), {1.0 * feature.node, std::abs(feature.coefficient)});
@@ -201,25 +204,25 @@ std::vector<Term> grouped(Graph& graph, const Term& root) {
 
 } // namespace
 
-std::vector<Piece> pieces_of(Bound& integrand, const Options& options) {
+std::vector<Piece> pieces_of(Bound& integrand, const Options& options, Runner& runner) {
     std::vector<Piece> pieces;
     Graph& graph = integrand.graph;
     const std::vector<Term> roots = graph[integrand.root.node].has_eps
                                         ? eps_coefficients(graph, integrand.root, options.order + 1)
                                         : std::vector{integrand.root};
     for (std::size_t power = 0; power < roots.size(); ++power) {
-        const std::vector<Term> terms = grouped(graph, roots[power]);
+        const std::vector<Term> terms = grouped(graph, roots[power], runner);
         const std::size_t before = pieces.size();
         try {
             for (const Term& term : terms) {
-                add_pieces(integrand, term, static_cast<int>(power), options, pieces);
+                add_pieces(integrand, term, static_cast<int>(power), options, runner, pieces);
             }
         } catch (const InputError&) {
             if (terms.size() == 1) {
                 throw;
             }
             pieces.resize(before); // what one term cannot have may cancel in the sum
-            add_pieces(integrand, roots[power], static_cast<int>(power), options, pieces);
+            add_pieces(integrand, roots[power], static_cast<int>(power), options, runner, pieces);
         }
     }
     return pieces;

@@ -36,6 +36,7 @@ class Integration {
             shapes_.push_back(method_ == Method::a
                                   ? method_a_shapes(piece, options_->dim, terms)
                                   : std::vector{method_b_shape(piece, options_->dim, terms)});
+            context.runner.tick();
         }
         patches_ = patches(std::nullopt);
         refined_ = integrate(patches_);
@@ -194,6 +195,7 @@ class Integration {
     [[nodiscard]] Patches patches(std::optional<Path> path) const {
         Patches all;
         for (std::size_t i = 0; i < pieces_.size(); ++i) {
+            context_->runner.tick();
             const Piece& piece = pieces_[i];
             const Radii radii = joints(piece);
             for (const Interval& interval :
@@ -267,7 +269,7 @@ class AnalysedBlackBox {
 } // namespace
 
 Result one_loop(Bound& integrand, Context& context) {
-    std::vector<Piece> pieces = pieces_of(integrand, context.options);
+    std::vector<Piece> pieces = pieces_of(integrand, context.options, context.runner);
     const bool scaleless = pieces.empty();
     Result result = Integration(std::move(pieces), 1, false, context).results()[0];
     if (scaleless) {

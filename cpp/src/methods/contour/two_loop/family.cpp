@@ -178,7 +178,9 @@ class FamilyWriter {
 
 } // namespace
 
-Cells family_cells(const Bound& integrand, const Family& family, const Options& options) {
+Cells family_cells(const Bound& integrand, const Family& family, const Options& options,
+                   Runner& runner) {
+    runner.tick();
     const Branches branches = find_branches(family.propagators, [&](std::size_t i) {
         return integrand.describe(family.propagators[i].line.node);
     });
@@ -188,8 +190,10 @@ Cells family_cells(const Bound& integrand, const Family& family, const Options& 
     }
     const FamilyWriter writer(integrand, family, branches);
     const Placement placement = place_contour(branches, integrand.externals, writer.vectors());
-    cover(cells, branches, placement, 0, 1, options,
-          [&](WedgeGraph& graph) { return writer.write(graph, placement.frame, options.order); });
+    cover(cells, branches, placement, 0, 1, options, [&](WedgeGraph& graph) {
+        runner.tick();
+        return writer.write(graph, placement.frame, options.order);
+    });
     return cells;
 }
 
