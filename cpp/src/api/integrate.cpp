@@ -1,9 +1,10 @@
 #include "dimreg/integrate.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
-#include "accuracy/context.hpp"
+#include "accuracy/driver.hpp"
 #include "api/validate.hpp"
 #include "integrand/bind.hpp"
 #include "methods/contour/contour.hpp"
@@ -74,7 +75,14 @@ Result Prepared::operator()(std::span<const Complex> point, const Options& optio
     }
     validate(options, static_cast<int>(options.loops.size()));
     const auto start = Runner::Clock::now();
-    Bound bound = bind_point(state_->integrand, state_->layout, point, options);
+    const Context binding(options, static_cast<int>(options.loops.size()), start);
+    std::optional<Bound> made;
+    try {
+        made = bind_point(state_->integrand, state_->layout, point, options, &binding.runner);
+    } catch (const Overdue&) {
+        return std::move(drive([]() -> JobPtr { throw Overdue(); }, binding)[0]);
+    }
+    Bound& bound = *made;
     const int poles = bound.eps_poles;
     const double rounding = bound.factor_rounding;
     const auto compute = [&](const Options& chosen) {

@@ -10,6 +10,7 @@
 #include "feynman/factorise.hpp"
 #include "integrand/bound.hpp"
 #include "support/objection.hpp"
+#include "support/parallel.hpp"
 
 namespace dimreg {
 
@@ -51,7 +52,8 @@ struct Analysis {
 /// The jobs of an integral keep its analysis alive.
 using SharedAnalysis = std::shared_ptr<const Analysis>;
 
-Analysis analyse(Bound integrand);
+/// It ticks `runner`, if there is one.
+Analysis analyse(Bound integrand, Runner* runner = nullptr);
 
 /// Why a line has no Feynman parameter, or is most likely a mistake.
 std::optional<Objection> objection_to(const Line& line, const Bound& integrand);

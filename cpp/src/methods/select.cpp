@@ -21,7 +21,7 @@ using Objections = std::span<const std::optional<Objection>>;
 JobPtr job_for(const SharedAnalysis& analysis, const Context& context, Memory& memory);
 
 JobPtr job_for(Bound integrand, const Context& context, Memory& memory) {
-    return job_for(std::make_shared<const Analysis>(analyse(std::move(integrand))), context,
+    return job_for(std::make_shared<const Analysis>(analyse(std::move(integrand), &context.runner)), context,
                    memory);
 }
 
@@ -193,9 +193,13 @@ JobPtr job_for(const SharedAnalysis& analysis, const Context& context, Memory& m
 Result solve(Bound integrand, const Options& options, Memory& memory,
              Runner::Clock::time_point start) {
     const Context context(options, static_cast<int>(integrand.loops.size()), start);
-    const auto analysis = std::make_shared<const Analysis>(analyse(std::move(integrand)));
-    const auto route = [&](const Context& own) { return job_for(analysis, own, memory); };
-    return std::move(drive([&] { return checked(route, context); }, context)[0]);
+    const Recipe recipe = [&] {
+        const auto analysis =
+            std::make_shared<const Analysis>(analyse(std::move(integrand), &context.runner));
+        return checked([=, &memory](const Context& own) { return job_for(analysis, own, memory); },
+                       context);
+    };
+    return std::move(drive(recipe, context)[0]);
 }
 
 std::vector<Result> solve(const BlackBox& integrand, const Options& options) {

@@ -183,11 +183,10 @@ AxisRule::AxisRule(int points, std::size_t null_count)
 
 AxisRule::AxisRule(std::span<const Exponent> exponents, std::size_t points, std::size_t terms,
                    std::size_t shallow, std::size_t null_count)
-    : poles(static_cast<int>(std::ranges::count(exponents.first(points), 0.0, &Exponent::a))),
-      stretch(stretch_for(exponents)) {
+    : poles(static_cast<int>(std::ranges::count(exponents.first(points), 0.0, &Exponent::a))) {
     const double lead = exponents[0].a;
     const bool is_polynomial = exponents[points - 1].a == lead + static_cast<double>(points - 1) &&
-                               stretch == 1 && lead > 0 && shallow == 0;
+                               exponents[1].a == lead + 1 && lead > 0 && shallow == 0;
     const double gamma = std::max(lead, tune("gamma", 0.7) * (1 + static_cast<double>(shallow)));
     Vector scales;
     for (const auto& [s, weight] : is_polynomial ? gauss_nodes(points, lead)

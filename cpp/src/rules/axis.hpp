@@ -6,7 +6,6 @@
 // exponent that stands m times in a list brings the powers of s up to s^(m - 1).
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -20,8 +19,7 @@ struct AxisRule {
     /// [power of eps][node]
     using Weights = std::vector<std::vector<DoubleDouble>>;
     static constexpr std::size_t null_rules = 6; ///< enough to tell how fast a rule converges
-    /// The most that an end rule is stretched, for each value of `shallow`.
-    static constexpr std::array<double, 3> deepest = {5, 2.5, 1.8};
+    static constexpr std::size_t shallowest = 2;
 
     /// Gauss's rule on 0 < s < 1.
     AxisRule(int points, std::size_t null_count);
@@ -34,17 +32,19 @@ struct AxisRule {
     std::vector<double> nodes; ///< ascending
     int poles = 0;             ///< the weights start at eps^-poles
     Weights weights;
-    /// The last coefficients of the integrand in functions that are orthonormal on the nodes, the
-    /// very last first. Each vanishes for all the functions before its own.
+    /// What the last functions add, the very last first. Each vanishes for all the functions before
+    /// its own. For a Gauss rule they are coefficients in functions that are orthonormal on the
+    /// nodes. For any other they are the differences of rules for fewer and fewer functions, in
+    /// which the powers of eps cancel as they do in the rule itself.
     std::vector<Weights> nulls;
     /// Per power of eps: the norm of the weights in those functions, and that of their last two.
+    /// Both are 1 where the null rules are differences.
     std::vector<double> norms;
     std::vector<double> tails;
-    /// The nodes of an end rule are s = -stretch log(Gauss's).
-    double stretch = 1;
 };
 
-/// About as many as there are functions per unit of a, at the start of a sorted list.
+/// About as many as there are functions per unit of a, at the start of a sorted list. They are much
+/// like the powers of exp(-s / stretch).
 double stretch_for(std::span<const Exponent> exponents);
 
 } // namespace dimreg

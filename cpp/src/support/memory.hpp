@@ -45,7 +45,7 @@ class Memory {
         std::unique_ptr<const Entry> before;
     };
     /// The search is linear, and must stay cheap beside the making of one plan.
-    static constexpr std::size_t capacity = 64;
+    static constexpr std::size_t capacity = 1024;
 
     std::atomic<const Entry*> last_ = nullptr;
     std::atomic<std::size_t> count_ = 0;

@@ -19,9 +19,8 @@ Result one_pass(const Analysis& analysis, Context& context) {
     }
     two_loops::Cells cells;
     for (const Family& family : analysis.families) {
-        std::ranges::move(two_loops::family_cells(analysis.integrand, family, context.options),
+        std::ranges::move(two_loops::family_cells(analysis.integrand, family, context.options, context.runner),
                           std::back_inserter(cells));
-        context.runner.tick();
     }
     if (cells.empty()) {
         return context.zero(Method::b);

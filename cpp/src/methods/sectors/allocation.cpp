@@ -27,6 +27,24 @@ constexpr double unresolved = 0.3;
 constexpr double negligible = 1e7; ///< a cost of about a millisecond
 constexpr double zero_level = 30;  ///< a sum within this many times its rounding is zero
 
+/// If the coefficients of U and F together span more powers of two than this, a logarithm may end
+/// at a scale that small lattices miss, and their spread does not show how much lies there. At 80
+/// the errors still held, and at 100 they did not.
+constexpr double widest_span = 60;
+/// Such a logarithm keeps the relative error above this for as long as it is unresolved.
+constexpr double resolved_error = 1e-3;
+
+bool has_remote_scale(const Integral& integral) {
+    double span = 0;
+    for (const std::vector<Summand>& summands :
+         std::span(integral.integrand.polynomials).first(2)) {
+        const auto size = [](const Summand& one) { return std::abs(one.coefficient); };
+        const auto [least, largest] = std::ranges::minmax(summands, {}, size);
+        span += std::log2(size(largest) / size(least));
+    }
+    return span > widest_span;
+}
+
 struct Account {
     Request request; ///< the last
     std::optional<Estimate> estimate = std::nullopt;
@@ -62,7 +80,8 @@ class Allocation : public Job {
         if (!history_.empty()) {
             const double error = error_of(last_);
             const double goal =
-                std::max(std::min(context_->tolerance(last_) - rounding_, 0.9 * error), rounding_);
+                std::max(std::min({context_->tolerance(last_) - rounding_, 0.9 * error,
+                                   std::max(believed(), context_->aim.atol)}), rounding_);
             const std::vector<std::pair<std::size_t, Request>> round = choose(goal / error);
             complete = !round.empty() && sample(round);
         }
@@ -71,6 +90,12 @@ class Allocation : public Job {
         is_exhausted = !complete && results[0].cause == Cause::time;
         work = seconds_per_cost * sampler_->spent;
         rate = history_.empty() ? usual_rate : recent_rate();
+    }
+
+    /// The largest error of the last total that is a measure of what the lattices have missed.
+    [[nodiscard]] double believed() const {
+        return std::ranges::any_of(*integrals_, has_remote_scale) ? resolved_error * last_.largest()
+                                                                  : unresolved * gross_;
     }
 
     /// `complete` is whether the limits have allowed all of the last round.
@@ -85,7 +110,7 @@ class Allocation : public Job {
         const double error = error_of(series);
         const double atol = context_->aim.atol;
         const bool is_noise = error <= zero_level * rounding_;
-        const bool is_resolved = error <= unresolved * gross_ || error <= atol;
+        const bool is_resolved = error <= std::max(believed(), atol);
         if (std::ranges::any_of(*integrals_, can_vanish) && is_noise && !is_resolved) {
             // The value comes from where F is zero within its rounding.
             return unknown(series, Cause::pinched);

@@ -1,6 +1,8 @@
 #include "methods/sectors/sectors.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <span>
 #include <utility>
 
 #include "feynman/irreducible.hpp"
@@ -81,10 +83,16 @@ JobPtr by_sectors(const SharedAnalysis& analysis, const Context& context, Memory
     }
     std::vector<Integral> integrals;
     bool averages_out = false;
+    bool ambiguous = false;
+    const auto with_doubt = [&](JobPtr job) {
+        job->is_ambiguous = ambiguous;
+        return job;
+    };
     for (const Fractions::value_type& fraction : terms.fractions) {
         std::optional<Parametric> parametric =
             parametrised(fraction, terms, integrand, options, algebra);
         averages_out = averages_out || !parametric;
+        ambiguous = ambiguous || (parametric && parametric->ambiguous);
         if (!parametric || parametric->integrand.polynomials[1].empty()) {
             continue;
         }
@@ -96,9 +104,9 @@ JobPtr by_sectors(const SharedAnalysis& analysis, const Context& context, Memory
         }
     }
     if (integrals.empty()) {
-        return finished(context.zero(
+        return with_doubt(finished(context.zero(
             Method::sectors,
-            averages_out ? "the numerator averages to zero, or the terms cancel exactly" : ""));
+            averages_out ? "the numerator averages to zero, or the terms cancel exactly" : "")));
     }
     const auto sampler = std::make_shared<Sampler>(
         std::move(integrals), Context(context, options, context.normalisation.loops));
@@ -107,7 +115,7 @@ JobPtr by_sectors(const SharedAnalysis& analysis, const Context& context, Memory
     }
     const bool lattices =
         options.integrator == Integrator::automatic || options.integrator == Integrator::lattice;
-    return lattices ? by_lattices(sampler) : by_cubature(sampler);
+    return with_doubt(lattices ? by_lattices(sampler) : by_cubature(sampler));
 }
 
 } // namespace dimreg

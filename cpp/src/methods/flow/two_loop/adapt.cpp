@@ -146,13 +146,13 @@ class Adaptation : public Job {
                 &rules.of(leaf.cell, 1, leaf.points[1], leaf.shallow)};
     }
 
-    /// The work of a change, if no node needs a second run.
+    /// About the work of a change.
     double cost(const Change& change) {
         double sum = 0;
         for (const Leaf& part : change.parts) {
             const auto [first, second] = rules_of(part);
             sum += static_cast<double>(first->nodes.size() * second->nodes.size() + pack_size) *
-                   integrands_[part.diagram].cost();
+                   integrands_[part.diagram].cost() * part.toil();
         }
         return sum;
     }
@@ -216,8 +216,7 @@ class Adaptation : public Job {
         }
         if (foreseen > 0) {
             evaluations_per_cost_ = static_cast<double>(runner.evaluations() - before) / foreseen;
-            // The coarse pass has few bits, and repeats no node.
-            seconds_per_cost_ = seconds / foreseen * (is_first_ ? 2 : 1);
+            seconds_per_cost_ = seconds / foreseen;
         }
         return limit;
     }

@@ -1,6 +1,7 @@
 #include "methods/flow/two_loop/cell_sum.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace dimreg::flowing {
@@ -87,6 +88,27 @@ std::vector<double> error_of(const AxisRule& rule, const Row& row, std::size_t l
     return errors;
 }
 
+/// An end that its rule has not resolved may run on like a logarithm, down to a scale far beyond
+/// the nodes. They see some four units of it, and the sum grows like the square of the depth.
+/// Up to a depth of 12 the plain errors hold.
+void count_unseen(CellSum& sum, const Cell& cell, const StationaryPoints& points) {
+    double size = 0;
+    for (const Complex value : sum.values) {
+        size = std::max(size, std::abs(value));
+    }
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+        const Side& side = cell.sides.at(axis);
+        if (!side.is_end() || std::ranges::max(sum.errors.at(axis)) <= 0.01 * size) {
+            continue;
+        }
+        const double depth = points.spread;
+        const double units = depth > 12 ? std::max((depth - side.low) / 4, 1.0) : 1;
+        for (double& error : sum.errors.at(axis)) {
+            error *= units * units;
+        }
+    }
+}
+
 /// The coefficients from eps^-deepest_pole on, of a series that starts at eps^-poles.
 template <class T> std::vector<T> aligned(std::vector<T> series, int poles) {
     series.erase(series.begin(), series.begin() + std::max(poles - deepest_pole, 0));
@@ -118,6 +140,8 @@ const AxisRule& CellRules::of(const Cell& cell, std::size_t axis, int points, st
             std::ranges::count_if(end->exponents, [](const Exponent& e) { return e.a <= 0; }));
         const double stretch = stretch_for(end->exponents);
         count += static_cast<std::size_t>(points < least_points ? stretch - 1 : 2 * (stretch - 1));
+        count += static_cast<std::size_t>(
+            points < least_points ? 0 : std::ranges::count_if(end->exponents, [](const Exponent& e) { return e.a < 0; }));
         count = std::min(std::max(count, divergent + nulls + (points < least_points ? 0 : 2)),
                          end->exponents.size());
         rule = rule_for(std::span(end->exponents).first(std::min(count + 8, end->exponents.size())),
@@ -171,6 +195,7 @@ CellSum sum_cell(const BranchIntegrand& integrand, const Cell& cell,
             made.values = aligned(std::move(made.values), poles);
         }
     }
+    count_unseen(made, cell, integrand.landscape->points);
     made.noise = aligned(nodes.noise(), poles);
     if (clearance.wrong) {
         // All that lies between the cell and the real plane may be missing. A split of the longer

@@ -60,7 +60,7 @@ int points_from_size(const Leaf& leaf, std::size_t axis, double excess) {
 bool drowns(const Leaf& leaf) { return leaf.noise() > 2 * leaf.precision.allowed_noise; }
 
 bool can_rise(const Leaf& leaf) {
-    return leaf.shallow + 1 < AxisRule::deepest.size() &&
+    return leaf.shallow < AxisRule::shallowest &&
            std::ranges::any_of(leaf.cell.sides, &Side::is_end);
 }
 
@@ -69,6 +69,12 @@ bool can_rise(const Leaf& leaf) {
 Leaf::Leaf(std::size_t own_diagram, const Cell& own_cell, const Clearance& own_clearance)
     : diagram(own_diagram), cell(own_cell), clearance(own_clearance),
       precision{least_bits + end_bits * static_cast<int>(std::ranges::count_if(cell.sides, &Side::is_end))} {}
+
+/// Deep nodes have long rays, and where a double is not to spare, many need double-double.
+double Leaf::toil() const {
+    const auto ends = static_cast<double>(std::ranges::count_if(cell.sides, &Side::is_end));
+    return (1 + ends) * precision.bits / 35 * (precision.bits == 53 ? 1 + ends : 1);
+}
 
 double Leaf::noise() const { return largest_of(sum->noise); }
 

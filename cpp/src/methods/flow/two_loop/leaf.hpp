@@ -23,6 +23,8 @@ struct Leaf {
     std::optional<CellSum> sum = std::nullopt;
 
     [[nodiscard]] bool is_coarse() const { return points[0] == coarse_points; }
+    /// About how many times the work of a plain node one of its nodes takes.
+    [[nodiscard]] double toil() const;
     [[nodiscard]] double noise() const;
     [[nodiscard]] double error(std::size_t axis) const;
     [[nodiscard]] double error() const { return error(0) + error(1) + noise(); }

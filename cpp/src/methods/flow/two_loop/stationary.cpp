@@ -199,7 +199,7 @@ StationaryPoints::StationaryPoints(const Diagram& diagram, Monomials& monomials)
         // A point with some c_i = 0 lies on a smaller face, which stands for it.
         face.can_pinch =
             !forms[0].is_zero() && !forms[1].is_zero() && face.outline.children == movable;
-        spread = face.can_pinch ? std::max(spread, (high - low) * std::numbers::ln2) : spread;
+        spread = std::max(spread, (high - low) * std::numbers::ln2);
         find_extent(face, diagram);
     }
 }

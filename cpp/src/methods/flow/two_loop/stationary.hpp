@@ -32,7 +32,7 @@ class StationaryPoints {
     const Stationary& operator[](Mask lines) const { return all[places_[lines]]; }
 
     std::vector<Stationary> all; ///< the corners first, in their order
-    /// The logarithm of the widest ratio of two coefficients of one delta that can pinch.
+    /// The logarithm of the widest ratio of two coefficients of one delta. No scale lies deeper.
     double spread = 0;
 
   private:

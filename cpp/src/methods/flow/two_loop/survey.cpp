@@ -20,6 +20,12 @@ constexpr double faint = 0.02;
 const double doubtful_size = tune("dsize", 0.6);
 constexpr double doubtful_rate = 1.45;
 
+/// Where G vanishes on a facet, a point just outside it is singular at the complex X at which it
+/// enters. That may be the only sign of a scale deep in an end. This is how far outside it counts.
+constexpr double doorstep = 0.3;
+/// Up to this spread of the coefficients, every scale lies among the nodes of an end.
+constexpr double plain_spread = 7;
+
 /// The rate of Bernstein's ellipse through a point, for the interval from -1 to 1.
 double ellipse_rate(Complex z) {
     const double half_axis = (std::sqrt(std::norm(z - 1.0)) + std::sqrt(std::norm(z + 1.0))) / 2;
@@ -121,13 +127,13 @@ void Surveyor::take_samples(const Landscape& landscape) {
     }
 }
 
-bool Surveyor::unpack(std::span<const Samples> samples, double least_surely) {
+bool Surveyor::unpack(std::span<const Samples> samples, Test test) {
     const std::size_t count = samples.size() * pack_size;
     inside_.resize(count);
     for (std::size_t i = 0; i < count; ++i) {
         const Samples& own = samples[i / pack_size];
-        inside_[i] = static_cast<char>(own.inside[i % pack_size] > 0 &&
-                                       own.surely[i % pack_size] > least_surely);
+        const Pack<double>& margins = test == Test::surely ? own.surely : own.inside;
+        inside_[i] = static_cast<char>(margins[i % pack_size] > (test == Test::nearly ? -doorstep : 0));
     }
     if (std::ranges::count(inside_, 1) == 0) {
         return false;
@@ -156,7 +162,7 @@ bool Surveyor::passes_wrongly(std::span<const Samples> samples) const {
         return samples[i / pack_size].value[i % pack_size].value();
     };
     const auto is_sure = [&](std::size_t i) {
-        return inside_[i] != 0 && samples[i / pack_size].surely[i % pack_size] > 0;
+        return samples[i / pack_size].surely[i % pack_size] > 0;
     };
     const std::size_t count = probes_.count();
     const std::size_t columns = probes_.columns();
@@ -173,7 +179,7 @@ bool Surveyor::passes_wrongly(std::span<const Samples> samples) const {
     return false;
 }
 
-Clearance Surveyor::assess(const Landscape& landscape, const Cell& cell, double least_surely) {
+Clearance Surveyor::assess(const Landscape& landscape, const Cell& cell, Test test) {
     const auto finder_for = [&](std::size_t axis) {
         return ZeroFinder(cell.sides.at(axis), probes_.offsets.at(axis),
                           stretch_for(landscape.end(cell.cone, axis).exponents));
@@ -184,7 +190,7 @@ Clearance Surveyor::assess(const Landscape& landscape, const Cell& cell, double 
     bool wrong = false;
     for (std::size_t f = 0; f <= faces.size(); ++f) {
         const auto samples = std::span(samples_).subspan(f * probes_.packs(), probes_.packs());
-        if ((f < faces.size() && !faces[f].can_pinch) || !unpack(samples, least_surely)) {
+        if ((f < faces.size() && !faces[f].can_pinch) || !unpack(samples, test)) {
             continue;
         }
         for (std::size_t first = 0; first < columns; ++first) {
@@ -201,12 +207,16 @@ Clearance Surveyor::assess(const Landscape& landscape, const Cell& cell, double 
 Clearance Surveyor::clearance(const Landscape& landscape, const Cell& cell) {
     probes_.lay(landscape, cell);
     take_samples(landscape);
-    Clearance made = assess(landscape, cell, -HUGE_VAL);
+    Clearance made = assess(landscape, cell, Test::inside);
+    if (landscape.points.spread > plain_spread && std::ranges::any_of(cell.sides, &Side::is_end)) {
+        const Clearance near = assess(landscape, cell, Test::nearly);
+        made.hidden = {made.hidden[0] || near.hidden[0], made.hidden[1] || near.hidden[1]};
+    }
     std::optional<Clearance> sure;
     for (std::size_t axis = 0; axis < 2; ++axis) {
         if (double& rate = made.rates.at(axis);
             rate < doubtful_rate && cell.extent(axis) < doubtful_size) {
-            sure = sure ? sure : assess(landscape, cell, 0);
+            sure = sure ? sure : assess(landscape, cell, Test::surely);
             rate = std::max(rate, std::min(sure->rates.at(axis), doubtful_rate));
         }
     }

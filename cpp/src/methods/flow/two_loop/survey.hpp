@@ -4,6 +4,8 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
+#include <span>
 #include <vector>
 
 #include "methods/flow/two_loop/probes.hpp"
@@ -32,10 +34,13 @@ class Surveyor {
         Pack<double> surely;  ///< positive if it is also nearer to the real face than to its sides
     };
 
+    /// Which stationary points count.
+    enum class Test : std::uint8_t { nearly, inside, surely };
+
     void take_samples(const Landscape& landscape);
     /// Sets `logs_` and `inside_` from one face. Returns whether it is inside at any probe.
-    bool unpack(std::span<const Samples> samples, double least_surely);
-    Clearance assess(const Landscape& landscape, const Cell& cell, double least_surely);
+    bool unpack(std::span<const Samples> samples, Test test);
+    Clearance assess(const Landscape& landscape, const Cell& cell, Test test);
     [[nodiscard]] bool passes_wrongly(std::span<const Samples> samples) const;
 
     Probes probes_;
