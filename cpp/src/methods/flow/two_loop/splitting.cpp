@@ -15,6 +15,8 @@ namespace {
 const double first_trial = tune("first_trial", 120);
 const std::size_t most_trials = (std::size_t)tune("most_trials", 4);
 const int most_levels = (int)tune("most_levels", 4);
+/// In cells of the whole: a split that parts fewer conflicts than this seldom wins.
+const double least_merit = tune("merit", 1);
 /// A cell of a half costs more than one of the whole, since fewer of its faces are scaleless.
 const double half_cost = tune("half_cost", 1.15);
 /// Once all rivals together have this many cells, the one in the lead is finished.
@@ -156,9 +158,7 @@ class Rival {
         const std::vector<Conflict> conflicts = whole_->conflicts();
         const Diagram& diagram = piece_.diagram;
         std::optional<Split> chosen;
-        double all = 0;
-        std::ranges::for_each(conflicts, [&](const Conflict& one) { all += one.weight; });
-        double most = 0.05 * all;
+        double most = least_merit * whole_->cost(); double all = 0;
         for (std::size_t a = 0; a < diagram.size(); ++a) {
             for (std::size_t b = 0; b < a; ++b) {
                 const bool is_new = diagram.branch(a) == diagram.branch(b) &&
