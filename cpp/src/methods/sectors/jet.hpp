@@ -13,7 +13,7 @@ namespace dimreg::sectors {
 
 /// The highest power of each variable. The first variable runs fastest through the coefficients.
 struct JetShape {
-    static constexpr std::size_t capacity = 160;
+    static constexpr std::size_t capacity = 64;
 
     explicit JetShape(std::span<const int> highest);
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "feynman/symanzik.hpp"
+#include "methods/sectors/insertion.hpp"
 #include "series/expansions.hpp"
 #include "support/objection.hpp"
 
@@ -190,17 +191,19 @@ std::optional<Parametric> parametrised(const Fractions::value_type& fraction, co
         log_factor = {log_factor[0] - Complex(0, std::numbers::pi) * own.exponents[1].a,
                       log_factor[1] - Complex(0, std::numbers::pi) * own.exponents[1].b};
     }
+    // Each line can bring one pole, and take one away.
+    const int count = options.order + 2 * static_cast<int>(chosen.size()) + 2;
+    const std::vector<Exponent> powers = own.powers;
+    const Series insertions = merge_insertions(made, count);
     const std::array<double, 2> taken = balance(own);
     own.slope = taken[1] + log_factor[1].real() + 2 * loops * std::log(options.mu);
 
-    // Each line can bring one pole, and take one away.
-    const int count = options.order + 2 * static_cast<int>(chosen.size()) + 2;
     const double turns = whole_if_near(log_factor[0].imag() / std::numbers::pi);
     const Complex phase = turns == std::floor(turns) ? 1 - 2 * std::abs(std::fmod(turns, 2))
                                                      : std::polar(1.0, log_factor[0].imag());
-    made.prefactor = exp_series({0, log_factor[1].imag()}, count) * gamma_series(s.a, s.b, count) *
+    made.prefactor = insertions * exp_series({0, log_factor[1].imag()}, count) * gamma_series(s.a, s.b, count) *
                      (phase * std::exp(taken[0] + log_factor[0].real()));
-    for (const Exponent& power : own.powers) {
+    for (const Exponent& power : powers) {
         made.prefactor = made.prefactor / gamma_series(power.a, power.b, count);
     }
     return made;

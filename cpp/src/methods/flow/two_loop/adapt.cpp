@@ -24,6 +24,8 @@ constexpr double patience = 6;
 constexpr double least_patience = 3;
 /// Per diagram: how often its contour may be found anew.
 constexpr std::size_t most_mendings = 3;
+/// A digit costs about this many times more in a cell for each end that it has.
+const double end_weight = tune("endw", 6);
 /// They take some 100 MB.
 constexpr std::size_t most_cells = 100'000;
 /// The most that one round aims to gain. The total that sets the tolerance may still be far off.
@@ -210,6 +212,7 @@ class Adaptation : public Job {
         }
         const double seconds = runner.elapsed() - start;
         if (tune("TRACE", 0)) std::fprintf(stderr, "  round tasks %zu foreseen %.3f took %.3f work %.3f t %.2f\n", tasks.size(), foreseen, seconds, work, runner.elapsed());
+        if (tune("TRACE", 0)) { double w[3]{}, n[3]{}, m[3]{}; for (const auto& [leaf, rules] : tasks) if (leaf->sum) { auto e = std::ranges::count_if(leaf->cell.sides, &Side::is_end); w[e] += leaf->sum->work; n[e]++; m[e] += rules[0]->nodes.size() * rules[1]->nodes.size() * integrands_[leaf->diagram].cost(); } for (int e = 0; e < 3; ++e) std::fprintf(stderr, "   [%d] %.0f cells plain %.2f work %.2f", e, n[e], m[e], w[e]); std::fprintf(stderr, "\n"); }
         if (const auto all = static_cast<double>(tasks.size()); done < all) {
             wait = done > 0 ? seconds * (all / done - 1) : 0;
             return Cause::time;
@@ -273,14 +276,16 @@ class Adaptation : public Job {
         double stuck = 0;
         for (std::size_t i = 0; i < leaves_.size(); ++i) {
             const double error = std::min(leaves_[i].error(), 1e290);
-            if (leaves_[i].can_improve(landscape_of(leaves_[i]))) {
+            if (leaves_[i].can_improve()) {
                 changes.push_back({i, error});
             } else {
                 stuck += error;
             }
         }
         const auto cost_of = [&](const Change& change) {
-            return integrands_[leaves_[change.index].diagram].cost();
+            const Leaf& leaf = leaves_[change.index];
+            const auto ends = std::ranges::count_if(leaf.cell.sides, &Side::is_end);
+            return integrands_[leaf.diagram].cost() * std::pow(end_weight, ends);
         };
         std::ranges::stable_sort(changes, std::greater(),
                                  [&](const Change& change) { return change.aim / cost_of(change); });

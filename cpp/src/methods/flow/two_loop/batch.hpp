@@ -16,7 +16,6 @@
 #include "methods/flow/core/grid.hpp"
 #include "methods/flow/core/tails.hpp"
 #include "support/parallel.hpp"
-#include "support/dev.hpp"
 
 namespace dimreg::flowing {
 

@@ -9,9 +9,6 @@ namespace {
 constexpr unsigned g_bit = 1U << max_lines;
 constexpr unsigned delta_bit = 2U << max_lines;
 
-/// Two zeros of delta are one curve if they are this near to it, both in the plane and in the face.
-constexpr double widest_pair = 0.3;
-
 bool can_change_sign(const Sum& sum) {
     const auto is_negative = [](const Sum::Summand& term) { return term.coefficient.re.hi < 0; };
     return std::ranges::any_of(sum.summands, is_negative) &&
@@ -97,34 +94,23 @@ void Tracer::add_simple(const Stationary& face, const Root& root) {
     }
 }
 
-/// Beside the root, G = G_0 + k B^2 on each side on which the point is inside. Unless G_0 = 0, that
-/// has two zeros. Real ones count here only if the probes have missed them. Of two complex ones,
-/// the one that a small G_0 moves away from the contour is singular.
-void Tracer::add_double(const Stationary& face, const Root& root, std::optional<std::size_t> line,
-                        bool has_simple) {
-    const double step = std::max(3e-3 * cell_->size(), 1e-5) + 2 * root.shift * root.shift;
+/// Each side counts on which the point is inside, and the value falls to zero towards the root.
+void Tracer::add_double(const Stationary& face, const Root& root) {
+    const double step = std::max(3e-3 * cell_->size(), 1e-5);
     for (const double side : {-1.0, 1.0}) {
         const auto at = [&](double distance) {
             move_to(cell_->position(root.place) + root.direction * (side * distance),
                     root.direction * root.shift);
             return sample(face);
         };
-        const Sample near = at(step);
+        const Sample near = at(step + 2 * root.shift * root.shift);
         if (!near.is_inside) {
             continue;
         }
-        const Complex far = at(4 * step).value;
-        const Complex k = (far - near.value) / (15 * step * step);
-        const bool vanishes = std::abs(near.value) < 0.4 * std::abs(far);
-        const Complex zero = vanishes ? 0 : std::sqrt(step * step - near.value / k);
-        const bool is_near =
-            line && std::abs(zero) * std::max(1.0, near.point.at(*line) / step) < widest_pair &&
-            (std::abs(zero.real()) < std::abs(zero.imag()) ||
-             (!has_simple && std::abs(zero) < cell_->size() / probe_steps));
-        if (vanishes || is_near) {
-            found_.push_back({root.place, root.direction * (k.real() > 0 ? side : -side),
-                              std::abs(root.shift) + std::abs(zero.imag()),
-                              cell_->size() / probe_steps, 0, near.point});
+        const Complex far = at(4 * (step + 2 * root.shift * root.shift)).value;
+        if (std::abs(near.value) < 0.4 * std::abs(far)) {
+            found_.push_back({root.place, root.direction * (far.real() > 0 ? side : -side),
+                              std::abs(root.shift), cell_->size() / probe_steps, 0, near.point});
         }
     }
 }
@@ -138,11 +124,11 @@ void Tracer::search(const Stationary& face, std::array<Signs, 2> signs, const Se
     if ((changed & delta_bit) != 0) {
         add_simple(face, root_of(face.delta, segment));
     } else if ((changed & g_bit) != 0 && (changed & face.outline.children) == face.outline.children) {
-        add_double(face, root_of(face.g, segment), std::nullopt, false);
+        add_double(face, root_of(face.g, segment));
     }
     for (const auto& [line, c] : face.c) {
-        if (has(changed, line)) {
-            add_double(face, root_of(c, segment), line, (changed & delta_bit) != 0);
+        if (has(changed & face.doors, line)) {
+            add_double(face, root_of(c, segment));
         }
     }
 }

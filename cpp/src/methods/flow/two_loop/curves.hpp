@@ -5,14 +5,13 @@
 // t = 0. It does that in one of three ways:
 //  - delta changes sign;
 //  - the point enters its face through a facet on which G vanishes. Then c_i changes sign, and
-//    delta has a double zero. If G is merely small there, delta has two zeros, real or complex;
+//    delta has a double zero;
 //  - g changes sign, together with a double zero of delta.
 // A soft face, and one with g = 0, has no stationary value that moves, and so brings no curve.
 #pragma once
 
 #include <array>
 #include <cstdint>
-#include <optional>
 #include <vector>
 
 #include "methods/flow/two_loop/probes.hpp"
@@ -56,9 +55,7 @@ class Tracer {
     Sample sample(const Stationary& face);
     Root root_of(const Sum& sum, Segment segment);
     void add_simple(const Stationary& face, const Root& root);
-    /// `line` is that of the c whose root it is, if it is not that of g.
-    void add_double(const Stationary& face, const Root& root, std::optional<std::size_t> line,
-                    bool has_simple);
+    void add_double(const Stationary& face, const Root& root);
 
     Probes probes_;
     const Landscape* landscape_ = nullptr;

@@ -15,9 +15,9 @@ const double usual_reach = tune("reach", 0.7);
 /// A cell is split, before anything is integrated, unless its coefficients fall at this rate.
 const double least_rate = tune("least_rate", 1.4);
 /// Of the penalties, per corner. They balance one curve at about the reach, and two at the slope 1.
-constexpr double length_weight = 0.05;
-constexpr double slope_weight = 0.01;
-const int most_sweeps = (int)tune("sweeps", 12);
+const double length_weight = tune("lw", 0.05);
+const double slope_weight = tune("sw", 0.02);
+const int most_sweeps = (int)tune("sweeps", 8);
 const double moved_share = tune("moved", 0.04); ///< and one that needs no new survey
 const double settled = tune("settled", 0.008); ///< a move of v that is no move, against the size of the cell
 /// Past these the contour is as good as pinched, and the error estimate has to speak. Near a double

@@ -10,15 +10,15 @@ namespace {
 
 /// Beyond these, halving a side is cheaper than more points.
 const int most_points = (int)tune("most_points", 16);
-/// An end with a power divergence gets noisier each time that it is split.
-const int most_divergent_points = (int)tune("most_div", 22);
+/// An end gets noisier each time that it is split.
+const int most_end_points = (int)tune("most_div", 22);
 /// No cell is expected to converge faster, since the integrand also grows and falls like a power.
 const double best_rate = tune("best_rate", 5);
 /// The error of a rule falls like its rate to this power per point: see `error_of`.
-const double gauss_gain = tune("gauss_gain", 1.75);
+const double gauss_gain = tune("gauss_gain", 2.0);
 const double end_gain = tune("end_gain", 1.0);
 /// Of the error that a leaf aims at. More noise than this would show in the error of its rules.
-const double noise_share = tune("noise_share", 1.0 / 30);
+const double noise_share = tune("noise_share", 1.0 / 20);
 /// The bits of a first run beyond those that the bulk and the allowed noise need. The flow loses
 /// some, and the control run more.
 const int spare_bits = (int)tune("spare_bits", 8);
@@ -38,8 +38,13 @@ bool diverges(const Cell& cell, std::size_t axis, const Landscape& landscape) {
     return cell.sides.at(axis).is_end() && landscape.end(cell.cone, axis).exponents[0].a < 0;
 }
 
-int limit_for(const Cell& cell, std::size_t axis, const Landscape&) {
-    return cell.sides.at(axis).is_end() ? most_divergent_points : most_points;
+/// Each further point of such an end costs a digit of noise, so it must not get too many.
+bool is_steep(const Cell& cell, std::size_t axis, const Landscape& landscape) {
+    return cell.sides.at(axis).is_end() && landscape.end(cell.cone, axis).exponents[0].a <= -2;
+}
+
+int limit_for(const Cell& cell, std::size_t axis) {
+    return cell.sides.at(axis).is_end() ? most_end_points : most_points;
 }
 
 /// The further points that lower an error by the factor `excess`; at most 100.
@@ -84,7 +89,7 @@ bool Leaf::is_resolved() const {
     return !clearance.wrong && std::ranges::min(clearance.rates) > 1.25;
 }
 
-bool Leaf::can_improve(const Landscape& landscape) const {
+bool Leaf::can_improve() const {
     if (is_coarse()) {
         return true;
     }
@@ -92,12 +97,12 @@ bool Leaf::can_improve(const Landscape& landscape) const {
         if (!drowns(*this) || can_rise(*this)) {
             return true;
         }
-        if (!(error() > 10 * noise())) {
+        if (!(error() > 5 * noise())) {
             return false;
         }
     }
     const std::size_t axis = error(1) > error(0) ? 1 : 0;
-    return cell.sides.at(axis).can_split() || points.at(axis) < limit_for(cell, axis, landscape);
+    return cell.sides.at(axis).can_split() || points.at(axis) < limit_for(cell, axis);
 }
 
 std::vector<Leaf> Leaf::improved(double aim, const Landscape& landscape, Surveyor& surveyor) const {
@@ -120,7 +125,7 @@ std::vector<Leaf> Leaf::improved(double aim, const Landscape& landscape, Surveyo
     for (std::size_t axis = 0; axis < 2 && !blames_noise; ++axis) {
         const Side& side = cell.sides.at(axis);
         int& own = next.points.at(axis);
-        const int limit = limit_for(cell, axis, landscape);
+        const int limit = limit_for(cell, axis);
         if (is_coarse()) {
             own = points_from_size(*this, axis, excess(axis));
         } else if (!(error(axis) <= std::min(aim, error(1 - axis)) / 2)) {
@@ -138,13 +143,20 @@ std::vector<Leaf> Leaf::improved(double aim, const Landscape& landscape, Surveyo
                               !clearance.hidden.at(axis);
         halves.at(axis) = side.can_split() && (halves.at(axis) || (own > limit && !holds_on));
         own = std::min(own, limit);
+        if (is_steep(cell, axis, landscape)) {
+            own = std::min(own, std::max(points.at(axis), least_points) + 4);
+        }
     }
     const bool is_deep = next.shallow > 1 || diverges(cell, 0, landscape) ||
                          diverges(cell, 1, landscape); // noise grows fast with the depth
     const std::vector<Cell> cells = cell.split(halves, is_deep ? 1 : HUGE_VAL);
     const double share = aim / static_cast<double>(cells.size());
+    // Coefficients that do not fall may be noise, even if its estimate is too low for that.
+    const bool is_flat = !is_coarse() && sum->falls.at(error(1) > error(0) ? 1 : 0) > 0.5 &&
+                         error() < 1e4 * noise();
     next.precision.allowed_noise =
-        std::min(noise_share * share, blames_noise ? noise() / 8 : HUGE_VAL);
+        std::min(noise_share * share,
+                 blames_noise || is_flat ? noise() * std::min(share / error(), 0.5) / 4 : HUGE_VAL);
     next.precision.bits = static_cast<int>(
         std::clamp(std::log2(size / next.precision.allowed_noise + 1) + spare_bits, 1.0 * least_bits, 53.0));
     std::vector<Leaf> parts(cells.size(), next);
@@ -156,7 +168,7 @@ std::vector<Leaf> Leaf::improved(double aim, const Landscape& landscape, Surveyo
             if (halves.at(axis)) {
                 // What is rough for no known reason, or pinched, needs more halvings in any case.
                 const int foreseen = points_from_size(part, axis, excess(axis));
-                const int limit = limit_for(part.cell, axis, landscape);
+                const int limit = limit_for(part.cell, axis);
                 part.points.at(axis) = foreseen > 2 * limit
                                            ? 9
                                            : std::clamp(foreseen, sum->rough.at(axis) ? 9 : 0, limit);

@@ -30,11 +30,11 @@ struct Leaf {
     [[nodiscard]] double error() const { return error(0) + error(1) + noise(); }
     /// Noise keeps the coefficients of a rule from falling, and then shows in its error many times
     /// over.
-    [[nodiscard]] bool is_noisy() const { return !(30 * noise() < error()); }
+    [[nodiscard]] bool is_noisy() const { return !(10 * noise() < error()); }
     /// Whether the rule is far enough from every singularity.
     [[nodiscard]] bool is_resolved() const;
     /// Whether anything is left to try.
-    [[nodiscard]] bool can_improve(const Landscape& landscape) const;
+    [[nodiscard]] bool can_improve() const;
 
     /// The leaves that should together have the error `aim` in its place.
     [[nodiscard]] std::vector<Leaf> improved(double aim, const Landscape& landscape,

@@ -39,12 +39,8 @@ Cx<double> Nodes::measure(std::size_t node) const {
     return {jacobian.real(), jacobian.imag()};
 }
 
-double Nodes::size(std::size_t node) const {
-    double largest = 1e-300;
-    for (std::size_t k = 0; k < length_; ++k) {
-        largest = std::max(largest, size_of(values[node * length_ + k]));
-    }
-    return largest;
+double Nodes::rounding(std::size_t node) const {
+    return std::max(std::ranges::max(std::span(rounding_).subspan(node * length_, length_)), 1e-300);
 }
 
 void Nodes::weigh(std::size_t node, std::span<double> sizes) const {
@@ -178,7 +174,8 @@ bool Nodes::improve(double allowed_noise) {
     return true;
 }
 
-/// Noise grows like a power of the branch parameters, so its logarithm is about linear in s.
+/// Against the rounding of the terms, noise grows like a power of the branch parameters. So the
+/// logarithm of that ratio is about linear in s.
 void Nodes::interpolate_noise() {
     const auto around = [&](std::size_t axis, std::size_t i) {
         const std::vector<double>& nodes = rules_.at(axis)->nodes;
@@ -191,7 +188,7 @@ void Nodes::interpolate_noise() {
     std::vector<double> logs(noise_.size());
     for (std::size_t i = 0; i < logs.size(); ++i) {
         logs[i] = controlled_[i / length_]
-                      ? std::log(std::clamp(noise_[i] / size(i / length_), 1e-30, 1e30))
+                      ? std::log(std::clamp(noise_[i] / rounding(i / length_), 1e-30, 1e30))
                       : 0;
     }
     const std::size_t rows = rules_[0]->nodes.size();
@@ -212,7 +209,7 @@ void Nodes::interpolate_noise() {
                     log += first * second * log_at(row, column, k);
                 }
             }
-            noise_of(node)[k] = finite_or_huge(noise_of(node)[k] + std::exp(log) * size(node));
+            noise_of(node)[k] = finite_or_huge(noise_of(node)[k] + std::exp(log) * rounding(node));
         }
     }
 }

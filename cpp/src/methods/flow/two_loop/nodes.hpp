@@ -40,7 +40,7 @@ class Nodes {
 
     [[nodiscard]] Cell::Place offsets(std::size_t node) const;
     [[nodiscard]] Cx<double> measure(std::size_t node) const;
-    [[nodiscard]] double size(std::size_t node) const;
+    [[nodiscard]] double rounding(std::size_t node) const;
     /// Turns the sizes of a node's coefficients into those in the weighted sum.
     void weigh(std::size_t node, std::span<double> sizes) const;
     [[nodiscard]] double impact(std::size_t node) const;

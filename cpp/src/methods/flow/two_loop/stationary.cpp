@@ -201,6 +201,10 @@ StationaryPoints::StationaryPoints(const Diagram& diagram, Monomials& monomials)
             !forms[0].is_zero() && !forms[1].is_zero() && face.outline.children == movable;
         spread = std::max(spread, (high - low) * std::numbers::ln2);
         find_extent(face, diagram);
+        for (const auto& [line, c] : face.c) {
+            const Stationary& facet = (*this)[face.lines & ~bit(line)];
+            face.doors |= facet.g.summands.empty() || facet.delta.summands.empty() ? bit(line) : 0;
+        }
     }
 }
 

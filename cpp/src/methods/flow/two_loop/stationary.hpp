@@ -22,6 +22,8 @@ struct Stationary {
     std::array<double, 3> steps{};              ///< per branch, the largest |(q_i - q_k)^2|
     /// Whether the point can lie inside the face, and be a threshold there.
     bool can_pinch = false;
+    /// The lines without which G can vanish on the facet for all X. The point may enter there.
+    Mask doors = 0;
 };
 
 class StationaryPoints {

@@ -14,10 +14,9 @@ namespace {
 /// four units away.
 constexpr double faint = 0.02;
 
-// A zero of delta whose point lies well off the real face may or may not be singular on this sheet.
-// The survey counts it only down to cells of this size. Below, the coefficients of the integrand
-// decide, and are believed to fall no faster than at this rate.
-const double doubtful_size = tune("dsize", 0.6);
+/// The test of the sheet is exact beside one facet, but not where several meet. So a zero that fails
+/// it still counts if its point has its real part inside. It then splits no cell, but the
+/// coefficients of the integrand are believed to fall no faster than this rate.
 constexpr double doubtful_rate = 1.45;
 
 /// Where G vanishes on a facet, a point just outside it is singular at the complex X at which it
@@ -96,6 +95,18 @@ bool crosses_cut(Complex a, Complex b) {
            (a.imag() * b.real() - b.imag() * a.real()) / (b.real() - a.real()) > 0;
 }
 
+/// Whether a complex stationary point is singular on the sheet of the ray. Across a facet,
+/// G = G_* + A (y - y_*)^2, and `rise` = A y_*^2 is what G gains on the facet. As t comes up from
+/// -i infinity, the two zeros of G + t run in along the line y_* + sqrt(i / A) * (a real number).
+/// They pinch the face if that line meets the real axis inside it. This is where it does.
+Pack<double> foot_of(const Probes::Z& y, const Probes::Z& rise) {
+    return Pack<double>::of([&](std::size_t i) {
+        const Cx<double> over_y = Cx<double>{y.re[i], -y.im[i]} * (1 / (size_of(y[i]) + 1e-300));
+        const Cx<double> a = rise[i] * (1 / (size_of(rise[i]) + 1e-300)) * over_y * over_y;
+        return y.re[i] - y.im[i] * (std::sqrt(a.norm()) + a.im) / (a.re + std::copysign(1e-9, a.re));
+    });
+}
+
 } // namespace
 
 void Surveyor::take_samples(const Landscape& landscape) {
@@ -107,19 +118,30 @@ void Surveyor::take_samples(const Landscape& landscape) {
         probes_.move_to(pack, true);
         vectorised<double>([&] {
             for (std::size_t f = 0; f < faces.size(); ++f) {
-                if (!faces[f].can_pinch) {
+                const Stationary& face = faces[f];
+                Samples& made = samples_[f * packs + pack] = {{}, 1, 1};
+                if (face.g.summands.empty() || face.delta.summands.empty()) {
                     continue;
                 }
-                const Probes::Z over_g = Probes::Z{P(1)} / faces[f].g.at<P>(probes_.monomials);
-                Samples made{faces[f].delta.at<P>(probes_.monomials) * over_g, 1, 1};
-                for (const auto& [line, c] : faces[f].c) {
+                const Probes::Z over_g = Probes::Z{P(1)} / face.g.at<P>(probes_.monomials);
+                made.value = face.delta.at<P>(probes_.monomials) * over_g;
+                P surely(1);
+                for (std::size_t k = 0; face.can_pinch && k < face.c.size(); ++k) {
+                    const auto& [line, c] = face.c[k];
                     const Probes::Z y = c.at<P>(probes_.monomials) * over_g;
-                    made.inside.fill([&](std::size_t i) { return std::min(made.inside[i], y.re[i]); });
-                    made.surely.fill([&](std::size_t i) {
-                        return std::min(made.surely[i], y.re[i] - std::abs(y.im[i]));
+                    const Stationary& facet = landscape.points[face.lines & ~bit(line)];
+                    const auto place = static_cast<std::size_t>(&facet - faces.data());
+                    const P foot = facet.g.summands.empty()
+                                       ? y.re
+                                       : foot_of(y, samples_[place * packs + pack].value - made.value);
+                    for_lanes<pack_size>([&](std::size_t i) {
+                        made.inside.set(i, std::min(made.inside[i], y.re[i]));
+                        made.singular.set(i, std::min(made.singular[i], foot[i]));
+                        surely.set(i, std::min(surely[i], y.re[i] - std::abs(y.im[i])));
                     });
                 }
-                samples_[f * packs + pack] = made;
+                made.singular = larger_of(made.singular, surely);
+                made.inside = larger_of(made.inside, made.singular);
             }
             const auto& x = probes_.x;
             samples_[faces.size() * packs + pack] = {x[0] * x[1] + x[2] * (x[0] + x[1]), 1, 1};
@@ -132,7 +154,7 @@ bool Surveyor::unpack(std::span<const Samples> samples, Test test) {
     inside_.resize(count);
     for (std::size_t i = 0; i < count; ++i) {
         const Samples& own = samples[i / pack_size];
-        const Pack<double>& margins = test == Test::surely ? own.surely : own.inside;
+        const Pack<double>& margins = test == Test::singular ? own.singular : own.inside;
         inside_[i] = static_cast<char>(margins[i % pack_size] > (test == Test::nearly ? -doorstep : 0));
     }
     if (std::ranges::count(inside_, 1) == 0) {
@@ -155,14 +177,13 @@ bool Surveyor::unpack(std::span<const Samples> samples, Test test) {
     return true;
 }
 
-/// Only a point that is surely singular counts. Any other that is would make the integrand jump,
-/// and the errors of the cells would say so.
+/// A singular point that this misses makes the integrand jump, and the errors of the cells say so.
 bool Surveyor::passes_wrongly(std::span<const Samples> samples) const {
     const auto value = [&](std::size_t i) {
         return samples[i / pack_size].value[i % pack_size].value();
     };
     const auto is_sure = [&](std::size_t i) {
-        return samples[i / pack_size].surely[i % pack_size] > 0;
+        return samples[i / pack_size].singular[i % pack_size] > 0;
     };
     const std::size_t count = probes_.count();
     const std::size_t columns = probes_.columns();
@@ -215,8 +236,8 @@ Clearance Surveyor::clearance(const Landscape& landscape, const Cell& cell) {
     std::optional<Clearance> sure;
     for (std::size_t axis = 0; axis < 2; ++axis) {
         if (double& rate = made.rates.at(axis);
-            rate < doubtful_rate && cell.extent(axis) < doubtful_size) {
-            sure = sure ? sure : assess(landscape, cell, Test::surely);
+            rate < doubtful_rate && !cell.sides.at(axis).is_end()) {
+            sure = sure ? sure : assess(landscape, cell, Test::singular);
             rate = std::max(rate, std::min(sure->rates.at(axis), doubtful_rate));
         }
     }

@@ -30,12 +30,12 @@ class Surveyor {
     /// What is known of one face at a pack of probes.
     struct Samples {
         Probes::Z value;      ///< G at the stationary point
-        Pack<double> inside;  ///< positive if the real part of that point lies in the face
-        Pack<double> surely;  ///< positive if it is also nearer to the real face than to its sides
+        Pack<double> inside;   ///< positive if that point may be singular, or its real part is inside
+        Pack<double> singular; ///< positive if it is singular on the sheet of the contour
     };
 
     /// Which stationary points count.
-    enum class Test : std::uint8_t { nearly, inside, surely };
+    enum class Test : std::uint8_t { nearly, inside, singular };
 
     void take_samples(const Landscape& landscape);
     /// Sets `logs_` and `inside_` from one face. Returns whether it is inside at any probe.
