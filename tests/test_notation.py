@@ -204,7 +204,7 @@ def test_a_written_i0_decides_a_linear_line(line, sign):
         ("1/(Gamma(1+eps) - eps*Gamma(eps))/(k^2 - 1)", "zero|deep"),
         ("eps^-60/(k^2 - 1)", "so deep"),
         ("SP[k,p]*FAD[{k,m}]", r"write a scalar product as k\.p"),
-        ("FAD[k]", r"1/\(\(k\^2 - m\^2\)"),
+        ("SFAD[k]", r"1/\(k\^2 - m\^2\)"),
         ("k(mu)*p(mu)/k^2", r"k\.p for k\(mu\)"),
         ("(k+p)*(k-p)*(k+2*p)*(k-2*p)/(k^2 - 1)", "three vectors"),
     ],

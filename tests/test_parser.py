@@ -105,7 +105,7 @@ def test_values_as_text():
         ("►1e999", "range"),
         ("k►[p]", "component"),
         ("k^2►\0", "U\\+0000"),
-        ("__import__►('os')", "only functions"),
+        ("__import__►(os)", "only functions"),
     ],
 )
 def test_refusal_points_at_the_place(marked, message):

@@ -15,8 +15,9 @@ Complex constant_value(std::string_view text) {
     constexpr std::array<std::string_view, 5> constants = {"pi", "Pi", "EulerGamma", "I", "i"};
     bool names_i = false;
     for (const Syntax* leaf : leaves(*expr.node())) {
-        names_i = names_i || leaf->name == "I" || leaf->name == "i";
-        if (std::ranges::find(constants, leaf->name) == constants.end()) {
+        names_i = names_i || leaf->name() == "I" || leaf->name() == "i";
+        if (leaf->kind == Syntax::Kind::call ||
+            std::ranges::find(constants, leaf->name()) == constants.end()) {
             refuse("'", text, "' is not a number");
         }
     }
@@ -36,7 +37,11 @@ void bind_expr(py::module_& module) {
     py::class_<Expr>(module, "Expr")
         .def(py::init<Complex>())
         .def_static("vector", &Expr::vector)
-        .def_property_readonly("name", [](Operand a) { return a.node()->name; })
+        .def_property_readonly("name",
+                               [](Operand a) {
+                                   return a.node()->kind == Syntax::Kind::symbol ? a.node()->name()
+                                                                                 : "";
+                               })
         .def("component", &Expr::operator[])
         .def(
             "__add__", +[](Operand a, Operand b) { return a + b; })

@@ -88,9 +88,10 @@ py::tuple evaluate_point(const Prepared& prepared, const std::vector<Complex>& p
 }
 
 py::tuple uses_to_python(const Expr& integrand, const std::vector<std::string>& loops,
-                         const std::vector<std::string>& keys, const std::vector<bool>& is_number) {
+                         const std::vector<std::string>& keys, const std::vector<bool>& is_number,
+                         const std::vector<std::pair<std::string, std::string>>& functions) {
     constexpr std::array<const char*, 4> words = {"unused", "scalar", "vector", "either"};
-    const Uses uses = find_uses(integrand, loops, keys, is_number);
+    const Uses uses = find_uses(integrand, loops, keys, is_number, functions);
     py::list of_keys;
     for (const Use use : uses.of_keys) {
         of_keys.append(words.at(static_cast<std::size_t>(use)));

@@ -89,7 +89,12 @@ class PreparedFunction:
     def many(self, points: Any, progress: _Progress, /) -> _Fields: ...
 
 def find_uses(
-    integrand: Expr, loops: Sequence[str], keys: Sequence[str], is_number: Sequence[bool], /
+    integrand: Expr,
+    loops: Sequence[str],
+    keys: Sequence[str],
+    is_number: Sequence[bool],
+    functions: Sequence[tuple[str, str]],
+    /,
 ) -> tuple[list[str], list[str]]: ...
 def canonical_key(written: str, /) -> str: ...
 def describe(options: Options, /) -> dict[str, Any]: ...

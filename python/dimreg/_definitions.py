@@ -17,8 +17,17 @@ def meaning_of(key: str) -> str:
 
 
 @lru_cache(256)
+def is_function(key: str) -> bool:
+    """Whether the key has arguments, as den(p, m) has."""
+    try:
+        return meaning_of(key).endswith(")")
+    except InputError:
+        return False
+
+
+@lru_cache(256)
 def _constants_in(text: str) -> frozenset[str]:
-    uses, _ = _core.find_uses(_core.parse(text), [], _CONSTANTS, [True] * len(_CONSTANTS))
+    uses, _ = _core.find_uses(_core.parse(text), [], _CONSTANTS, [True] * len(_CONSTANTS), [])
     found = (name for name, use in zip(_CONSTANTS, uses, strict=True) if use != "unused")
     return frozenset(map(meaning_of, found))
 
@@ -39,6 +48,8 @@ def number_or_text(key: str, value: str, keys: Iterable[object] = ()) -> complex
     A constant such as pi is no number if it is among the `keys` of the kinematics.
     """
     what = f"the value of {key!r}"
+    if is_function(key):  # its arguments may be called i or pi
+        return _checks.text(value, what)
     try:
         number = _checks.constant(value, what)
     except InputError as refusal:
@@ -62,11 +73,11 @@ def find_uses(
     """The core's `find_uses`, seen through those of the keys whose `values` are text."""
     texts = {key: value for key in keys if isinstance(value := values.get(key), str)}
     numbers = [number and key not in texts for key, number in zip(keys, numbers, strict=True)]
-    in_products = {
-        name for key in keys if not key.isidentifier() for name in re.findall(r"\w+", key)
-    }
+    functions = [(key, texts.pop(key)) for key in [*texts] if is_function(key)]
+    products = (key for key in keys if not key.isidentifier() and not is_function(key))
+    in_products = {name for key in products for name in re.findall(r"\w+", key)}
     while True:
-        uses, undefined = _core.find_uses(expr, loops, keys, numbers)
+        uses, undefined = _core.find_uses(expr, loops, keys, numbers, functions)
         needed = [
             key
             for key, use in zip(keys, uses, strict=True)

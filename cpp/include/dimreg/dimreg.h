@@ -133,7 +133,8 @@ typedef struct dimreg_prepared dimreg_prepared;
 
 /* Reads an integrand, and the `count` keys of its kinematics, such as "m2" or "(p1+p2)^2". Key i is
  * a vector of lengths[i] components, or a number if that is 0 or `lengths` is null. On failure
- * *prepared is null. `message` is null or has room for DIMREG_MESSAGE_SIZE bytes. */
+ * *prepared is null. `message` is null or has room for DIMREG_MESSAGE_SIZE bytes.
+ * A key with a value, such as "den(p, m) = 1/(p^2 - m^2)", takes no number of a point. */
 int dimreg_prepare(const char* integrand, const char* const* keys, const int* lengths, size_t count,
                    const dimreg_options* options, dimreg_prepared** prepared, char* message);
 /* The same for dimreg_coefficients and dimreg_get. A point is then the function's arguments. */

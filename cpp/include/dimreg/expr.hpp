@@ -48,7 +48,8 @@ Expr log(const Expr& a);
 /// Euler's Gamma function of a + b eps.
 Expr gamma_function(const Expr& a);
 
-/// Reads UTF-8 text such as "k.p / ((k+p)^2 + m2)". Throws InputError, pointing at the place.
+/// Reads UTF-8 text such as "k.p / ((k+p)^2 + m2)". Statements such as "a = k.k; F = 1/a;" name
+/// parts of it, and the last is the value. Throws InputError, pointing at the place.
 Expr parse(std::string_view text);
 
 } // namespace dimreg

@@ -14,6 +14,7 @@ namespace dimreg {
 /// One entry of the kinematics: a scalar {"m2", 2}, a product {"p1.p2", 3}, anything linear in
 /// products {"(p1+p2)^2", s}, or an explicit vector {"p", {1, 0, 0, 0}}, energy first.
 /// A value may be text in terms of other entries: {"p^2", "m^2"} or {"p4", "-p1-p2-p3"}.
+/// A key with arguments defines a function: {"den(p, m)", "1/(p^2 - m^2)"}.
 struct Assignment {
     Assignment(std::string name, double value) : key(std::move(name)), values{value} {}
     Assignment(std::string name, Complex value) : key(std::move(name)), values{value} {}

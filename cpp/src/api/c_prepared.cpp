@@ -31,7 +31,9 @@ dimreg::Kinematics read_layout(const char* const* keys, const int* lengths, std:
         if (length < 0 || length > longest_vector) {
             dimreg::refuse("'", key, "' cannot have ", length, " components");
         }
-        if (length == 0) {
+        if (const std::size_t equals = key.find('='); equals != std::string::npos && length == 0) {
+            layout.emplace_back(key.substr(0, equals), key.substr(equals + 1));
+        } else if (length == 0) {
             layout.emplace_back(std::move(key), 0.0);
         } else {
             layout.emplace_back(std::move(key),

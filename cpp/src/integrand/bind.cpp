@@ -21,6 +21,9 @@ namespace {
 
 using Pointer = std::shared_ptr<const Syntax>;
 
+/// Of one vector. Statements can double them with each line, and a product squares their number.
+constexpr std::size_t most_parts = 1000;
+
 /// A node times a fixed combination of the loop momenta and the external vectors.
 struct Part {
     NodeId node = 0;
@@ -63,15 +66,17 @@ class Binder {
         const bool shared = is_definition || (node.use_count() > 1 && node->left);
         if (const auto entry = shared ? shared_.find(node.get()) : shared_.end();
             entry != shared_.end()) {
-            return entry->second;
+            products += entry->second.has_products ? 1 : 0;
+            return entry->second.value;
         }
         if (++depth_ > 3 * limits::nesting) { // a bracket holds a sum of products of powers
             refuse("the integrand is nested more than ", limits::nesting, " deep");
         }
+        const std::size_t earlier_products = products;
         Value value = compute(*node);
         --depth_;
         if (shared) {
-            shared_.emplace(node.get(), value);
+            shared_.emplace(node.get(), Known{value, products > earlier_products});
         }
         return value;
     }
@@ -82,16 +87,23 @@ class Binder {
         }
         switch (node.kind) {
         case Syntax::Kind::number:
-            if (!Wide(node.number).is_finite()) {
+            if (!node.label().number.is_finite()) {
                 refuse("a number in the integrand is NaN or infinite");
             }
-            return {Graph::constant(node.number)};
+            return {Graph::constant(node.label().number)};
         case Syntax::Kind::symbol:
-            return symbol(node.name);
+            return symbol(node.name());
         case Syntax::Kind::vector:
-            return external(layout_->literal(node.components));
+            return external(layout_->literal(node.components()));
         case Syntax::Kind::component:
-            return {component(visit(node.left), node.number.real())};
+            if (const Pointer* value = layout_->opened(node)) {
+                return value_of("a call", node.left->name(), *value);
+            }
+            return {component(visit(node.left), node.number().real())};
+        case Syntax::Kind::call:
+            return value_of("a call", node.name(), *layout_->opened(node));
+        case Syntax::Kind::argument:
+            break;
         case Syntax::Kind::add:
         case Syntax::Kind::subtract:
             return sum(node);
@@ -137,14 +149,14 @@ class Binder {
     }
 
     /// Errors name the innermost entry of the kinematics that they come from.
-    Value value_of(const std::string& key, const Expr& definition) {
+    Value value_of(const char* what, const std::string& key, const Pointer& definition) {
         try {
-            return visit(definition.node(), true);
+            return visit(definition, true);
         } catch (const InputError& error) {
             if (std::exchange(is_located_, true)) {
                 throw;
             }
-            refuse("in the value of '", key, "': ", error.what());
+            refuse("in ", what, " of '", key, "': ", error.what());
         }
     }
 
@@ -157,7 +169,7 @@ class Binder {
                 return external(meaning->index);
             }
             if (meaning->kind == Layout::Meaning::Kind::defined) {
-                return value_of(name, layout_->definition(meaning->index));
+                return value_of("the value", name, layout_->definition(meaning->index).node());
             }
             Value value = zero_vector();
             value.parts[0].loops.at(meaning->index) = 1;
@@ -169,11 +181,11 @@ class Binder {
         if (name == "d" || name == "D") {
             return {graph_->add(Graph::constant(options_->dim), scaled(graph_->eps(), -2))};
         }
-        if (name == "pi" || name == "Pi" || name == "EulerGamma") {
+        if (name == "pi" || name == "Pi" || name == "pi_" || name == "EulerGamma") {
             return {
                 Graph::constant(name == "EulerGamma" ? std::numbers::egamma : std::numbers::pi)};
         }
-        if (name == "I" || name == "i") {
+        if (name == "I" || name == "i" || name == "i_") {
             return {Graph::constant(Complex(0, 1))};
         }
         if (name == "i0") {
@@ -184,14 +196,16 @@ class Binder {
     }
 
     [[nodiscard]] bool is_built_in(const Syntax& node, std::string_view name) const {
-        return node.kind == Syntax::Kind::symbol && node.name == name &&
-               layout_->find(node.name) == nullptr;
+        return node.kind == Syntax::Kind::symbol && node.name() == name &&
+               layout_->find(node.name()) == nullptr;
     }
 
     /// Of a product of numbers with one i and with 0, or with eps if that `counts`. Otherwise none.
+    /// FORM's i_*eps is the term of a polynomial, and never a prescription.
     [[nodiscard]] Side side_of(const Syntax& node, bool eps_counts) const {
         std::array<int, 3> found{}; // of i, of what is small, and of anything else
         Side side = Side::plus;
+        bool is_forms = false;
         const auto look = [&](const auto& self, const Syntax& part, int depth) -> void {
             if ((part.kind == Syntax::Kind::multiply || part.kind == Syntax::Kind::dot) &&
                 depth < 3) {
@@ -199,9 +213,12 @@ class Binder {
                 if (found[2] == 0) {
                     self(self, *part.right, depth + 1);
                 }
-            } else if (part.kind == Syntax::Kind::number && part.number.imag() == 0) {
-                found[1] += part.number == 0.0 ? 1 : 0;
-                side = part.number == 0.0 ? side : dimreg::times(side, part.number.real());
+            } else if (part.kind == Syntax::Kind::number && part.number().imag() == 0) {
+                found[1] += part.number() == 0.0 ? 1 : 0;
+                side = part.number() == 0.0 ? side : dimreg::times(side, part.number().real());
+            } else if (is_built_in(part, "i_")) {
+                ++found[0];
+                is_forms = true;
             } else {
                 ++found.at(is_built_in(part, "i") || is_built_in(part, "I") ? 0
                            : eps_counts && is_built_in(part, "eps")         ? 1
@@ -209,7 +226,10 @@ class Binder {
             }
         };
         look(look, node, 0);
-        return found == std::array{1, 1, 0} ? side : Side::none;
+        if (found != std::array{1, 1, 0}) {
+            return Side::none;
+        }
+        return is_forms && eps_counts ? side_of(node, false) : side;
     }
 
     Value sum(const Syntax& node) {
@@ -253,6 +273,10 @@ class Binder {
     void add_part(Value& total, const Part& part, const Term& factor) const {
         auto same = std::ranges::find(total.parts, factor.node, &Part::node);
         if (same == total.parts.end()) {
+            if (total.parts.size() == most_parts) {
+                refuse("a vector is a sum with more than ", most_parts,
+                       " different factors that depend on a loop momentum or on eps");
+            }
             same = total.parts.insert(same, {factor.node, {}, Momentum(part.externals.size())});
         }
         const auto add = [&](Wide& to, const Wide& from) {
@@ -456,7 +480,11 @@ class Binder {
     const Layout* layout_;
     std::span<const Complex> point_;
     const Options* options_;
-    std::unordered_map<const Syntax*, Value> shared_;
+    struct Known {
+        Value value;
+        bool has_products = false;
+    };
+    std::unordered_map<const Syntax*, Known> shared_;
     int depth_ = 0;
     bool is_located_ = false; ///< whether an error has been given its entry
 };

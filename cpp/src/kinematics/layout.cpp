@@ -34,7 +34,9 @@ template <class Map> void accumulate(Map& total, const Map& part, const Wide& fa
 struct KeyReader {
     const std::string& written; // NOLINT(cppcoreguidelines-avoid-const-or-ref-data-members)
     std::function<std::size_t(const std::string&)> vector;
-    std::function<const Syntax*(const std::string&)> definition = nullptr;
+    Opener definition = nullptr;
+    /// What the definitions came to. Reading each use anew could take exponentially long.
+    mutable std::map<const Syntax*, Polynomial> known = {};
 
     [[noreturn]] void reject() const {
         refuse("the kinematics key '", written, "' is neither a name nor linear in products of ",
@@ -58,12 +60,20 @@ struct KeyReader {
     }
 
     [[nodiscard]] Polynomial read(const Syntax& node, int depth = 0) const {
+        const auto entry = known.find(&node);
+        return entry != known.end() ? entry->second : known[&node] = computed(node, depth);
+    }
+
+    [[nodiscard]] Polynomial computed(const Syntax& node, int depth) const {
         if (node.kind == Syntax::Kind::number) {
-            return {{{}, node.number}};
+            return {{{}, node.number()}};
         }
-        if (node.kind == Syntax::Kind::symbol) {
-            const Syntax* own = definition ? definition(node.name) : nullptr;
-            return own != nullptr ? read(*own, depth + 1) : Polynomial{{{vector(node.name)}, 1}};
+        if (const Syntax* own =
+                definition && depth <= 2 * limits::nesting ? definition(node) : nullptr) {
+            return read(*own, depth + 1);
+        }
+        if (node.kind == Syntax::Kind::symbol && depth <= 2 * limits::nesting) {
+            return {{{vector(node.name())}, 1}};
         }
         if (!node.right || depth > limits::nesting) {
             reject();
@@ -78,22 +88,25 @@ struct KeyReader {
             return times(left, read(right, depth + 1));
         }
         if (right.kind == Syntax::Kind::number && node.kind == Syntax::Kind::power &&
-            right.number == 2.0) {
+            right.number() == 2.0) {
             return times(left, left);
         }
         if (right.kind == Syntax::Kind::number && node.kind == Syntax::Kind::divide &&
-            right.number != 0.0) {
-            return times(left, {{{}, Wide(1) / right.number}});
+            right.number() != 0.0) {
+            return times(left, {{{}, Wide(1) / right.number()}});
         }
         reject();
     }
 };
 
-Expr parsed_name(const std::string& written, const char* what) {
+Expr parsed_name(const std::string& written, const char* what,
+                 Expr (*read)(std::string_view) = parse_key) {
     try {
-        return parse(written);
+        return read(written);
     } catch (const InputError& error) {
-        refuse("in ", what, " '", written, "': ", error.what());
+        constexpr std::size_t longest_quote = 1000;
+        refuse("in ", what, " '", written.size() > longest_quote ? "..." : written,
+               "': ", error.what());
     }
 }
 
@@ -123,9 +136,12 @@ Externals unit_vectors(Metric metric) {
 
 std::string canonical_key(const std::string& written) {
     const Expr key = parsed_name(written, "the kinematics key");
+    if (key.node()->kind == Syntax::Kind::call) {
+        return text(key.node()->name(), "(", key.node()->arguments().size(), ")");
+    }
     std::map<std::string, std::size_t> places;
     for (const Syntax* leaf : leaves(*key.node())) {
-        places[leaf->name] = 0;
+        places[leaf->name()] = 0;
     }
     std::vector<std::string> names;
     for (auto& [name, place] : places) {
@@ -154,7 +170,7 @@ Layout::Layout(const Expr& integrand, const Kinematics& kinematics, const Option
         if (name.node()->kind != Syntax::Kind::symbol) {
             refuse("the loop momentum '", options.loops[loop], "' must be a plain name");
         }
-        define(name.node()->name, {Role::loop, loop});
+        define(name.node()->name(), {Role::loop, loop});
     }
     std::vector<Expr> products;
     for (const Assignment& entry : kinematics) {
@@ -166,12 +182,19 @@ Layout::Layout(const Expr& integrand, const Kinematics& kinematics, const Option
             refuse("'", entry.key, "' is given as a vector, so it needs a plain name and 1 to ",
                    components_, " components");
         }
+        const bool is_function = key.node()->kind == Syntax::Kind::call;
+        if (is_function && !entry.definition) {
+            refuse("the kinematics key '", entry.key, "' defines a function for all arguments, so ",
+                   "its value must be text that uses them. Give a scalar product as p1.p2");
+        }
         keys_.insert(keys_.end(), entry.definition ? 0 : entry.is_vector ? length : 1, entry.key);
         if (entry.definition) {
-            const Expr value =
-                parsed_name(*entry.definition, text("the value of '", entry.key, "',").c_str());
-            if (named) {
-                define(key.node()->name, {Role::defined, definitions_.size()});
+            const Expr value = parsed_name(*entry.definition,
+                                           text("the value of '", entry.key, "',").c_str(), parse);
+            if (is_function) {
+                calls_.define(entry.key, *key.node(), value);
+            } else if (named) {
+                define(key.node()->name(), {Role::defined, definitions_.size()});
                 definitions_.push_back(value);
             } else {
                 products.push_back(key);
@@ -180,17 +203,18 @@ Layout::Layout(const Expr& integrand, const Kinematics& kinematics, const Option
                 derived_.push_back({entry.key, value});
             }
         } else if (entry.is_vector) {
-            const std::size_t external = add_vector(key.node()->name);
-            define(key.node()->name, {Role::external, external});
+            const std::size_t external = add_vector(key.node()->name());
+            define(key.node()->name(), {Role::external, external});
             explicit_.push_back({external, slot, length, {}});
         } else if (named) {
-            define(key.node()->name, {Role::scalar, slot});
+            define(key.node()->name(), {Role::scalar, slot});
         } else {
             products.push_back(key);
             product_slots_.emplace_back(slot);
             source_names_.push_back(entry.key);
         }
     }
+    calls_.close(options.metric, [&](const std::string& name) { return find(name) != nullptr; });
     std::vector<std::string> path;
     std::set<std::string> done;
     std::ranges::for_each(definitions_,
@@ -213,26 +237,36 @@ Layout::Layout(const Expr& integrand, const Kinematics& kinematics, const Option
     solve(equations);
 }
 
+std::vector<const Syntax*> Layout::leaves_of(const Expr& expr) {
+    return leaves(*expr.node(), [&](const Syntax& node) {
+        const Syntax* value = calls_.open(node);
+        if (value == nullptr && node.kind == Syntax::Kind::call) {
+            calls_.reject(node, find(node.name()) != nullptr);
+        }
+        return value;
+    });
+}
+
 void Layout::refuse_circles(const Expr& expr, std::vector<std::string>& path,
-                            std::set<std::string>& done) const {
-    for (const Syntax* leaf : leaves(*expr.node())) {
-        const Meaning* meaning = find(leaf->name);
-        if (meaning == nullptr || meaning->kind != Role::defined || done.contains(leaf->name)) {
+                            std::set<std::string>& done) {
+    for (const Syntax* leaf : leaves_of(expr)) {
+        const Meaning* meaning = find(leaf->name());
+        if (meaning == nullptr || meaning->kind != Role::defined || done.contains(leaf->name())) {
             continue;
         }
         std::string circle;
-        std::for_each(std::ranges::find(path, leaf->name), path.end(),
+        std::for_each(std::ranges::find(path, leaf->name()), path.end(),
                       [&](const std::string& name) { circle += name + " -> "; });
         if (!circle.empty()) {
-            refuse("the kinematics are defined in a circle: ", circle, leaf->name);
+            refuse("the kinematics are defined in a circle: ", circle, leaf->name());
         }
         if (path.size() == limits::nesting) {
             refuse("the kinematics are nested more than ", limits::nesting, " deep");
         }
-        path.push_back(leaf->name);
+        path.push_back(leaf->name());
         refuse_circles(definitions_[meaning->index], path, done);
         path.pop_back();
-        done.insert(leaf->name);
+        done.insert(leaf->name());
     }
 }
 
@@ -241,15 +275,15 @@ void Layout::add_literals(const Expr& integrand, std::vector<Equation>& equation
     const std::size_t named = solution_->names.size();
     bool is_oriented = !explicit_.empty();
     const auto add = [&](const Expr& expr) {
-        for (const Syntax* leaf : leaves(*expr.node())) {
+        for (const Syntax* leaf : leaves_of(expr)) {
             const bool is_rest = leaf->kind == Syntax::Kind::component &&
-                                 leaf->number == static_cast<double>(components_);
+                                 leaf->number() == static_cast<double>(components_);
             is_oriented = is_oriented || (leaf->kind != Syntax::Kind::symbol && !is_rest);
             if (leaf->kind == Syntax::Kind::vector) {
-                add_literal(leaf->components);
+                add_literal(leaf->components());
             }
             for (std::size_t c = 0; leaf->kind == Syntax::Kind::component && c < components_; ++c) {
-                if (leaf->number == static_cast<double>(c) || is_rest) {
+                if (leaf->number() == static_cast<double>(c) || is_rest) {
                     add_literal(unit(c));
                 }
             }
@@ -337,12 +371,16 @@ Layout::Equation Layout::equation(const Expr& key, const std::string& written) {
         }
         return meaning.index;
     };
-    const KeyReader reader{written, vector, [&](const std::string& name) {
-                               const Meaning* meaning = find(name);
-                               return meaning != nullptr && meaning->kind == Role::defined
-                                          ? definitions_[meaning->index].node().get()
-                                          : nullptr;
-                           }};
+    const auto definition = [&](const Syntax& node) -> const Syntax* {
+        if (const Syntax::Pointer* value = opened(node)) {
+            return value->get();
+        }
+        const Meaning* meaning = node.kind == Syntax::Kind::symbol ? find(node.name()) : nullptr;
+        return meaning != nullptr && meaning->kind == Role::defined
+                   ? definitions_[meaning->index].node().get()
+                   : nullptr;
+    };
+    const KeyReader reader{written, vector, definition};
     Equation result;
     for (const auto& [vectors, weight] : reader.read(*key.node())) {
         if (vectors.size() != 2 || !weight.is_finite()) {

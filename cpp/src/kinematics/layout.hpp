@@ -14,6 +14,7 @@
 
 #include "dimreg/kinematics.hpp"
 #include "dimreg/options.hpp"
+#include "kinematics/calls.hpp"
 #include "kinematics/externals.hpp"
 #include "syntax/syntax.hpp"
 
@@ -57,6 +58,10 @@ class Layout {
     [[nodiscard]] std::size_t components() const { return components_; }
     /// What a name stands for that is given in terms of other entries.
     [[nodiscard]] const Expr& definition(std::size_t index) const { return definitions_[index]; }
+    /// What a call stands for; null for a component that is none.
+    [[nodiscard]] const Syntax::Pointer* opened(const Syntax& call) const {
+        return calls_.opened(call);
+    }
     [[nodiscard]] const std::vector<Derived>& derived() const { return derived_; }
     /// Whether the axes are put orthogonal to the vectors, which are known only by their products.
     [[nodiscard]] bool has_free_axes() const { return free_axes_; }
@@ -86,8 +91,10 @@ class Layout {
     std::size_t add_vector(const std::string& name);
     void add_literal(std::vector<double> components);
     [[nodiscard]] std::vector<double> unit(std::size_t component) const;
+    /// The leaves, with the calls opened. Throws InputError for an unknown function.
+    std::vector<const Syntax*> leaves_of(const Expr& expr);
     void refuse_circles(const Expr& expr, std::vector<std::string>& path,
-                        std::set<std::string>& done) const;
+                        std::set<std::string>& done);
     void add_literals(const Expr& integrand, std::vector<Equation>& equations);
     Equation equation(const Expr& key, const std::string& written);
     void solve(const std::vector<Equation>& equations);
@@ -100,6 +107,7 @@ class Layout {
     /// one.
     std::vector<std::optional<std::size_t>> product_slots_;
     std::vector<Expr> definitions_;
+    Calls calls_;
     std::vector<Derived> derived_;
     bool free_axes_ = false;
     std::vector<std::string> source_names_;
@@ -111,8 +119,8 @@ class Layout {
 /// The four unit vectors as the externals, so that a momentum is its own components.
 Externals unit_vectors(Metric metric);
 
-/// The same text for all keys that fix the same thing, such as p^2, p.p and 2*p.p. Throws
-/// InputError for what is no key.
+/// The same text for all keys that fix the same thing, such as p^2, p.p and 2*p.p. For a
+/// function, and only then, it ends with a bracket. Throws InputError for what is no key.
 std::string canonical_key(const std::string& written);
 
 } // namespace dimreg

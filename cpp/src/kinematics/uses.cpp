@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <map>
 #include <set>
 #include <unordered_map>
 
 #include "dimreg/errors.hpp"
+#include "kinematics/calls.hpp"
 #include "syntax/syntax.hpp"
 
 namespace dimreg {
@@ -15,16 +17,24 @@ namespace {
 /// Spreads "is a scalar" and "is a vector" through a tree. All nodes of one name share a slot.
 class Inference {
   public:
-    explicit Inference(const Syntax& root) {
-        std::vector<const Syntax*> pending;
-        learn(slot(root, pending), Use::scalar);
+    Inference(const Syntax& root, Calls& calls) {
+        Pending pending;
+        learn(slot(root, true, pending), Use::scalar);
         while (!pending.empty()) {
-            const Syntax& node = *pending.back();
+            const auto [node, self] = pending.back();
             pending.pop_back();
-            const std::size_t self = slots_.at(&node);
-            const std::size_t left = node.left ? slot(*node.left, pending) : self;
-            const std::size_t right = node.right ? slot(*node.right, pending) : self;
-            steps_.push_back({node.kind, self, left, right});
+            const auto of = [&, own = self](const Syntax::Pointer& child) {
+                return child ? slot(*child, child.use_count() > 1, pending) : own;
+            };
+            if (const Syntax* value = calls.open(*node)) {
+                called_.insert(node->kind == Syntax::Kind::call ? node->name()
+                                                                : node->left->name());
+                steps_.push_back({Syntax::Kind::call, self, slot(*value, true, pending), self});
+            } else {
+                steps_.push_back(
+                    {node->kind == Syntax::Kind::call ? Syntax::Kind::argument : node->kind, self,
+                     of(node->left), of(node->right)});
+            }
         }
     }
 
@@ -59,23 +69,29 @@ class Inference {
         return entry == names_.end() ? Use::unused : uses_[entry->second];
     }
 
-    [[nodiscard]] const std::map<std::string, std::size_t>& names() const { return names_; }
+    /// Half the width of a size_t, since a long text has many millions.
+    using Slot = std::uint32_t;
+
+    [[nodiscard]] const std::map<std::string, Slot>& names() const { return names_; }
+    [[nodiscard]] bool calls(const std::string& name) const { return called_.contains(name); }
 
   private:
     struct Step {
         Syntax::Kind kind;
-        std::size_t self, left, right;
+        Slot self, left, right;
     };
+    using Pending = std::vector<std::pair<const Syntax*, Slot>>;
 
-    std::size_t slot(const Syntax& node, std::vector<const Syntax*>& pending) {
-        const std::size_t next = uses_.size();
-        const std::size_t found = node.kind == Syntax::Kind::symbol
-                                      ? names_.try_emplace(node.name, next).first->second
-                                      : slots_.try_emplace(&node, next).first->second;
+    Slot slot(const Syntax& node, bool is_shared, Pending& pending) {
+        const auto next = static_cast<Slot>(uses_.size());
+        const Slot found = node.kind == Syntax::Kind::symbol
+                               ? names_.try_emplace(node.name(), next).first->second
+                           : is_shared ? slots_.try_emplace(&node, next).first->second
+                                       : next;
         if (found == next) {
             uses_.push_back(Use::either);
             if (node.kind != Syntax::Kind::symbol) {
-                pending.push_back(&node);
+                pending.emplace_back(&node, next);
             }
         }
         return found;
@@ -129,6 +145,11 @@ class Inference {
         case Syntax::Kind::vector:
             learn(self, Use::vector);
             break;
+        case Syntax::Kind::call:
+            equate(self, left);
+            break;
+        case Syntax::Kind::argument: // of an unknown function, which tells nothing
+            break;
         case Syntax::Kind::add:
         case Syntax::Kind::subtract:
             equate(self, left);
@@ -159,8 +180,9 @@ class Inference {
         }
     }
 
-    std::unordered_map<const Syntax*, std::size_t> slots_;
-    std::map<std::string, std::size_t> names_;
+    std::unordered_map<const Syntax*, Slot> slots_;
+    std::map<std::string, Slot> names_;
+    std::set<std::string> called_;
     std::vector<Use> uses_;
     std::vector<Step> steps_;
     bool changed_ = false;
@@ -170,15 +192,19 @@ class Inference {
 struct Key {
     std::set<std::string> names; ///< none if it cannot be read
     bool plain = false;
+    std::string function = {}; ///< its name, if the key defines one
 };
 
 Key read_key(const std::string& written) {
     try {
-        const Expr parsed = parse(written);
+        const Expr parsed = parse_key(written);
+        if (parsed.node()->kind == Syntax::Kind::call) {
+            return {{}, false, parsed.node()->name()};
+        }
         Key key{{}, parsed.node()->kind == Syntax::Kind::symbol};
         for (const Syntax* leaf : leaves(*parsed.node())) {
             if (leaf->kind == Syntax::Kind::symbol) {
-                key.names.insert(leaf->name);
+                key.names.insert(leaf->name());
             }
         }
         return key;
@@ -210,8 +236,22 @@ std::set<std::string> linked_vectors(const Inference& inference, const std::vect
 } // namespace
 
 Uses find_uses(const Expr& integrand, const std::vector<std::string>& loops,
-               const std::vector<std::string>& keys, const std::vector<bool>& is_number) {
-    Inference inference(*integrand.node());
+               const std::vector<std::string>& keys, const std::vector<bool>& is_number,
+               const std::vector<std::pair<std::string, std::string>>& functions) {
+    std::vector<Key> read;
+    std::set<std::string> values;
+    for (const std::string& written : keys) {
+        const Key& key = read.emplace_back(read_key(written));
+        values.insert(key.names.begin(), key.names.end());
+    }
+    Calls calls;
+    for (const auto& [written, body] : functions) {
+        if (const Expr key = parse_key(written); key.node()->kind == Syntax::Kind::call) {
+            calls.define(written, *key.node(), parse(body));
+        }
+    }
+    calls.close(Metric::minkowski, [&](const std::string& name) { return values.contains(name); });
+    Inference inference(*integrand.node(), calls);
     std::set<std::string> defined;
     const auto declare = [&](const Key& key, Use use) {
         for (const std::string& name : key.names) {
@@ -222,11 +262,11 @@ Uses find_uses(const Expr& integrand, const std::vector<std::string>& loops,
     for (const std::string& loop : loops) {
         declare(read_key(loop), Use::vector);
     }
-    std::vector<Key> read;
-    for (const std::string& written : keys) {
-        declare(read.emplace_back(read_key(written)), Use::either);
+    for (const Key& key : read) {
+        declare(key, Use::either);
     }
-    for (const char* constant : {"d", "D", "eps", "pi", "Pi", "i", "I", "i0", "EulerGamma"}) {
+    for (const char* constant :
+         {"d", "D", "eps", "pi", "Pi", "pi_", "i", "I", "i_", "i0", "EulerGamma"}) {
         if (!defined.contains(constant)) {
             declare({{constant}, true}, Use::scalar);
         }
@@ -246,7 +286,7 @@ Uses find_uses(const Expr& integrand, const std::vector<std::string>& loops,
     const std::set<std::string> linked = linked_vectors(inference, read);
     for (const Key& key : read) {
         if (key.names.empty()) {
-            uses.of_keys.push_back(Use::unused);
+            uses.of_keys.push_back(inference.calls(key.function) ? Use::either : Use::unused);
         } else if (linked.contains(*key.names.begin())) {
             uses.of_keys.push_back(key.plain ? Use::vector : Use::scalar);
         } else {

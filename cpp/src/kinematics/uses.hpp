@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "dimreg/expr.hpp"
@@ -25,7 +26,9 @@ struct Uses {
 
 /// `is_number[i]` says that keys[i] is known to be a scalar, which may settle others: in
 /// (k + x*p)^2 one of x and p is a vector. Contradictions are left for `bind_point` to report.
+/// `functions` are the keys with arguments and their values. Calls are seen through them.
 Uses find_uses(const Expr& integrand, const std::vector<std::string>& loops,
-               const std::vector<std::string>& keys, const std::vector<bool>& is_number);
+               const std::vector<std::string>& keys, const std::vector<bool>& is_number,
+               const std::vector<std::pair<std::string, std::string>>& functions = {});
 
 } // namespace dimreg

@@ -1,13 +1,21 @@
 #include "syntax/lexer.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <iomanip>
+#include <utility>
 
 #include "support/text.hpp"
 #include "syntax/characters.hpp"
 
 namespace dimreg {
 namespace {
+
+/// A double holds every integer of so many digits.
+constexpr std::size_t exact_digits = 15;
+/// FORM's optimiser breaks a number without a mark if it is longer than a line, which has 39
+/// columns at least. Nobody types a number as long, and forgets an operator in it.
+constexpr std::size_t unmarked_digits = 30;
 
 bool is_digit(char32_t c) { return c >= '0' && c <= '9'; }
 bool is_one_of(char32_t c, std::u32string_view set) {
@@ -61,6 +69,12 @@ Token::Kind sign_kind(char32_t c) {
     case ']':
     case '}':
         return Token::Kind::close;
+    case ',':
+        return Token::Kind::comma;
+    case '=':
+        return Token::Kind::equals;
+    case ';':
+        return Token::Kind::semicolon;
     default:
         return Token::Kind::end;
     }
@@ -68,14 +82,12 @@ Token::Kind sign_kind(char32_t c) {
 
 const char* advice(char32_t c) {
     switch (c) {
-    case ',':
-        return ": write decimals with a point; functions take one argument";
     case '\\':
         return ": write plain text, not LaTeX";
     case '|':
         return ": write the length of a vector as sqrt(k^2)";
-    case '=':
-        return ": values belong in the kinematics";
+    case '&':
+        return ": print from FORM in its normal format, not as Fortran";
     default:
         return "";
     }
@@ -133,8 +145,41 @@ void Lexer::skip_spaces() {
     }
 }
 
+/// Passes a backslash that ends its line, if the word at hand `continues` on the next.
+bool Lexer::join_lines(bool (*continues)(char32_t)) {
+    if (current_ != '\\') {
+        return false;
+    }
+    Lexer scout = *this;
+    scout.skip_spaces();
+    if (!continues(scout.current_)) {
+        return false;
+    }
+    *this = scout;
+    return true;
+}
+
+/// The same for a bare line break in a number, of which so many `digits` were read.
+bool Lexer::join_long_number(std::size_t digits) {
+    if (digits == 0 || at_end() || (source_[offset_] != '\n' && source_[offset_] != '\r')) {
+        return false;
+    }
+    const auto past = [&](std::string_view set, std::size_t from) {
+        return std::min(source_.find_first_not_of(set, from), source_.size());
+    };
+    const std::size_t first = past(" \t\r\n", offset_);
+    const std::size_t more = past("0123456789", first) - first;
+    if (more == 0 || digits + more < unmarked_digits) {
+        return false;
+    }
+    offset_ = first;
+    load();
+    return true;
+}
+
 void Lexer::take_digits(std::string& digits) {
-    for (; is_digit(current_); advance()) {
+    for (; is_digit(current_) || join_lines(is_digit) || join_long_number(digits.size());
+         advance()) {
         digits += static_cast<char>(current_);
     }
 }
@@ -170,12 +215,17 @@ void Lexer::read_number(Token& token) {
         take_digits(digits);
     }
     take_exponent(digits);
-    const double value = value_of(digits, source_, token.offset);
     const bool imaginary = is_one_of(current_, U"ijIJ") && !continues_name(ahead(1));
+    token.kind = Token::Kind::number;
+    if (!imaginary && digits.size() > exact_digits &&
+        digits.find_first_of(".e") == std::string::npos) {
+        token.text = std::move(digits);
+        return;
+    }
+    const double value = value_of(digits, source_, token.offset);
     if (imaginary) {
         advance();
     }
-    token.kind = Token::Kind::number;
     token.number = imaginary ? Complex(0, value) : Complex(value);
 }
 
@@ -197,7 +247,7 @@ void Lexer::read_superscript(Token& token) {
 
 void Lexer::read_name(Token& token) {
     token.kind = Token::Kind::name;
-    for (; continues_name(current_); advance()) {
+    for (; continues_name(current_) || join_lines(continues_name); advance()) {
         const char digit = subscript(current_);
         append_utf8(token.text, digit != 0 ? static_cast<unsigned char>(digit) : current_);
     }

@@ -25,12 +25,15 @@ struct Token {
         root,       ///< the radical sign
         open,
         close,
+        comma,
+        equals,
+        semicolon,
     };
 
     Kind kind = Kind::end;
     std::size_t offset = 0; ///< in bytes
-    Complex number = 0;
-    std::string text; ///< a name in its plain spelling, or a sign
+    Complex number = 0;     ///< 0 for a long integer, which a double would round
+    std::string text; ///< a name in its plain spelling, a sign, or the digits of a long integer
 };
 
 /// Cuts UTF-8 text into tokens. Throws InputError at what cannot be one.
@@ -47,6 +50,8 @@ class Lexer {
     [[nodiscard]] bool at_end() const { return offset_ == source_.size(); }
 
     void skip_spaces();
+    bool join_lines(bool (*continues)(char32_t));
+    bool join_long_number(std::size_t digits);
     void take_digits(std::string& digits);
     void take_exponent(std::string& digits);
     void read_number(Token& token);

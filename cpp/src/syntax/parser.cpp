@@ -1,24 +1,34 @@
 // From the loosest binding to the tightest:
 //
+//   text    = {target "=" sum ";"} [sum [";"]]
+//   target  = name ["(" integer ")" | "[" integer "]"]
 //   sum     = product {("+" | "-") product}
 //   product = factor {("*" | "/" | middle dot) factor}
 //   factor  = ("+" | "-") factor | dotted [superscript] ["^" factor]
 //   dotted  = indexed ["." indexed]
 //   indexed = primary ["[" integer "]"]
-//   primary = number | name | function group | group | radical dotted
+//   primary = number | name | function group | call | group | radical dotted
+//   call    = name "(" sum {"," sum} ")" | name "[" sum {"," sum} "]"
 //   group   = "(" sum ")" | "[" sum "]" | "{" sum "}"
 //
-// A middle dot multiplies numbers as well as vectors, so it binds like "*".
+// A middle dot multiplies numbers as well as vectors, so it binds like "*". A target stands for
+// its latest value, as a shared node, so statements leave no trace in the tree.
+#include <array>
 #include <cmath>
 #include <functional>
-#include <map>
+#include <numeric>
+#include <optional>
+#include <unordered_map>
+#include <unordered_set>
 #include <utility>
 
 #include "dimreg/expr.hpp"
 #include "dimreg/limits.hpp"
 #include "support/text.hpp"
 #include "syntax/characters.hpp"
+#include "syntax/integers.hpp"
 #include "syntax/lexer.hpp"
+#include "syntax/syntax.hpp"
 
 namespace dimreg {
 namespace {
@@ -38,16 +48,17 @@ Function function_named(std::string_view name) {
     return nullptr;
 }
 
-/// How to write what FeynCalc means by a name; null for any other.
-const char* own_spelling(std::string_view name) {
-    if (name == "SP" || name == "SPD" || name == "Pair" || name == "ScalarProduct" ||
-        name == "FV" || name == "FVD") {
-        return "write a scalar product as k.p, and a square as k^2";
-    }
-    if (name == "FAD" || name == "SFAD" || name == "FeynAmpDenominator") {
-        return "write FAD[{k, m}, k + p] as 1/((k^2 - m^2) * (k+p)^2), in the Minkowski metric";
-    }
-    return nullptr;
+/// Longer factors seldom come twice, and looking each one up would be quadratic in the nesting.
+constexpr std::size_t longest_repeat = 256;
+/// The same for numbers, of which a long text can have millions.
+constexpr std::size_t longest_repeated_number = 6;
+
+constexpr double highest_component = 99;
+
+bool is_index(const Token& token, double highest) {
+    const double n = token.number.real();
+    return token.kind == Token::Kind::number && token.text.empty() &&
+           token.number == std::floor(n) && n <= highest;
 }
 
 char closing(char open) { return std::string_view(")]}")[std::string_view("([{").find(open)]; }
@@ -57,11 +68,34 @@ class Parser {
     explicit Parser(std::string_view source)
         : source_(source), lexer_(source), token_(lexer_.next()) {}
 
-    Expr all() {
+    Expr all(bool takes_statements) {
         if (at(Token::Kind::end)) {
             refuse("the expression is empty");
         }
+        while (const std::optional<std::string> name = takes_statements ? target() : std::nullopt) {
+            Expr value = sum();
+            if (at(Token::Kind::end)) {
+                reject("a statement must end with ';'. Values belong in the kinematics");
+            }
+            if (!at(Token::Kind::semicolon)) {
+                reject_after_operand();
+            }
+            take();
+            if (at(Token::Kind::end)) {
+                return value;
+            }
+            if (symbols_.erase(*name) > 0) {
+                forget_repeats();
+            }
+            targets_.insert_or_assign(*name, std::move(value));
+        }
         Expr value = sum();
+        if (takes_statements && at(Token::Kind::semicolon)) {
+            const std::size_t end = take().offset;
+            if (!at(Token::Kind::end)) {
+                refuse_at(source_, end, "only the last statement may lack a name: write a = ...;");
+            }
+        }
         if (!at(Token::Kind::end)) {
             reject_after_operand();
         }
@@ -82,14 +116,60 @@ class Parser {
         if (at(Token::Kind::dot) || at(Token::Kind::superscript)) {
             reject("this is ambiguous: add brackets, as in (a.b)*c or (a^2)^3");
         }
+        if (at(Token::Kind::comma)) {
+            reject("unexpected character ',': write decimals with a point; sqrt, exp, log and "
+                   "Gamma take one argument");
+        }
+        if (at(Token::Kind::equals)) {
+            reject("unexpected character '=': values belong in the kinematics, and a statement is "
+                   "name = ...;");
+        }
+        if (at(Token::Kind::semicolon)) {
+            reject("unexpected character ';': it ends a statement, outside all brackets");
+        }
         reject("an operator is missing: multiplication is never implied, so write * here");
     }
 
-    Expr nested(Expr (Parser::*rule)()) {
+    /// The name with the index that follows in `scout`, as w(3) is written for an array.
+    static std::optional<std::string> element(const std::string& name, const Token& open,
+                                              Lexer& scout) {
+        if (open.kind != Token::Kind::open || open.text == "{") {
+            return std::nullopt;
+        }
+        const Token index = scout.next();
+        if (!is_index(index, 1e15) || scout.next().text != std::string(1, closing(open.text[0]))) {
+            return std::nullopt;
+        }
+        return name + "(" + std::to_string(std::llround(index.number.real())) + ")";
+    }
+
+    /// Reads the start of a statement, if one is at hand.
+    std::optional<std::string> target() {
+        if (!at(Token::Kind::name)) {
+            return std::nullopt;
+        }
+        Lexer scout = lexer_;
+        const Token next = scout.next();
+        const bool is_plain = next.kind == Token::Kind::equals;
+        std::optional<std::string> name =
+            is_plain ? token_.text : element(token_.text, next, scout);
+        if (!name || (!is_plain && scout.next().kind != Token::Kind::equals)) {
+            return std::nullopt;
+        }
+        if (!is_plain && arrays_.insert(token_.text).second) {
+            forget_repeats();
+        }
+        lexer_ = scout;
+        take();
+        return name;
+    }
+
+    template <class... Arguments>
+    Expr nested(Expr (Parser::*rule)(Arguments...), Arguments... arguments) {
         if (++depth_ > limits::nesting) {
             reject(text("the expression is nested more than ", limits::nesting, " deep"));
         }
-        Expr value = (this->*rule)();
+        Expr value = (this->*rule)(arguments...);
         --depth_;
         return value;
     }
@@ -105,10 +185,10 @@ class Parser {
     }
 
     Expr product() {
-        Expr value = factor();
+        Expr value = factor(true);
         while (at(Token::Kind::times) || at(Token::Kind::divide) || at(Token::Kind::middle_dot)) {
             const Token::Kind kind = take().kind;
-            const Expr other = factor();
+            const Expr other = factor(kind != Token::Kind::divide);
             if (kind == Token::Kind::middle_dot) {
                 value = dot(value, other);
             } else {
@@ -118,20 +198,73 @@ class Parser {
         return value;
     }
 
-    Expr factor() {
+    /// A fraction may be read as one number if the factor `is_above` the line.
+    Expr factor(bool is_above) {
         if (at(Token::Kind::plus) || at(Token::Kind::minus)) {
             const bool minus = take().kind == Token::Kind::minus;
-            const Expr value = nested(&Parser::factor);
+            const Expr value = nested(&Parser::factor, is_above);
             return minus ? -value : value;
         }
+        if (const std::optional<Expr> fraction = is_above ? long_fraction() : std::nullopt) {
+            return *fraction;
+        }
+        const std::size_t start = token_.offset;
+        const std::size_t earlier_uses = uses_of_targets_;
         Expr value = dotted();
         if (at(Token::Kind::superscript)) {
             value = pow(value, take().number);
         }
         if (at(Token::Kind::power)) {
             take();
-            value = pow(value, nested(&Parser::factor));
+            value = pow(value, nested(&Parser::factor, false));
         }
+        return uses_of_targets_ == earlier_uses ? shared(value, start) : value;
+    }
+
+    /// The first node for the text from `start` to here. Most factors of a long sum repeat. Sums
+    /// and products stay apart, since their operands join the chain around them.
+    Expr shared(const Expr& value, std::size_t start) {
+        const Syntax::Kind kind = value.node()->kind;
+        std::string_view written = source_.substr(start, token_.offset - start);
+        written = written.substr(0, written.find_last_not_of(" \t\r\n") + 1);
+        const bool may_repeat = kind == Syntax::Kind::number
+                                    ? written.size() <= longest_repeated_number
+                                    : (kind == Syntax::Kind::dot || kind == Syntax::Kind::power ||
+                                       kind == Syntax::Kind::call) &&
+                                          written.size() <= longest_repeat;
+        return may_repeat ? repeats_.try_emplace(written, value).first->second : value;
+    }
+
+    /// For when a name changes its meaning. `clear` would take as long as the table once was.
+    void forget_repeats() { repeats_ = decltype(repeats_)(); }
+
+    [[nodiscard]] Expr quotient(std::string_view denominator) const {
+        const Wide value = quotient_of(token_.text, denominator);
+        if (!value.is_finite()) {
+            reject("this number is outside the range of double precision");
+        }
+        return wide_number(value);
+    }
+
+    /// Reads a fraction of two long integers, which may be in range although they are not.
+    std::optional<Expr> long_fraction() {
+        if (!at(Token::Kind::number) || token_.text.empty()) {
+            return std::nullopt;
+        }
+        Lexer scout = lexer_;
+        if (scout.next().kind != Token::Kind::divide) {
+            return std::nullopt;
+        }
+        const Token below = scout.next();
+        const Token::Kind after = Lexer(scout).next().kind;
+        if (below.kind != Token::Kind::number || below.text.empty() ||
+            after == Token::Kind::power || after == Token::Kind::superscript ||
+            after == Token::Kind::dot) {
+            return std::nullopt;
+        }
+        Expr value = quotient(below.text);
+        lexer_ = scout;
+        take();
         return value;
     }
 
@@ -154,19 +287,20 @@ class Parser {
         }
         const std::size_t bracket = take().offset;
         const Token index = take();
-        const double n = index.number.real();
-        if (index.kind != Token::Kind::number || index.number != std::floor(n) || n > 99 ||
-            token_.text != "]") {
+        if (!is_index(index, highest_component) || token_.text != "]") {
             refuse_at(source_, bracket, "write a component as k[0], or a product with *");
         }
         take();
-        return value[static_cast<int>(n)];
+        return value[static_cast<int>(index.number.real())];
     }
 
     Expr primary() {
         switch (token_.kind) {
-        case Token::Kind::number:
-            return take().number;
+        case Token::Kind::number: {
+            Expr value = token_.text.empty() ? Expr(token_.number) : quotient("1");
+            take();
+            return value;
+        }
         case Token::Kind::name:
             return named();
         case Token::Kind::open:
@@ -187,7 +321,7 @@ class Parser {
             return false;
         }
         Lexer scout = lexer_;
-        return scout.next().kind == Token::Kind::number && scout.next().text == "]";
+        return is_index(scout.next(), highest_component) && scout.next().text == "]";
     }
 
     Expr named() {
@@ -204,13 +338,23 @@ class Parser {
         if (is_gamma && at(Token::Kind::open) && token_.text != "{" && !has_index()) {
             return gamma_function(group());
         }
-        if (const char* spelling =
-                at(Token::Kind::open) && !has_index() ? own_spelling(name.text) : nullptr) {
-            refuse_at(source_, name.offset, text("this is FeynCalc's notation: ", spelling));
+        if (arrays_.contains(name.text)) {
+            Lexer scout = lexer_;
+            if (const std::optional<std::string> own = element(name.text, token_, scout)) {
+                ++uses_of_targets_; // also if it is a call, until a statement sets this element
+                if (const auto entry = targets_.find(*own); entry != targets_.end()) {
+                    lexer_ = scout;
+                    take();
+                    return entry->second;
+                }
+            }
         }
-        if (at(Token::Kind::open) && token_.text == "(") {
-            reject("write * here to multiply; the only functions are sqrt, exp, log and Gamma. A "
-                   "vector has no index: write k.p for k(mu)*p(mu)");
+        if (at(Token::Kind::open) && token_.text != "{" && !has_index()) {
+            return call(name.text);
+        }
+        if (const auto entry = targets_.find(name.text); entry != targets_.end()) {
+            ++uses_of_targets_;
+            return entry->second;
         }
         auto known = symbols_.find(name.text);
         if (known == symbols_.end()) {
@@ -219,9 +363,8 @@ class Parser {
         return known->second;
     }
 
-    Expr group() {
-        const Token open = take();
-        Expr value = nested(&Parser::sum);
+    /// Ends what `open` began.
+    void close(const Token& open) {
         if (at(Token::Kind::end)) {
             refuse_at(source_, open.offset, text("this '", open.text, "' is never closed"));
         }
@@ -229,23 +372,84 @@ class Parser {
             reject_after_operand();
         }
         take();
+    }
+
+    Expr group() {
+        const Token open = take();
+        Expr value = nested(&Parser::sum);
+        close(open);
         return value;
     }
 
+    /// What `item` reads, between the brackets at hand and with commas.
+    std::vector<Expr> list(Expr (Parser::*item)()) {
+        const Token open = take();
+        std::vector<Expr> items = {nested(item)};
+        while (at(Token::Kind::comma)) {
+            take();
+            items.push_back(nested(item));
+        }
+        close(open);
+        return items;
+    }
+
+    Syntax::Label call_label(const std::string& name) {
+        if (!copy_) {
+            copy_ = std::make_shared<const std::string>(source_);
+        }
+        return {{}, name, {}, copy_, token_.offset};
+    }
+
+    Expr call(const std::string& name) {
+        Syntax::Label label = call_label(name);
+        const std::vector<Expr> items = list(name == "FAD" ? &Parser::propagator : &Parser::sum);
+        if (name == "FAD") {
+            return std::accumulate(items.begin() + 1, items.end(), items[0], std::multiplies<>());
+        }
+        if (name != "SPD") {
+            return function_call(std::move(label), items);
+        }
+        if (items.size() > 2) {
+            refuse_at(source_, label.offset, "SPD takes one or two vectors");
+        }
+        return dot(items.front(), items.back());
+    }
+
+    /// An argument of FeynCalc's FAD: a momentum, {momentum, mass} or {momentum, mass, power}.
+    Expr propagator() {
+        Syntax::Label label = call_label("FAD");
+        std::vector<Expr> parts = token_.text == "{" ? list(&Parser::sum) : std::vector{sum()};
+        if (parts.size() > 3) {
+            refuse_at(source_, label.offset, "write a line of FAD as k, {k, m} or {k, m, power}");
+        }
+        const Expr line =
+            function_call(std::move(label), std::array{parts[0], parts.size() > 1 ? parts[1] : 0});
+        return parts.size() == 3 ? pow(line, parts[2]) : line;
+    }
+
     std::string_view source_;
+    std::shared_ptr<const std::string> copy_; ///< of the source, for the messages about calls
     Lexer lexer_;
     Token token_;
-    std::map<std::string, Expr, std::less<>> symbols_; ///< one node per name saves memory
+    std::unordered_map<std::string, Expr> symbols_; ///< one node per name saves memory
+    std::unordered_map<std::string_view, Expr> repeats_;
+    std::unordered_map<std::string, Expr> targets_;
+    std::unordered_set<std::string> arrays_; ///< the names of the targets with an index
+    std::size_t uses_of_targets_ = 0;
     int depth_ = 0;
 };
 
-} // namespace
-
-Expr parse(std::string_view text) {
+Expr parsed_text(std::string_view text, bool takes_statements) {
     if (text.size() > limits::text_length) {
         refuse("the text is longer than ", limits::text_length, " bytes: integrate it in parts");
     }
-    return Parser(text).all();
+    return Parser(text).all(takes_statements);
 }
+
+} // namespace
+
+Expr parse(std::string_view text) { return parsed_text(text, true); }
+
+Expr parse_key(std::string_view text) { return parsed_text(text, false); }
 
 } // namespace dimreg

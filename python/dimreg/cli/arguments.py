@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from .. import _checks
+from .. import _checks, _core
 from .._arguments import OPTIONS
 from .._core import InputError
 from ..result import Result
@@ -47,6 +47,15 @@ def _read_vector(text: str, what: str) -> list[complex]:
     return [_checks.constant(part, what) for part in text.split(",")]
 
 
+def _has_components(text: str) -> bool:
+    """Whether it has commas other than those between the arguments of a call."""
+    try:
+        _core.parse(_checks.text(text, "a value"))
+    except InputError:
+        return "," in text
+    return False
+
+
 def read_kinematics(words: Iterable[str]) -> dict[str, Any]:
     kinematics: dict[str, Any] = {}
     for word in words:
@@ -60,7 +69,8 @@ def read_kinematics(words: Iterable[str]) -> dict[str, Any]:
             raise InputError(f"{key!r} is an option: write --{key} {value}")
         if key in kinematics:
             raise InputError(f"{key!r} is given twice")
-        kinematics[key] = _read_vector(value, f"the value of {key!r}") if "," in value else value
+        is_vector = _has_components(value)
+        kinematics[key] = _read_vector(value, f"the value of {key!r}") if is_vector else value
     return kinematics
 
 

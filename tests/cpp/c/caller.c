@@ -115,6 +115,12 @@ static void check_prepared(void) {
     REQUIRE(refused(dimreg_evaluate(integral, point, 5, NULL, &out), "real"));
     dimreg_free(integral);
 
+    const char* defined[] = {"den(l, x) = 1/(l^2 + x)", "m2"};
+    REQUIRE(dimreg_prepare("a = den(k, m2); F = a^2;", defined, NULL, 2, NULL, &integral, NULL) ==
+            DIMREG_OK);
+    REQUIRE(finite_part(dimreg_evaluate(integral, point, 1, NULL, &out), -log(2)));
+    dimreg_free(integral);
+
     options = dimreg_default_options();
     options.loops = "k, q";
     REQUIRE(dimreg_prepare("1/((k^2 + 1) * (q^2 + 1))", NULL, NULL, 0, &options, &integral, NULL) ==
