@@ -86,11 +86,37 @@ def test_missed_tolerance_is_passed_on():
 
 
 @pytest.mark.parametrize(
-    "field", [{"convention": "standard"}, {"mu": 2.0}, {"dim": 3}, {"metric": "minkowski"}], ids=str
+    "field", [{"convention": "standard"}, {"mu": 2.0}, {"metric": "minkowski"}], ids=str
 )
 def test_different_meanings_do_not_mix(field):
     with pytest.raises(InputError, match=f"differ in {next(iter(field))}"):
         made(0, [1]) + made(0, [1], **field)
+
+
+def test_dimensions_mix():
+    """The tadpole's step in the dimension: T(d + 2) = −2 m² T(d) / d, with d = 4 − 2ε."""
+    four, six = (dimreg.integrate("1/(k^2 + 3)", dim=dim, order=2) for dim in (4, 6))
+    total = four + six * (4 - 2 * dimreg.eps) / 3
+    assert_series(total, (-four).coefficients)
+    assert (total.dim, (six * four.d).dim, (six + six).dim) == (None, None, 6)
+    assert "mixed dimensions" in str(total)
+    assert Result.from_json(total.to_json()).dim is None
+    assert_series(total.convert("rgamma", mu=2), (-four).convert("rgamma", mu=2).coefficients)
+    assert_series(total * dimreg.eps, (-four).shifted(1).coefficients)
+    for refused in (
+        lambda: total.d,
+        lambda: total * dimreg.d,
+        lambda: total.convert("caravaglios-a"),
+    ):
+        with pytest.raises(InputError, match="mixes dimensions"):
+            refused()
+
+
+def test_dimensions_mix_in_arrays(tmp_path):
+    four, six = (dimreg.prepare("1/(k^2 + m2)", dim=dim)(m2=[1, 2]) for dim in (4, 6))
+    (four + six).save(tmp_path / "sum.json")
+    total = dimreg.ResultArray.load(tmp_path / "sum.json")
+    assert total.dim is None and total[0] == pytest.approx(four[0] + six[0])
 
 
 def test_refusals():

@@ -78,8 +78,9 @@ def meaning(result: Result | ResultArray) -> list[str]:
     if result.loops != 1:
         measure += " per loop"
     scale = "mu varies" if _checks.rank(result.mu) else f"mu = {result.mu:g}"
+    d = "mixed dimensions" if result.dim is None else f"d = {result.dim} {dimension}"
     return [
-        f"d = {result.dim} {dimension}, {result.metric} metric, {scale}",
+        f"{d}, {result.metric} metric, {scale}",
         f"{result.convention} measure: {measure}",
     ]
 

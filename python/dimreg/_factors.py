@@ -21,6 +21,7 @@ class Step:
 Recipe: TypeAlias = complex | str | Step
 """A number, a name, or the last step of a calculation."""
 
+NO_DIMENSION = "this result mixes dimensions, so it has no d: write d with eps, as in 4 - 2*eps"
 _HIGHEST_POWER = 2000
 _ARITHMETIC = {"+": operator.add, "*": operator.mul, "/": operator.truediv}
 _FUNCTIONS = {"exp": Series.exp, "log": Series.log, "Gamma": Series.gamma}
@@ -37,7 +38,7 @@ class Symbolic:
 
 
 @lru_cache(64)
-def expand(recipe: Recipe | None, dim: int, slope: int, terms: int) -> Series:
+def expand(recipe: Recipe | None, dim: int | None, slope: int, terms: int) -> Series:
     """With d = dim + slope ε: through ε^terms at least, and with so many terms after the first."""
     if recipe is None:
         raise InputError("a result combines only with symbols made of dimreg.d, eps and numbers")
@@ -58,10 +59,11 @@ def _checked(series: Series) -> Series:
 
 
 class _Expansion:
-    def __init__(self, dim: int, slope: int, depth: int) -> None:
+    def __init__(self, dim: int | None, slope: int, depth: int) -> None:
         self._depth = depth
-        self._names = {"d": self._exact(dim, slope), "eps": self._exact(0, 1)}
-        self._names["pi"] = self._exact(math.pi)
+        self._names = {"eps": self._exact(0, 1), "pi": self._exact(math.pi)}
+        if dim is not None:
+            self._names["d"] = self._exact(dim, slope)
 
     def _exact(self, *values: complex) -> Series:
         return Series(0, [*values, *[0j] * (self._depth + 1 - len(values))], [])
@@ -83,6 +85,8 @@ class _Expansion:
 
     def _computed(self, recipe: Recipe, operands: list[Series]) -> Series:
         if isinstance(recipe, str):
+            if recipe == "d" and recipe not in self._names:
+                raise InputError(NO_DIMENSION)
             if recipe not in self._names:
                 raise InputError(f"{recipe!r} has no value in arithmetic on results: use a number")
             return self._names[recipe]

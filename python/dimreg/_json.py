@@ -123,7 +123,7 @@ FIELDS: dict[str, Callable[[Any, str], Any]] = {
     "metric": _metric,
     "convention": lambda value, what: _core.convention_named(_checks.text(value, what)),
     "mu": _scale,
-    "dim": lambda value, what: _checks.integer(value, what, 1, 10),
+    "dim": lambda value, what: None if value is None else _checks.integer(value, what, 1, 10),
     "loops": lambda value, what: None if value is None else _checks.integer(value, what, 0, 1000),
 }
 

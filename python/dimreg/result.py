@@ -106,8 +106,8 @@ class Result:
     """The name of the measure, such as "msbar"."""
     mu: float
     """The scale μ."""
-    dim: int
-    """The whole number in d = dim − 2ε."""
+    dim: int | None
+    """The whole number in d = dim − 2ε; None for a combination of results that differ in it."""
     loops: int | None
     """How many times the measure occurs; None for a sum of different loop orders."""
     pieces: Pieces | None = None
@@ -150,7 +150,13 @@ class Result:
         wanted = self.convention if convention is None else _checks.text(convention, "convention")
         target = _core.convention_named(wanted)
         scale = self.mu if mu is None else _checks.real(mu, "mu")
-        source = (self.convention, self.mu, self.dim, loops)
+        of_paper = any(name.startswith("caravaglios") for name in (target, self.convention))
+        if self.dim is None and of_paper and target != self.convention:
+            raise InputError(
+                "this result mixes dimensions, on which Caravaglios's measures depend: "
+                "convert its terms before adding them"
+            )
+        source = (self.convention, self.mu, self.dim or 4, loops)  # all else is free of dim
         return self._mapped(
             lambda series: _core.convert(series, *source, target, scale),
             convention=target,
@@ -170,6 +176,8 @@ class Result:
     @property
     def d(self) -> Result:
         """The dimension as an exact series, as in `r / (r.d - 1)`."""
+        if self.dim is None:
+            raise InputError(_factors.NO_DIMENSION)
         return self._constant(self.dim, self._slope)
 
     @property
@@ -206,7 +214,7 @@ class Result:
         return replace(self, series=linear(self.series), pieces=pieces, **changes)
 
     def _joined(self, other: Result, series: Series, loops: int | None) -> Result:
-        for field in ("convention", "mu", "dim", "metric"):
+        for field in ("convention", "mu", "metric"):
             mine, theirs = getattr(self, field), getattr(other, field)
             if mine != theirs:
                 remedy = ": convert one of them" if field in ("convention", "mu") else ""
@@ -219,6 +227,7 @@ class Result:
             evaluations=self.evaluations + other.evaluations,
             method=self.method if self.method == other.method else "mixed",
             integrator=self.integrator if self.integrator == other.integrator else "mixed",
+            dim=self.dim if self.dim == other.dim else None,
             loops=loops,
             pieces=None,
             contours=(),

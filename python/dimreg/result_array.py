@@ -64,8 +64,8 @@ class ResultArray:
     """The name of the measure, such as "msbar"."""
     mu: Any
     """A number, or an array over the points if they have different scales."""
-    dim: int
-    """The whole number in d = dim − 2ε."""
+    dim: int | None
+    """The whole number in d = dim − 2ε; None for a combination of results that differ in it."""
     loops: int | None
     """How many times the measure occurs; None for a sum of different loop orders."""
 
