@@ -66,6 +66,7 @@ nav:
       - results.md
       - functions.md
       - loops.md
+      - amplitudes.md
       - linear-lines.md
       - tsil.md
       - scans.md

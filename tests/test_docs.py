@@ -78,7 +78,7 @@ def test_snippets(page, tmp_path, monkeypatch, capsys):
         elif language in ("sh", "bash"):
             output = run_shell(code)
         else:
-            assert language in ("", "text", "toml", "json", "csv", "cpp", "cmake")
+            assert language in ("", "text", "toml", "yaml", "json", "csv", "cpp", "cmake")
             # A file that later snippets read names itself in a comment on its first line.
             if name := re.match(r"# ([\w-]+\.\w+)\n", code):
                 Path(name[1]).write_text(code, "utf-8")

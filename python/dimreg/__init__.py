@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 
 from ._core import InputError, UnsupportedError
 from ._core import version as __version__
+from ._members import FamilyIntegrand
 from ._warnings import InputWarning
 from .api import ConvergenceWarning, integrate, method_a, method_b
 from .black_box import BlackBox, Line
+from .family import Family
 from .functions import (
     A0,
     A00,
@@ -41,11 +43,12 @@ from .quadrature import Rule, rule
 from .result import Contour, Pieces, Result
 from .symbolic import Gamma, Scalar, Vector, d, eps, exp, log, sqrt, symbol, vector
 
-# These need NumPy, whose import would double the time of a short command.
+# These need NumPy or compile patterns, which would double the time of a short command.
 _LAZY = {
     "Prepared": "prepared",
     "prepare": "prepared",
     "ResultArray": "result_array",
+    "read_integrands": "reading",
     "Scan": "scans.reader",
     "read_scan": "scans.reader",
     "ScanSummary": "scans.run",
@@ -58,6 +61,7 @@ _LAZY = {
 if TYPE_CHECKING:
     from .plots import plot_branches, plot_contour, plot_scan
     from .prepared import Prepared, prepare
+    from .reading import read_integrands
     from .result_array import ResultArray
     from .scans.reader import Scan, read_scan
     from .scans.run import ScanSummary, scan
@@ -103,6 +107,8 @@ __all__ = [
     "Dget",
     "E0i",
     "Eget",
+    "Family",
+    "FamilyIntegrand",
     "Gamma",
     "InputError",
     "InputWarning",
@@ -129,6 +135,7 @@ __all__ = [
     "plot_contour",
     "plot_scan",
     "prepare",
+    "read_integrands",
     "read_scan",
     "rule",
     "scan",

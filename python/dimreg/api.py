@@ -1,8 +1,8 @@
 """`integrate` and its two shorthands."""
 
 import warnings
-from collections.abc import Callable, Iterable
-from typing import Any, Protocol, TypeAlias, Unpack, overload
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Protocol, TypeAlias, TypeVar, Unpack, overload
 
 from . import _core
 from ._arguments import (
@@ -15,6 +15,8 @@ from ._arguments import (
 )
 from ._core import InputError
 from ._doubts import doubts
+from ._many import complaint, integrate_many
+from ._members import FamilyIntegrand, unpacked
 from ._progress import Progress, Reporter
 from ._tracing import expression
 from ._warnings import InputWarning
@@ -22,7 +24,9 @@ from .black_box import BlackBox
 from .result import Result, from_core
 from .symbolic import Scalar
 
-Integrand: TypeAlias = str | Scalar | Callable[..., Any]
+Integrand: TypeAlias = str | Scalar | FamilyIntegrand | Callable[..., Any]
+_Key = TypeVar("_Key")
+_Item = TypeVar("_Item", bound=Integrand)
 
 
 class ConvergenceWarning(UserWarning):
@@ -42,6 +46,28 @@ def integrate(
 ) -> Result: ...
 @overload
 def integrate(
+    integrand: list[_Item] | tuple[Integrand, ...],
+    kinematics: Kinematics | None = None,
+    *,
+    method: str = "auto",
+    progress: Progress = None,
+    executor: Any = None,
+    scheduler: str | None = None,
+    **settings: Unpack[Settings],
+) -> list[Result]: ...
+@overload
+def integrate(
+    integrand: Mapping[_Key, Integrand],
+    kinematics: Kinematics | None = None,
+    *,
+    method: str = "auto",
+    progress: Progress = None,
+    executor: Any = None,
+    scheduler: str | None = None,
+    **settings: Unpack[Settings],
+) -> dict[_Key, Result]: ...
+@overload
+def integrate(
     integrand: BlackBox,
     *,
     method: str = "auto",
@@ -49,7 +75,7 @@ def integrate(
     **settings: Unpack[Settings],
 ) -> Any: ...
 def integrate(
-    integrand: Integrand | BlackBox,
+    integrand: object,
     kinematics: Kinematics | None = None,
     *,
     method: str = "auto",
@@ -61,9 +87,11 @@ def integrate(
     """The Laurent series in ε of a loop integral in d = dim − 2ε dimensions.
 
     Args:
-        integrand: Text, a SymPy expression, a function of the loop momenta, or a `BlackBox`.
+        integrand: Text, a SymPy expression, a function of the loop momenta, an integral of a
+            `Family`, or a `BlackBox`. Or a list or a dict of any of these but black boxes.
         kinematics: The values of scalars (`"m2": 2`), scalar products (`"p1.p2": 3`), squares of
             sums (`"(p1+p2)^2": 5`) and explicit vectors (`"p": [1, 0, 0, 0]`, energy first).
+            A key with arguments defines a function: `"den(p, m)": "1/(p^2 - m^2)"`.
         loops: The names of the loop momenta. The default is `["k"]`, or a function's parameters.
         metric: "euclidean", the default, or "minkowski", which is (+,−,−,−) with +i0.
         order: The highest power of ε. The default is 0.
@@ -80,6 +108,7 @@ def integrate(
         max_evaluations: The number of evaluations after which to give up, by default 4e9.
         max_seconds: After about this time, the best value so far is returned, not converged.
             If neither this nor max_evaluations is raised, the sectors stop within a minute.
+            Many integrands share this time.
         deformation: How far the two-loop flow and the sectors move their contours, from 0.1 to
             1.5, by default 1. The result does not depend on it, so a second value is a check.
         threads: The number of threads. None, the default, takes all cores.
@@ -92,7 +121,9 @@ def integrate(
         pieces: Whether Method B fills the result's `pieces` and `contours`. `radii` implies it.
 
     Returns:
-        A `Result`, or a list of them for a black box with several outputs.
+        A `Result`, or a list of them for a black box with several outputs. Many integrands give a
+        list or a dict of results, each with its own tolerance and verdict. One that is bad or
+        unsupported gives NaN, with the refusal as its `reason`, and the others go on.
 
     Raises:
         InputError: The input is bad or unsupported.
@@ -167,6 +198,25 @@ def warn_if_missed(results: Iterable[Result], stacklevel: int) -> None:
             return
 
 
+def _run_many(
+    integrands: list[Any] | tuple[Any, ...] | Mapping[Any, Any],
+    kinematics: object,
+    method: str,
+    progress: Progress,
+    settings: Settings,
+    share: Any,
+) -> list[Result] | dict[Any, Result]:
+    def warn(doubt: str) -> None:
+        warnings.warn(doubt, InputWarning, stacklevel=6)
+
+    keyed = integrands if isinstance(integrands, Mapping) else dict(enumerate(integrands))
+    with Reporter(progress) as reporter:
+        results = integrate_many(keyed, kinematics, method, settings, reporter, share, warn)
+    if missed := complaint(results):
+        warnings.warn(missed, ConvergenceWarning, stacklevel=4)
+    return results if isinstance(integrands, Mapping) else list(results.values())
+
+
 def _run(
     integrand: object,
     kinematics: object,
@@ -174,9 +224,13 @@ def _run(
     progress: Progress,
     settings: Settings,
     share: Any = None,
-) -> Result | list[Result]:
+) -> Any:
     if "method" in settings:
         raise InputError(f"this function always uses method {method}: call integrate to choose")
+    if not isinstance(integrand, str):
+        if isinstance(integrand, list | tuple | Mapping):
+            return _run_many(integrand, kinematics, method, progress, settings, share)
+        integrand, kinematics, settings = unpacked(integrand, kinematics, settings)
     if callable(integrand):  # its parameters will name the loops
         options = make_options(method=method, **settings)
     else:

@@ -21,6 +21,7 @@ from ._core import InputError
 from ._definitions import find_uses, meaning_of, number_or_text, redefined
 from ._doubts import doubts
 from ._json import without_repeats
+from ._members import unpacked
 from ._progress import Progress, Reporter
 from ._tracing import expression
 from ._warnings import InputWarning
@@ -66,6 +67,7 @@ class Prepared:
     ) -> None:
         if isinstance(integrand, BlackBox):
             raise InputError("a black box takes no kinematics: call integrate for each point")
+        integrand, kinematics, settings = unpacked(integrand, kinematics, settings)
         self._options = make_options(method=method, **settings)
         self._expr = expression(integrand, self._options, settings.get("loops") is not None)
         self._progress = progress

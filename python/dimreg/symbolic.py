@@ -47,11 +47,12 @@ def untraceable(action: str) -> NoReturn:
 
 
 def _leaves_results(method: Callable[[Any, object], Any]) -> Callable[[Any, object], Any]:
-    """Lets a result, or an array of them, take an operation with a factor over."""
+    """Lets a result, an array of them or a family's integral take over what has a factor."""
 
     @wraps(method)
     def dispatch(self: Any, other: object) -> Any:
-        return NotImplemented if hasattr(other, "convention") else method(self, other)
+        takes_over = hasattr(other, "convention") or hasattr(other, "background")
+        return NotImplemented if takes_over else method(self, other)
 
     return dispatch
 
