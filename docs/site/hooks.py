@@ -18,6 +18,7 @@ PAGES = {
     "CITATION.cff": "files/citation.md",
     "LICENSE": "files/licence.md",
     **{f"examples/{path.name}": f"files/{path.stem}.md" for path in ROOT.glob("examples/*.py")},
+    **{f"examples/{path.name}": f"files/{path.name}.md" for path in ROOT.glob("examples/*.frm")},
 }
 SOURCES = {page: source for source, page in PAGES.items()}
 LANGUAGES = {".py": "python", ".cff": "yaml"}
