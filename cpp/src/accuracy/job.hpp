@@ -39,8 +39,9 @@ class Job {
     std::vector<Result> results;
     Method method = Method::automatic; ///< that is at work
     bool is_exhausted = false;         ///< the time that is left buys no further step
-    bool is_stuck = false;   ///< its next steps will cost much or gain little: let a rival try
-    bool is_ambiguous = false; ///< the input may have meant another integral, which it has not tried
+    bool is_stuck = false; ///< its next steps will cost much or gain little: let a rival try
+    bool is_ambiguous =
+        false; ///< the input may have meant another integral, which it has not tried
     /// The seconds that its steps take on one usual core. No clock is read for this, so decisions
     /// that follow from it are the same on any machine.
     double work = 0;

@@ -180,7 +180,8 @@ template <class R> double modulus_of(const Cx<R>& z) {
 template <class R> Pack<double> modulus_of(const Cx<Pack<R>>& z) {
     return Pack<double>::of([&](std::size_t i) {
         const double size = size_of(z[i]) + 1e-300;
-        return size * std::sqrt(Cx<double>{to_double(z.re[i]) / size, to_double(z.im[i]) / size}.norm());
+        return size *
+               std::sqrt(Cx<double>{to_double(z.re[i]) / size, to_double(z.im[i]) / size}.norm());
     });
 }
 

@@ -27,8 +27,8 @@ class Runner {
     using Clock = std::chrono::steady_clock;
 
     /// `threads` = 0 means every available core. `monitor` may be empty.
-    Runner(int threads, std::function<void(const Progress&)> monitor,
-           double seconds = HUGE_VAL, Clock::time_point start = Clock::now());
+    Runner(int threads, std::function<void(const Progress&)> monitor, double seconds = HUGE_VAL,
+           Clock::time_point start = Clock::now());
 
     /// Calls task(index, worker) once per index, with worker < threads(). An exception from a
     /// task or from the monitor stops the others and is rethrown here. Without `parallel` all

@@ -81,7 +81,7 @@ class Sampler {
     struct Batch;
 
     void add_stretches(Batch& batch, const Request& request, std::size_t owner,
-                  std::vector<Tally>& tallies);
+                       std::vector<Tally>& tallies);
     void flush(Batch& batch, std::vector<Tally>& tallies);
     std::vector<std::optional<Tally>> share_out(const Batch& batch);
 

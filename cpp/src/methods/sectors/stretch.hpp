@@ -39,7 +39,8 @@ Tally run(const Integrand& integrand, const Stretch& stretch, Runner& runner);
 /// Maps a coordinate of the unit cube so that the integrand becomes periodic, and gives its weight.
 void periodise(int smoothness, Lanes& x, Lanes& weight);
 
-// As plain numbers, for another process: an integrand with some of its stretches, and their tallies.
+// As plain numbers, for another process: an integrand with some of its stretches, and their
+// tallies.
 std::vector<double> packed(const Integrand& integrand, std::span<const Stretch> stretches);
 std::vector<double> run_packed(std::span<const double> work);
 std::vector<Tally> unpacked(std::span<const double> answer, std::size_t stretches);

@@ -30,7 +30,8 @@ inline Pack<double> exponential_of(const Pack<double>& x) {
         sum = sum * rest * (1.0 / k) + 1;
     }
     return Pack<double>::of([&](std::size_t i) {
-        return sum[i] * std::bit_cast<double>((std::bit_cast<std::uint64_t>(whole[i]) + 1023) << 52U);
+        return sum[i] *
+               std::bit_cast<double>((std::bit_cast<std::uint64_t>(whole[i]) + 1023) << 52U);
     });
 }
 inline Pack<DoubleDouble> exponential_of(const Pack<DoubleDouble>& x) { return exp_of(x); }
@@ -74,17 +75,17 @@ template <class R> class Batch {
     struct Turned {
         Z delta;
         Z centre;
-        Edge top;             ///< T, below which the flow takes over from the series
-        Edge split;           ///< below which the plateau is left out of the slope
-        Pack<double> start{}; ///< the panel below T
-        Mask is_below{};      ///< whether the present panel is below `split`
+        Edge top;              ///< T, below which the flow takes over from the series
+        Edge split;            ///< below which the plateau is left out of the slope
+        Pack<double> start{};  ///< the panel below T
+        Mask is_below{};       ///< whether the present panel is below `split`
         std::size_t first = 0; ///< the least start
         std::size_t last = 0;  ///< the largest
         unsigned parities = 0; ///< of the levels of its nodes: 1 for even, and 2 for odd
     };
     struct Resolvent {
-        Z carry; ///< J at the upper edge of the present panel
-        Z sigma; ///< the source of its scaleless children, times t
+        Z carry;                     ///< J at the upper edge of the present panel
+        Z sigma;                     ///< the source of its scaleless children, times t
         std::size_t needed_from = 0; ///< the first panel on which a parent flows
     };
     /// The factors of channel.hpp, on the present panel.
@@ -265,8 +266,8 @@ template <class R> class Batch {
                 if (is_needed) {
                     const P volume = values.factor(node.volume);
                     fill(out, [&](std::size_t p, std::size_t i) {
-                        return inverse(Cx<R>{sum_of(t_[p][i], face.centre.re[i]),
-                                             face.centre.im[i]}) *
+                        return inverse(
+                                   Cx<R>{sum_of(t_[p][i], face.centre.re[i]), face.centre.im[i]}) *
                                volume[i];
                     });
                 }
@@ -408,9 +409,8 @@ template <class R> class Batch {
             if (std::exchange(is_fresh, false)) {
                 fill(source_, [&](std::size_t p, std::size_t i) { return in[p][i] * c[i]; });
             } else {
-                fill(source_, [&](std::size_t p, std::size_t i) {
-                    return source_[p][i] + in[p][i] * c[i];
-                });
+                fill(source_,
+                     [&](std::size_t p, std::size_t i) { return source_[p][i] + in[p][i] * c[i]; });
             }
         }
         if (is_fresh) {

@@ -32,7 +32,9 @@ template <class R> void Inner<R>::set_faces(const BranchIntegrand& integrand) {
         }
         return scale;
     };
-    const auto widened = [](const Sizes& x) { return P::of([&](std::size_t i) { return R(x[i]); }); };
+    const auto widened = [](const Sizes& x) {
+        return P::of([&](std::size_t i) { return R(x[i]); });
+    };
     unit_ = scale_of(points.all.back());
     const P unit = widened(unit_);
     for (std::size_t index = 0; index < faces_.size(); ++index) {
@@ -83,7 +85,7 @@ template <class R> bool Inner<R>::lay_ray(const Plan& plan, std::size_t lane, Ef
     }
     const Opening free{std::atan(slopes[0]), pi - std::atan(slopes[1])};
     const double margin = (free.high - free.low) / 16; // a corner without a node is not avoided
-    effort.bits -= effort.control ? 2 : 0; // which moves every panel
+    effort.bits -= effort.control ? 2 : 0;             // which moves every panel
     rays_[lane].lay(plan, extents_,
                     plan.needs_grid ? Opening{free.low + margin, free.high - margin}
                                     : Opening{pi / 2, pi / 2},
@@ -121,7 +123,8 @@ template <class R> void Inner<R>::restore_units(const BranchIntegrand& integrand
         if (series.size() == 1) {
             return Cx<R>();
         }
-        const R scale = times_two_to(R(unit_[i]) / rounded_to<R>(integrand.mu2), integrand.exponent);
+        const R scale =
+            times_two_to(R(unit_[i]) / rounded_to<R>(integrand.mu2), integrand.exponent);
         return log_of(u_[i]) - log_of(Cx<R>{scale}) * R(2);
     });
     const Z odd = Z::one_by_one([&](std::size_t i) {
@@ -148,8 +151,9 @@ void Inner<R>::evaluate(const BranchIntegrand& integrand, std::span<const Point>
     fused<R>([&] {
         std::array<Cx<R>, 3> x;
         for (std::size_t i = 0; i < pack_size; ++i) {
-            x = i < points.size() ? parameters_at<R>(points[i], effort.control ? control_stretch : 1)
-                                  : x;
+            x = i < points.size()
+                    ? parameters_at<R>(points[i], effort.control ? control_stretch : 1)
+                    : x;
             for (std::size_t b = 0; b < 3; ++b) {
                 x_[b].set(i, x[b]);
             }

@@ -82,7 +82,8 @@ struct Cell {
         const std::array s = {R(sides[0].low) + R(offsets[0]), R(sides[1].low) + R(offsets[1])};
         std::array<Cx<R>, 3> u;
         for (std::size_t b = 0; b < 3; ++b) {
-            u[b] = {R(start[b]) - (s[0] * R(directions[0][b]) + s[1] * R(directions[1][b])), R(-v[b])};
+            u[b] = {R(start[b]) - (s[0] * R(directions[0][b]) + s[1] * R(directions[1][b])),
+                    R(-v[b])};
         }
         return u;
     }

@@ -63,8 +63,7 @@ class Monomials {
     }
 
     /// Fills only the end of `values`, which holds the powers of x.
-    template <class R>
-    void raise(const std::array<Cx<R>, 3>& x, std::vector<Cx<R>>& values) const {
+    template <class R> void raise(const std::array<Cx<R>, 3>& x, std::vector<Cx<R>>& values) const {
         values.resize(degrees_.size() + 3 * (static_cast<std::size_t>(highest_) + 1));
         const std::span powers = std::span(values).subspan(degrees_.size());
         for (std::size_t i = 0; i < powers.size(); ++i) {
@@ -76,7 +75,8 @@ class Monomials {
     template <class R>
     [[nodiscard]] Cx<R> product(std::size_t monomial, const std::vector<Cx<R>>& values) const {
         const auto power = [&](std::size_t b) -> const Cx<R>& {
-            return values[degrees_.size() + 3 * static_cast<std::size_t>(degrees_[monomial][b]) + b];
+            return values[degrees_.size() + 3 * static_cast<std::size_t>(degrees_[monomial][b]) +
+                          b];
         };
         return power(0) * power(1) * power(2);
     }

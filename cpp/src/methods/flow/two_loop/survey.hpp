@@ -29,8 +29,8 @@ class Surveyor {
   private:
     /// What is known of one face at a pack of probes.
     struct Samples {
-        Probes::Z value;      ///< G at the stationary point
-        Pack<double> inside;   ///< positive if that point may be singular, or its real part is inside
+        Probes::Z value;     ///< G at the stationary point
+        Pack<double> inside; ///< positive if that point may be singular, or its real part is inside
         Pack<double> singular; ///< positive if it is singular on the sheet of the contour
     };
 
