@@ -144,8 +144,8 @@ class Adaptation : public Job {
 
     std::array<const AxisRule*, 2> rules_of(const Leaf& leaf) {
         CellRules& rules = rules_[leaf.diagram];
-        return {&rules.of(leaf.cell, 0, leaf.points[0], leaf.shallow),
-                &rules.of(leaf.cell, 1, leaf.points[1], leaf.shallow)};
+        return {&rules.of(leaf.cell, 0, leaf.points[0], leaf.shallow[0]),
+                &rules.of(leaf.cell, 1, leaf.points[1], leaf.shallow[1])};
     }
 
     /// About the work of a change.
@@ -361,7 +361,7 @@ class Adaptation : public Job {
         const double error = error_of(bare_);
         if (tune("TRACE", 0)) std::fprintf(stderr, "    leaves %zu error %.1e noise %.1e size %.1e quiet %.1e allowed %.1e\n", leaves_.size(), error, noise_, bare_.largest(), quiet_size_, allowed());
         if (tune("TRACE", 0) > 1) { std::vector<const Leaf*> w; for (auto& l : leaves_) w.push_back(&l); std::ranges::sort(w, std::greater(), [](const Leaf* l){return l->error();});
-          for (std::size_t i = 0; i < std::min<std::size_t>(w.size(), tune("TRACE",0)); ++i) { const Leaf& l=*w[i]; std::fprintf(stderr, "      d%zu c%zu [%.4g %.4g]x[%.4g %.4g] n %d %d sh %zu err %.1e %.1e noise %.1e/%.1e bulk %.1e rates %.2f %.2f falls %.2f %.2f rough %d%d wrong %d a %g %g\n", l.diagram, l.cell.cone, l.cell.sides[0].low,l.cell.sides[0].high,l.cell.sides[1].low,l.cell.sides[1].high,l.points[0],l.points[1],l.shallow,l.error(0),l.error(1),l.noise(),l.precision.allowed_noise,l.sum->bulk,l.clearance.rates[0],l.clearance.rates[1],l.sum->falls[0],l.sum->falls[1],l.sum->rough[0],l.sum->rough[1],l.clearance.wrong, landscape_of(l).end(l.cell.cone,0).exponents[0].a, landscape_of(l).end(l.cell.cone,1).exponents[0].a); } }
+          for (std::size_t i = 0; i < std::min<std::size_t>(w.size(), tune("TRACE",0)); ++i) { const Leaf& l=*w[i]; std::fprintf(stderr, "      d%zu c%zu [%.4g %.4g]x[%.4g %.4g] n %d %d sh %zu err %.1e %.1e noise %.1e/%.1e bulk %.1e rates %.2f %.2f falls %.2f %.2f rough %d%d wrong %d a %g %g\n", l.diagram, l.cell.cone, l.cell.sides[0].low,l.cell.sides[0].high,l.cell.sides[1].low,l.cell.sides[1].high,l.points[0],l.points[1],l.shallow[0]*10+l.shallow[1],l.error(0),l.error(1),l.noise(),l.precision.allowed_noise,l.sum->bulk,l.clearance.rates[0],l.clearance.rates[1],l.sum->falls[0],l.sum->falls[1],l.sum->rough[0],l.sum->rough[1],l.clearance.wrong, landscape_of(l).end(l.cell.cone,0).exponents[0].a, landscape_of(l).end(l.cell.cone,1).exponents[0].a); } }
         if (error < mark_.first / 2 || is_first_) {
             mark_ = {error, is_first_ ? 4 * work : work};
         }

@@ -160,6 +160,7 @@ CellSum sum_cell(const BranchIntegrand& integrand, const Cell& cell,
     nodes.evaluate(integrand, cell, axes, length, precision, context.runner);
 
     CellSum made;
+    made.losses = nodes.losses();
     made.work = nodes.runs * integrand.cost();
     const std::vector<double> bulk = aligned(nodes.bulk(), poles);
     made.bulk = std::ranges::max(bulk);

@@ -2,29 +2,36 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "support/tune.hpp"
+#include <utility>
 
 namespace dimreg::flowing {
 namespace {
 
-/// Beyond these, halving a side is cheaper than more points.
-const int most_points = (int)tune("most_points", 16);
-/// An end gets noisier each time that it is split.
-const int most_end_points = (int)tune("most_div", 22);
+// On diagrams with four and five legs, the work changes by less than 10% for gains a fifth larger,
+// a best rate of 8, or a noise share from 1/10 to 1/30.
+
+/// Beyond these, halving a side is cheaper than more points. An end gets noisier when it is split.
+constexpr int most_points = 16;
+constexpr int most_end_points = 22;
+/// For a cell of which too little is known to foresee anything.
+constexpr int neutral_points = 9;
 /// No cell is expected to converge faster, since the integrand also grows and falls like a power.
-const double best_rate = tune("best_rate", 5);
-/// The error of a rule falls like its rate to this power per point: see `error_of`.
-const double gauss_gain = tune("gauss_gain", 2.0);
-const double end_gain = tune("end_gain", 1.0);
+constexpr double best_rate = 5;
+/// The error of a rule falls like its rate to this power per point.
+constexpr double gauss_gain = 2;
+constexpr double end_gain = 1;
 /// Of the error that a leaf aims at. More noise than this would show in the error of its rules.
-const double noise_share = tune("noise_share", 1.0 / 20);
+constexpr double noise_share = 0.05;
 /// The bits of a first run beyond those that the bulk and the allowed noise need. The flow loses
 /// some, and the control run more.
-const int spare_bits = (int)tune("spare_bits", 8);
-const int least_bits = (int)tune("least_bits", 26);
+constexpr int spare_bits = 8;
+constexpr int least_bits = 26;
 constexpr int end_bits = 12; ///< that a coarse rule loses on each end
-const double size_factor = tune("size_factor", 1);
+
+/// By `shallow`: the depth of the last node of a usual rule, over that of the coarse one.
+constexpr std::array depths = {1.35, 0.95, 0.76, 0.65, 0.58};
+/// The growth of the weights with each step towards a shallower rule.
+constexpr double shallow_penalty = 20;
 
 double largest_of(const CellSum::Errors& errors) {
     double largest = 0;
@@ -34,18 +41,11 @@ double largest_of(const CellSum::Errors& errors) {
     return largest;
 }
 
-bool diverges(const Cell& cell, std::size_t axis, const Landscape& landscape) {
-    return cell.sides.at(axis).is_end() && landscape.end(cell.cone, axis).exponents[0].a < 0;
+int ends_of(const Cell& cell) {
+    return static_cast<int>(std::ranges::count_if(cell.sides, &Side::is_end));
 }
 
-/// Each further point of such an end costs a digit of noise, so it must not get too many.
-bool is_steep(const Cell& cell, std::size_t axis, const Landscape& landscape) {
-    return cell.sides.at(axis).is_end() && landscape.end(cell.cone, axis).exponents[0].a <= -2;
-}
-
-int limit_for(const Cell& cell, std::size_t axis) {
-    return cell.sides.at(axis).is_end() ? most_end_points : most_points;
-}
+int limit_for(const Side& side) { return side.is_end() ? most_end_points : most_points; }
 
 /// The further points that lower an error by the factor `excess`; at most 100.
 int points_for(double excess, double rate, const Side& side) {
@@ -55,29 +55,174 @@ int points_for(double excess, double rate, const Side& side) {
     return needed < 100 ? static_cast<int>(std::max(needed, 0.0)) : 100;
 }
 
-/// What the survey predicts for a cell whose values are `excess` times its allowed error.
-int points_from_size(const Leaf& leaf, std::size_t axis, double excess) {
-    return std::max(least_points, 1 + points_for(size_factor * excess, leaf.clearance.rates.at(axis),
-                                                 leaf.cell.sides.at(axis)));
+/// Whether even the most bits have left too much noise.
+bool drowns(const Leaf& leaf) { return !(leaf.noise() <= 2 * leaf.precision.allowed_noise); }
+
+/// The end on which a shallower rule would lower the noise most, and the factor that it would gain.
+/// `losses` belong to nodes of the depths `from`.
+std::pair<std::size_t, double> best_rise(const Leaf& leaf, const std::array<double, 2>& losses,
+                                         const std::array<double, 2>& from) {
+    std::pair<std::size_t, double> best(0, 1);
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+        if (const std::size_t level = leaf.shallow.at(axis);
+            leaf.cell.sides.at(axis).is_end() && level + 1 < depths.size()) {
+            const double step = (depths.at(level) - depths.at(level + 1)) / from.at(axis);
+            const double gain = std::exp(losses.at(axis) * step) / shallow_penalty;
+            best = gain > best.second ? std::pair(axis, gain) : best;
+        }
+    }
+    return best;
 }
 
-/// Whether even the most bits have left too much noise, so that the nodes must not go so deep.
-bool drowns(const Leaf& leaf) { return leaf.noise() > 2 * leaf.precision.allowed_noise; }
-
-bool can_rise(const Leaf& leaf) {
-    return leaf.shallow < AxisRule::shallowest &&
-           std::ranges::any_of(leaf.cell.sides, &Side::is_end);
+std::array<double, 2> depths_of(const Leaf& leaf) {
+    return leaf.is_coarse() ? std::array{1.0, 1.0}
+                            : std::array{depths.at(leaf.shallow[0]), depths.at(leaf.shallow[1])};
 }
+
+/// Plans the successors of one leaf.
+class Successors {
+  public:
+    Successors(const Leaf& leaf, double aim, const Landscape& landscape)
+        : old_(&leaf), sum_(&*leaf.sum), aim_(aim), landscape_(&landscape), next_(leaf),
+          is_garbled_(leaf.is_coarse() && !(10 * leaf.noise() < sum_->seen[0] + sum_->seen[1])) {
+        next_.sum.reset();
+    }
+
+    std::vector<Leaf> run(Surveyor& surveyor) {
+        const bool is_raised = raise_ends();
+        // More bits or shallower nodes come first, unless both are used up.
+        const bool blames_noise =
+            !old_->is_coarse() && old_->is_noisy() && (!drowns(*old_) || is_raised);
+        std::array<bool, 2> halves{};
+        for (std::size_t axis = 0; axis < 2 && !blames_noise; ++axis) {
+            halves.at(axis) = choose_points(axis);
+        }
+        // Noise grows fast with the depth.
+        const bool is_deep = next_.shallow[0] + next_.shallow[1] > 0 || lead(0) < 0 || lead(1) < 0;
+        const std::vector<Cell> cells = old_->cell.split(halves, is_deep ? 1 : HUGE_VAL);
+        choose_precision(aim_ / static_cast<double>(cells.size()), blames_noise);
+        std::vector<Leaf> parts(cells.size(), next_);
+        for (std::size_t i = 0; i < cells.size() && cells.size() > 1; ++i) {
+            Leaf& part = parts[i];
+            part.cell = cells[i];
+            part.clearance = surveyor.clearance(*landscape_, part.cell);
+            for (std::size_t axis = 0; axis < 2; ++axis) {
+                part.points.at(axis) = halves.at(axis) ? for_half(part, axis) : part.points.at(axis);
+            }
+        }
+        return parts;
+    }
+
+  private:
+    /// The least power of an end; positive for a side that has none.
+    [[nodiscard]] double lead(std::size_t axis) const {
+        const Cell& cell = old_->cell;
+        return cell.sides.at(axis).is_end() ? landscape_->end(cell.cone, axis).exponents[0].a : 1;
+    }
+
+    /// Makes the rules of the ends shallower until double-double should suffice. Returns whether
+    /// it did.
+    bool raise_ends() {
+        const std::array<double, 2> from = depths_of(*old_);
+        double excess = old_->noise() / (noise_share * aim_);
+        if (old_->is_coarse()) {
+            excess *= 0x1p-47 * std::exp((sum_->losses[0] + sum_->losses[1]) * (depths[0] - 1));
+        } else if (!drowns(*old_)) {
+            return false;
+        }
+        while (!(excess <= 1)) {
+            const auto [axis, gain] = best_rise(next_, sum_->losses, from);
+            if (gain <= 1) {
+                break;
+            }
+            ++next_.shallow.at(axis);
+            excess /= gain;
+        }
+        return next_.shallow != old_->shallow;
+    }
+
+    /// What the survey predicts from the size of the old leaf. The rules of the ends make the bulk
+    /// far larger than what they have to resolve.
+    [[nodiscard]] int foreseen(const Leaf& leaf, std::size_t axis) const {
+        double size = old_->is_coarse() ? 10 * sum_->seen.at(axis) : 0;
+        for (const Complex value : sum_->values) {
+            size = std::max(size, std::abs(value));
+        }
+        return std::max(least_points,
+                        1 + points_for(2 * std::min(size, sum_->bulk) / aim_,
+                                       leaf.clearance.rates.at(axis), leaf.cell.sides.at(axis)));
+    }
+
+    /// Returns whether the side is to be halved instead.
+    bool choose_points(std::size_t axis) {
+        const Side& side = old_->cell.sides.at(axis);
+        const int before = old_->points.at(axis);
+        const int limit = limit_for(side);
+        const double error = old_->error(axis);
+        const double other = old_->error(1 - axis);
+        const bool may_go_on = side.is_end() && before < limit && !old_->clearance.wrong;
+        int wanted = before;
+        bool is_rough = false;
+        if (old_->is_coarse()) {
+            wanted = is_garbled_ ? neutral_points : foreseen(*old_, axis);
+        } else if (!(error <= std::min(aim_, other) / 2)) {
+            // On an end the coefficients fall in steps, which a few of them misjudge.
+            const double rate = std::max(1 / std::sqrt(sum_->falls.at(axis)),
+                                         may_go_on ? std::min(old_->clearance.rates.at(axis), 2.0) : 0);
+            const int more = points_for(2 * error / aim_, rate, side);
+            wanted += more == 0 && error < other ? 0 : std::max(more + 1, 2);
+            is_rough = wanted > before && (sum_->rough.at(axis) || old_->clearance.wrong) && !may_go_on;
+        }
+        // Each further point of a steep or a shallow end costs a digit of noise.
+        const bool is_delicate = lead(axis) <= -2 || next_.shallow.at(axis) > 0;
+        next_.points.at(axis) =
+            std::min({wanted, limit, is_delicate ? std::max(before, least_points) + 4 : limit});
+        // Such an end tries its most points before it is split.
+        const bool holds_on =
+            (is_delicate || lead(axis) < 0) && may_go_on && !old_->clearance.hidden.at(axis);
+        return side.can_split() && (is_rough || (wanted > limit && !holds_on));
+    }
+
+    /// What is rough for no known reason, or pinched, needs more halvings in any case.
+    [[nodiscard]] int for_half(const Leaf& part, std::size_t axis) const {
+        const int wanted = foreseen(part, axis);
+        const int limit = std::min(limit_for(part.cell.sides.at(axis)), part.points.at(axis));
+        return wanted > 2 * limit_for(part.cell.sides.at(axis))
+                   ? neutral_points
+                   : std::min(std::max(wanted, sum_->rough.at(axis) ? neutral_points : 0), limit);
+    }
+
+    void choose_precision(double share, bool blames_noise) {
+        const double error = old_->error();
+        const double noise = old_->noise();
+        // Coefficients that do not fall may be noise, even if its estimate is too low for that.
+        const bool is_flat = !old_->is_coarse() && error < 1e4 * noise &&
+                             sum_->falls.at(old_->error(1) > old_->error(0) ? 1 : 0) > 0.5;
+        double& allowed = next_.precision.allowed_noise = noise_share * share;
+        if ((blames_noise || is_flat) && std::isfinite(error)) {
+            allowed = std::min(allowed, noise * std::min(share / error, 0.5) / 4);
+        }
+        const double bits = std::log2(sum_->bulk / allowed + 1) + spare_bits;
+        next_.precision.bits = bits < 53 ? std::max(static_cast<int>(bits), least_bits) : 53;
+    }
+
+    const Leaf* old_;
+    const CellSum* sum_;
+    double aim_;
+    const Landscape* landscape_;
+    Leaf next_;
+    bool is_garbled_; ///< whether the coarse pass has shown only noise
+};
 
 } // namespace
 
 Leaf::Leaf(std::size_t own_diagram, const Cell& own_cell, const Clearance& own_clearance)
     : diagram(own_diagram), cell(own_cell), clearance(own_clearance),
-      precision{least_bits + end_bits * static_cast<int>(std::ranges::count_if(cell.sides, &Side::is_end))} {}
+      precision{least_bits + end_bits * ends_of(cell)} {}
 
 /// Deep nodes have long rays, and where a double is not to spare, many need double-double.
 double Leaf::toil() const {
-    const auto ends = static_cast<double>(std::ranges::count_if(cell.sides, &Side::is_end));
+    const double ends = ends_of(cell);
     return (1 + ends) * precision.bits / 35 * (precision.bits == 53 ? 1 + ends : 1);
 }
 
@@ -94,7 +239,7 @@ bool Leaf::can_improve() const {
         return true;
     }
     if (is_noisy()) {
-        if (!drowns(*this) || can_rise(*this)) {
+        if (!drowns(*this) || best_rise(*this, sum->losses, depths_of(*this)).second > 1) {
             return true;
         }
         if (!(error() > 5 * noise())) {
@@ -102,80 +247,11 @@ bool Leaf::can_improve() const {
         }
     }
     const std::size_t axis = error(1) > error(0) ? 1 : 0;
-    return cell.sides.at(axis).can_split() || points.at(axis) < limit_for(cell, axis);
+    return cell.sides.at(axis).can_split() || points.at(axis) < limit_for(cell.sides.at(axis));
 }
 
 std::vector<Leaf> Leaf::improved(double aim, const Landscape& landscape, Surveyor& surveyor) const {
-    Leaf next = *this;
-    next.sum.reset();
-    const double size = std::isfinite(sum->bulk) ? sum->bulk : 1e6 * aim;
-    // The rules of the ends make the bulk far larger than what they have to resolve.
-    const auto excess = [&](std::size_t axis) {
-        double plain = is_coarse() ? tune("seen", 10) * sum->seen.at(axis) : 0;
-        for (const Complex value : sum->values) {
-            plain = std::max(plain, std::abs(value));
-        }
-        return 2 * std::min(size, plain) / aim;
-    };
-    const bool blames_noise = !is_coarse() && is_noisy() && (!drowns(*this) || can_rise(*this));
-    // The nodes of a finer rule go deeper, and take back some five of the digits that more bits give.
-    const bool will_drown = is_coarse() && can_rise(*this) && !(1e-10 * noise() < aim);
-    next.shallow += (blames_noise && drowns(*this)) || will_drown ? 1 : 0;
-    std::array<bool, 2> halves{};
-    for (std::size_t axis = 0; axis < 2 && !blames_noise; ++axis) {
-        const Side& side = cell.sides.at(axis);
-        int& own = next.points.at(axis);
-        const int limit = limit_for(cell, axis);
-        if (is_coarse()) {
-            own = points_from_size(*this, axis, excess(axis));
-        } else if (!(error(axis) <= std::min(aim, error(1 - axis)) / 2)) {
-            // On an end the coefficients fall in steps, which a few of them misjudge.
-            const bool tries_more = side.is_end() && own < limit && !clearance.wrong;
-            const double rate = std::max(1 / std::sqrt(sum->falls.at(axis)),
-                                         tries_more ? std::min(clearance.rates.at(axis), 2.0) : 0);
-            const int more = points_for(2 * error(axis) / aim, rate, side);
-            own += more == 0 && error(axis) < error(1 - axis) ? 0 : std::max(more + 1, 2);
-            halves.at(axis) =
-                own > points.at(axis) && (sum->rough.at(axis) || clearance.wrong) && !tries_more;
-        }
-        // A divergent end tries its most points before it is split.
-        const bool holds_on = diverges(cell, axis, landscape) && points.at(axis) < limit &&
-                              !clearance.hidden.at(axis);
-        halves.at(axis) = side.can_split() && (halves.at(axis) || (own > limit && !holds_on));
-        own = std::min(own, limit);
-        if (is_steep(cell, axis, landscape)) {
-            own = std::min(own, std::max(points.at(axis), least_points) + 4);
-        }
-    }
-    const bool is_deep = next.shallow > 1 || diverges(cell, 0, landscape) ||
-                         diverges(cell, 1, landscape); // noise grows fast with the depth
-    const std::vector<Cell> cells = cell.split(halves, is_deep ? 1 : HUGE_VAL);
-    const double share = aim / static_cast<double>(cells.size());
-    // Coefficients that do not fall may be noise, even if its estimate is too low for that.
-    const bool is_flat = !is_coarse() && sum->falls.at(error(1) > error(0) ? 1 : 0) > 0.5 &&
-                         error() < 1e4 * noise();
-    next.precision.allowed_noise =
-        std::min(noise_share * share,
-                 blames_noise || is_flat ? noise() * std::min(share / error(), 0.5) / 4 : HUGE_VAL);
-    next.precision.bits = static_cast<int>(
-        std::clamp(std::log2(size / next.precision.allowed_noise + 1) + spare_bits, 1.0 * least_bits, 53.0));
-    std::vector<Leaf> parts(cells.size(), next);
-    for (std::size_t i = 0; i < cells.size() && cells.size() > 1; ++i) {
-        Leaf& part = parts[i];
-        part.cell = cells[i];
-        part.clearance = surveyor.clearance(landscape, part.cell);
-        for (std::size_t axis = 0; axis < 2; ++axis) {
-            if (halves.at(axis)) {
-                // What is rough for no known reason, or pinched, needs more halvings in any case.
-                const int foreseen = points_from_size(part, axis, excess(axis));
-                const int limit = limit_for(part.cell, axis);
-                part.points.at(axis) = foreseen > 2 * limit
-                                           ? 9
-                                           : std::clamp(foreseen, sum->rough.at(axis) ? 9 : 0, limit);
-            }
-        }
-    }
-    return parts;
+    return Successors(*this, aim, landscape).run(surveyor);
 }
 
 } // namespace dimreg::flowing

@@ -18,7 +18,7 @@ struct Leaf {
     Cell cell;
     Clearance clearance;
     std::array<int, 2> points = {coarse_points, coarse_points};
-    std::size_t shallow = 0; ///< how often the rules of its ends were made shallower
+    std::array<std::size_t, 2> shallow{}; ///< how often the rule of each end was made shallower
     Precision precision;
     std::optional<CellSum> sum = std::nullopt;
 

@@ -266,6 +266,18 @@ std::vector<double> Nodes::noise() const {
     return total;
 }
 
+std::array<double, 2> Nodes::losses() const {
+    const std::size_t last = controlled_.size() - 1;
+    const auto loss = [&](std::size_t axis, std::size_t first) {
+        const std::vector<double>& nodes = rules_.at(axis)->nodes;
+        const double lead = integrand_->landscape->end(cell_->cone, axis).exponents[0].a;
+        const double growth =
+            std::log(rounding(last) / rounding(first)) + lead * (nodes.back() - nodes.front());
+        return !cell_->sides.at(axis).is_end() ? 0 : std::isnan(growth) ? 100 : std::clamp(growth, 0.0, 100.0);
+    };
+    return {loss(0, columns_ - 1), loss(1, last + 1 - columns_)};
+}
+
 std::vector<double> Nodes::bulk() const {
     std::vector<double> total(length_);
     std::vector<double> sizes(length_);

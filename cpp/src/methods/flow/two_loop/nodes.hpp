@@ -29,6 +29,9 @@ class Nodes {
 
     /// In the weighted sum, by power of eps.
     [[nodiscard]] std::vector<double> noise() const;
+    /// Per axis: the logarithm of the factor by which the rounding grows from the first node to the
+    /// last, against the value that the rule expects there.
+    [[nodiscard]] std::array<double, 2> losses() const;
     /// The sum of the terms' sizes, by power of eps.
     [[nodiscard]] std::vector<double> bulk() const;
 
