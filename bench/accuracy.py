@@ -77,6 +77,8 @@ def slow() -> int:
     runs = [
         *(("two loops", two_loops, "flow", rtol) for rtol in (1e-2, 1e-4, 1e-6)),
         ("two loops, up to three legs", three_legs, "flow", 1e-8),
+        ("collider integrals", cases("colliders"), "flow", 1e-4),
+        ("hard points", cases("hard-points"), "auto", 1e-6),
         ("two loops, physical", cases("two-loop-physical"), "sectors", 1e-3),
         ("linear lines and powers", cases("linear"), "auto", 1e-6),
         ("three and four loops", cases("three-loop"), "auto", 1e-4),

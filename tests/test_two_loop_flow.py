@@ -12,7 +12,7 @@ import dimreg
 import two_loop_forms as forms
 from reference import assert_series, case_named, cases
 
-SLOW = ("box-planar-top-pair-irreducible-numerator", "pentabox")  # bench/accuracy.py has them
+SLOW = "pentabox"  # bench/accuracy.py has them
 CASES = cases("two-loop") + [
     case for case in cases("two-loop-physical") if not case.name.startswith(SLOW)
 ]
@@ -46,7 +46,7 @@ def test_reference_cases(case):
     case.check(case.integrate(method="flow", rtol=rtol), rtol)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 7, 8, 9, 10, 14, 15, 16, 17, 21, 22, 23, 25, 26])
+@pytest.mark.parametrize("seed", [0, 1, 2, 5, 6, 7, 8, 9, 10, 13, 14, 15, 16, 17, 21, 22, 23, 25, 26])
 def test_identities_of_random_diagrams(seed):
     left, right = diagrams.two_sides(seed)
     assert left.converged and right.converged
@@ -177,7 +177,7 @@ def test_zeros_say_why(text, reason):
 @pytest.mark.parametrize(
     ("text", "kinematics", "message"),
     [
-        ("1/((k^2-1) * (q^2-1) * ((k+q+p)^2-1))", {"p.p": 1j}, "complex invariants"),
+        ("1/((k^2-1) * (q^2-1) * ((k+q+p)^2-1))", {"p.p": -1j}, "off the physical sheet"),
         ("1/((k^2-1-1j) * (q^2-1) * ((k+q)^2-1))", {}, "positive imaginary part"),
         ("1/((k^2-1e-30) * (q^2-1) * ((k+q)^2-1))", {}, "24 orders"),
         ("1/(sqrt(1-k^2) * (q^2-1) * ((k+q)^2-1))", {}, "integer powers"),

@@ -108,7 +108,8 @@ def integrate(
         atol: The absolute tolerance, by default 0.
         max_evaluations: The number of evaluations after which to give up, by default 4e9.
         max_seconds: After about this time, the best value so far is returned, not converged.
-            If neither this nor max_evaluations is raised, the sectors stop within a minute.
+            Without it or a higher max_evaluations, a call stops after about a minute, unless it
+            expects to converge.
             Many integrands share this time.
         deformation: How far the two-loop flow and the sectors move their contours, from 0.1 to
             1.5, by default 1. The result does not depend on it, so a second value is a check.

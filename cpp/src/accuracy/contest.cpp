@@ -7,6 +7,15 @@
 namespace dimreg {
 namespace {
 
+/// Then it asks for no more steps, and a rival that has no doubt may enter.
+void admit_doubt(Job& job) {
+    for (Result& result : job.results) {
+        if (job.is_ambiguous && result.converged) {
+            pronounce(result, Cause::ambiguous);
+        }
+    }
+}
+
 class Contest : public Job {
   public:
     Contest(std::vector<Entrant> entrants, Refusal refusal)
@@ -23,6 +32,7 @@ class Contest : public Job {
                 if (job->can_step()) {
                     job->step(aims);
                 }
+                admit_doubt(*job);
                 last_ = job.get();
             } catch (const Objection& objection) {
                 objections_[*chosen] = objection;
@@ -72,7 +82,9 @@ class Contest : public Job {
 
     /// Whether no rival could do better.
     static bool is_final(const Result& result) {
-        return is_zero(result.cause) || is_sharp(result.series) || result.cause == Cause::ambiguous;
+        // At one loop the flow has computed both readings of the input, and they differ.
+        return is_zero(result.cause) || is_sharp(result.series) ||
+               (result.cause == Cause::ambiguous && result.normalisation.loops == 1);
     }
 
     void publish(Aims aims) {
@@ -91,6 +103,7 @@ class Contest : public Job {
                 is_ambiguous = is_ambiguous || jobs_[i]->is_ambiguous;
             }
         }
+        is_ambiguous = is_ambiguous && std::ranges::none_of(results, &Result::converged);
         for (Result& result : results) {
             if (!result.converged && goes_on) {
                 pronounce(result, Cause::time);

@@ -106,7 +106,9 @@ Invariant square_of(const Cut& cut, const Externals& externals) {
 
 double misfit_of(const Cut& cut, const Externals& externals, const Frame& frame, bool merged) {
     const Reading reading = square_of(cut, externals).reading;
-    if (reading.is_ambiguous() ||
+    // Massless lines that the rule leaves apart are taken as they stand.
+    const bool is_literal = !reading.shell && reading.rival && reading.rival->is_zero();
+    if ((reading.is_ambiguous() && !is_literal) ||
         (reading.shell && !merged && is_singular(*reading.shell, cut.masses, 0))) {
         return HUGE_VAL;
     }

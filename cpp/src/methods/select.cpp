@@ -69,7 +69,7 @@ bool is_quick_by_contour(const Analysis& analysis) {
 bool leaves_room(const Job& job) {
     return job.results.empty() ? job.is_stuck
                                : std::ranges::any_of(job.results, [&](const Result& result) {
-                                     return result.cause != Cause::evaluations &&
+                                     return result.cause != Cause::evaluations && !job.is_ambiguous &&
                                             !job.is_exhausted &&
                                             !(error_of(result.series) < 1e-7 * result.series.largest());
                                  });

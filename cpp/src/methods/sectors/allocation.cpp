@@ -55,9 +55,6 @@ struct Account {
     }
 };
 
-/// An operation takes about this long with vector instructions.
-constexpr double seconds_per_cost = 1e-10;
-
 class Allocation : public Job {
   public:
     explicit Allocation(std::shared_ptr<Sampler> sampler)
@@ -106,6 +103,7 @@ class Allocation : public Job {
             wait = known > 0 ? sampler_->busy * static_cast<double>(entries_.size()) / known : 0;
             return unknown(last_, pinched_ ? Cause::pinched : limit());
         }
+        sampler_->has_estimate = true;
         const Series& series = last_ = total();
         const double error = error_of(series);
         const double atol = context_->aim.atol;
@@ -159,7 +157,7 @@ class Allocation : public Job {
             context_->runner.for_each(
                 round.size(), round.size() > 50, [&](std::size_t i, std::size_t /*worker*/) {
                     Request& request = round[i].second;
-                    request.cost = sampler_->seconds_left() > 0
+                    request.cost = sampler_->has_time()
                                        ? cost_of(*request.integral, request.sector)
                                        : 1;
                     context_->runner.tick();
@@ -174,7 +172,7 @@ class Allocation : public Job {
         std::vector<Request> requests(round.size());
         std::ranges::transform(round, requests.begin(), &std::pair<std::size_t, Request>::second);
         std::vector<Estimate> estimates = sampler_->sample(requests);
-        out_of_evaluations_ = estimates.size() < round.size() && sampler_->seconds_left() > 0;
+        out_of_evaluations_ = estimates.size() < round.size() && sampler_->has_time();
         std::vector<const Integral*> wrong;
         for (std::size_t i = 0; i < estimates.size(); ++i) {
             Account& entry = entries_[round[i].first];

@@ -32,7 +32,7 @@ double pilot_variance(const Integral& integral, Sampler& sampler) {
 void choose_strength(Integral& integral, Sampler& sampler, const Options& options) {
     double best = weakest;
     double least = HUGE_VAL;
-    for (double strength = strongest; strength > weakest && sampler.seconds_left() > 0;
+    for (double strength = strongest; strength > weakest && sampler.has_time();
          strength /= step_factor) { // NOLINT(bugprone-float-loop-counter)
         integral.deformation = strength;
         const double variance = pilot_variance(integral, sampler);
@@ -44,6 +44,9 @@ void choose_strength(Integral& integral, Sampler& sampler, const Options& option
                    ? (std::isinf(least) && strength < strongest ? strength / 1.25 : strength)
                    : best;
         least = std::min(least, variance);
+        if (std::isfinite(least) && sampler.context.runner.elapsed() > sampler.seconds_left() / 2) {
+            break; // any right contour is better than no time to use it
+        }
     }
     integral.deformation = best * options.deformation * (sampler.context.is_check ? 0.8 : 1);
 }

@@ -10,7 +10,8 @@
 namespace dimreg::sectors {
 namespace {
 
-// An operation takes about a tenth of a nanosecond with vector instructions.
+/// With less time than this per sector, the first lattices are the smallest.
+constexpr double hurried_seconds = 0.1;
 constexpr double stretch_cost = 2e8;    ///< so that its set-up does not count, and Ctrl-C is prompt
 constexpr double packet_cost = 2e9; ///< so that sending it to a worker does not count
 constexpr std::size_t batch_stretches = 4096; ///< that are held at once, which bounds the memory
@@ -98,7 +99,15 @@ struct Sampler::Batch {
 
 Sampler::Sampler(std::vector<Integral> all, Context own)
     : integrals(std::move(all)), context(std::move(own)),
-      seeds_(context.is_check ? std::uint64_t{1} << 40U : 0) {}
+      seeds_(context.is_check ? std::uint64_t{1} << 40U : 0) {
+    double sectors = 0;
+    for (const Integral& integral : integrals) {
+        sectors += static_cast<double>(integral.decomposition->sectors.size());
+    }
+    const bool is_hurried = context.options.max_evaluations < 10'000'000 ||
+                            context.options.max_seconds < hurried_seconds * sectors;
+    first_level_ = is_hurried ? 0 : 4;
+}
 
 std::vector<Estimate> Sampler::sample(std::span<const Request> requests) {
     const double before = seconds_left();
@@ -169,7 +178,7 @@ void Sampler::flush(Batch& batch, std::vector<Tally>& tallies) {
     std::vector<std::optional<Tally>> found =
         is_shared ? share_out(batch) : std::vector<std::optional<Tally>>(batch.stretches.size());
     context.runner.for_each(found.size(), cost > 3e6, [&](std::size_t i, std::size_t /*worker*/) {
-        if (!found[i] && seconds_left() > 0) {
+        if (!found[i] && has_time()) {
             found[i] = run(batch.requests[i]->integral->integrand, batch.stretches[i], context.runner);
             context.runner.tick(shifts * batch.stretches[i].count);
         }

@@ -11,6 +11,9 @@
 
 namespace dimreg::sectors {
 
+/// An operation takes about this long with vector instructions.
+inline constexpr double seconds_per_cost = 1e-10;
+
 /// One fraction, ready to be integrated.
 struct Integral {
     Integral(Parametric parametric, std::shared_ptr<const Decomposition> sectors,
@@ -60,16 +63,19 @@ class Sampler {
     std::vector<Estimate> sample(std::span<const Request> requests);
 
     /// Of the lattices that choose the contour and give the first estimate.
-    [[nodiscard]] int first_level() const {
-        return context.options.max_evaluations < 10'000'000 ? 0 : 4;
-    }
+    [[nodiscard]] int first_level() const { return first_level_; }
     /// No stretch starts after that. Most tolerances are out of reach in many dimensions, so a call
     /// that sets no limit has only the usual minute.
     [[nodiscard]] double seconds_left() const {
         return is_plain(context.options) ? plain_seconds - context.runner.elapsed()
                                          : std::min(context.seconds_left(), 1e9);
     }
+    /// The way to the first estimate may go on into the grace of the runner.
+    [[nodiscard]] bool has_time() const {
+        return seconds_left() > 0 || (!has_estimate && !is_plain(context.options));
+    }
 
+    bool has_estimate = false;
     std::vector<Integral> integrals;
     Context context;
     /// The cost that has been spent, and the seconds that it took.
@@ -86,6 +92,7 @@ class Sampler {
     std::vector<std::optional<Tally>> share_out(const Batch& batch);
 
     std::uint64_t seeds_;
+    int first_level_ = 0;
     std::size_t unfinished_ = 0; ///< the first request of which a stretch was not run
     std::map<std::pair<int, std::size_t>, std::vector<std::uint64_t>>
         vectors_; ///< by level and dimension

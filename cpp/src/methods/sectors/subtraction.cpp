@@ -197,8 +197,19 @@ template <class T> void Subtracted::visit(const Stop& stop, Regular<T>& regular)
                 Lanes& total =
                     part == &Cx<T>::re ? series[stop.power + k].re : series[stop.power + k].im;
                 total = total + sum;
+                // A high derivative may be far smaller than the lower ones from which it follows.
+                Lanes size = abs(sum);
+                if constexpr (std::is_same_v<T, Jet>) {
+                    Lanes lower;
+                    for (std::size_t index = 0; index < stop.shape.size; ++index) {
+                        lower = lower + abs(coefficient(regular.series[k].*part, index));
+                    }
+                    for (const auto& [index, constants] : stop.reads) {
+                        size = size + lower * abs(weight_[0]) * std::abs(constants[0]);
+                    }
+                }
                 magnitudes[stop.power + k] =
-                    magnitudes[stop.power + k] + abs(sum) * regular.conditioning;
+                    magnitudes[stop.power + k] + size * regular.conditioning;
             }
         }
     });

@@ -258,10 +258,15 @@ class Adaptation : public Job {
         if (error <= allowed() || has_stalled || leaves_.size() > most_cells) {
             return {};
         }
-        const double affordable = std::min(0.7 * context_.seconds_left() / seconds_per_cost_,
-                                           0.8 * evaluations_left() / evaluations_per_cost_);
         double goal = std::max(allowed(), longest_stride * std::min(error, sure_size_));
         std::vector<Change> changes = choose(goal);
+        // A call without limits goes beyond its minute only for the tolerance itself.
+        const bool gives_up = is_plain(context_.options) &&
+                              cost(changes) * seconds_per_cost_ > context_.seconds_left() / 2;
+        const double seconds = gives_up ? std::max(plain_seconds - context_.runner.elapsed(), 1.0)
+                                        : context_.seconds_left();
+        const double affordable = std::min(0.7 * seconds / seconds_per_cost_,
+                                           0.8 * evaluations_left() / evaluations_per_cost_);
         for (int tries = 0; tries < 6 && goal < error / 4 && cost(changes) > affordable; ++tries) {
             goal = std::min(goal * std::clamp(std::pow(cost(changes) / affordable, 5), 5.0, 1e4),
                             error / 4);

@@ -192,7 +192,14 @@ CellSum sum_cell(const BranchIntegrand& integrand, const Cell& cell,
             Row total(length);
             contract(rule.weights, row.data(), length, total);
             made.values.resize(length);
-            std::ranges::transform(total, made.values.begin(), &Precise::value);
+            // The ray is complex in any case, and leaves noise in the imaginary part.
+            const bool is_real =
+                clearance.is_real && std::ranges::all_of(integrand.parts, [](const auto& part) {
+                    return part.polynomial.is_real;
+                });
+            std::ranges::transform(total, made.values.begin(), [&](const Precise& value) {
+                return is_real ? Complex(value.re.hi) : value.value();
+            });
             made.values = aligned(std::move(made.values), poles);
         }
     }

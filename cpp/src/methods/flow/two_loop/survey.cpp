@@ -209,6 +209,7 @@ Clearance Surveyor::assess(const Landscape& landscape, const Cell& cell, Test te
     const std::vector<Stationary>& faces = landscape.points.all;
     const std::size_t columns = probes_.columns();
     bool wrong = false;
+    bool is_real = true;
     for (std::size_t f = 0; f <= faces.size(); ++f) {
         const auto samples = std::span(samples_).subspan(f * probes_.packs(), probes_.packs());
         if ((f < faces.size() && !faces[f].can_pinch) || !unpack(samples, test)) {
@@ -221,8 +222,12 @@ Clearance Surveyor::assess(const Landscape& landscape, const Cell& cell, Test te
             finders[1].add(&logs_[first], &inside_[first], 1);
         }
         wrong = wrong || passes_wrongly(samples);
+        for (std::size_t i = 0; is_real && i < inside_.size(); ++i) {
+            const Cx<double> value = samples[i / pack_size].value[i % pack_size];
+            is_real = value.im == 0 && (value.re > 0 || inside_[i] == 0);
+        }
     }
-    return {{finders[0].rate, finders[1].rate}, {finders[0].hidden, finders[1].hidden}, wrong};
+    return {{finders[0].rate, finders[1].rate}, {finders[0].hidden, finders[1].hidden}, wrong, is_real};
 }
 
 Clearance Surveyor::clearance(const Landscape& landscape, const Cell& cell) {

@@ -19,6 +19,8 @@ struct Clearance {
     std::array<bool, 2> hidden{};
     /// Whether the contour passes a threshold on the wrong side.
     bool wrong = false;
+    /// Whether G is real and nowhere negative, so that the inner integrals are real.
+    bool is_real = false;
 };
 
 /// The workspace of one thread.
