@@ -78,7 +78,7 @@ def test_a_two_line_threshold_is_the_limit_from_below(masses):
     text = "1/((k^2-a) * (q^2-b) * ((k+p)^2-c) * ((k-q)^2-f-1))"
     on, near = (physical(text, kinematics | {"p^2": threshold - miss}) for miss in (0, 1e-13))
     assert on.converged and near.converged
-    assert abs(on[0] - near[0]) < 1e-5
+    assert abs(on[0] - near[0]) < 3 * math.sqrt(1e-13) * -math.log(1e-13)
 
 
 def test_complex_invariants_on_the_physical_sheet():

@@ -88,6 +88,10 @@ class Adaptation : public Job {
             const BranchIntegrand& integrand =
                 integrands_.emplace_back(part.piece.diagram, part.piece.moments,
                                          std::move(part.landscape), context_.options, *memory_);
+            const Plan& plan = *integrand.plan;
+            evaluations_per_cost_ = std::max(
+                evaluations_per_cost_,
+                static_cast<double>(100 * plan.nodes.size() + plan.values.size()) / integrand.cost());
             rules_.emplace_back(integrand, context_.options.order, *memory_);
             contours_.push_back(std::move(part.contour));
             Chart* chart = charts_ == nullptr ? nullptr : &charts_->emplace_back();
@@ -183,7 +187,8 @@ class Adaptation : public Job {
         Cause limit = Cause::met;
         for (Change& change : changes) {
             if ((foreseen + cost(change)) * evaluations_per_cost_ > evaluations_left()) {
-                limit = Cause::evaluations;
+                // After some, the pace is better known.
+                limit = tasks.empty() ? Cause::evaluations : Cause::met;
                 break;
             }
             foreseen += cost(change);
@@ -439,7 +444,7 @@ class Adaptation : public Job {
     double noise_ = 0;        ///< of all leaves
     bool is_first_ = true;    ///< whether the present round is a coarse pass
     std::pair<double, double> mark_; ///< an error, and the work that it took
-    double evaluations_per_cost_ = 1e8;
+    double evaluations_per_cost_ = 1;
     double seconds_per_cost_ = 1;
 };
 

@@ -137,7 +137,8 @@ void add_cost(Expansion& cost, const MappedCell& mapped, const Terms& terms,
         if (clearance.wrong && !opposed) { // the first order in v is right, so v is too large
             const double longest =
                 length(std::ranges::max(cell.shift, {}, [](Arrow v) { return dot(v, v); }));
-            mapped.reach = 0.6 * std::min({mapped.reach, longest + smallest_cell / 8, cell.size()});
+            // On a coarse mesh v may be short by chance, and the reach never grows again.
+            mapped.reach = 0.6 * std::min({mapped.reach, std::max(longest, 0.6 * mapped.reach), cell.size()});
         }
         clearance.wrong = clearance.wrong || opposed;
         const double worst = std::ranges::min(clearance.rates);
