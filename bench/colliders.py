@@ -150,9 +150,7 @@ def main() -> None:
         causes[result.cause] += 1
         times[sum(list(TOPOLOGIES.values())[seed % len(TOPOLOGIES)])].append(seconds)
         error = max(result.error.values()) / (max(map(abs, result.coefficients.values())) or 1)
-        print(
-            f"{seed:4} {diagram.name:36}{seconds:7.2f} s {error:8.0e} {result.cause}", flush=True
-        )
+        print(f"{seed:4} {diagram.name:36}{seconds:7.2f} s {error:8.0e} {result.cause}", flush=True)
     print(dict(causes))
     for legs, own in times.items():
         if own:

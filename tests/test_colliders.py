@@ -70,7 +70,9 @@ def test_random_diagrams_by_two_routes(seed):
     assert colliders.draw(seed).integrate(rtol=1e-3, check=True).converged
 
 
-@pytest.mark.parametrize("masses", [(4, 1, 1, 2, 3), (1, 1, 1, 1, 0), (9, 0.25, 0.25, 0, 1)], ids=str)
+@pytest.mark.parametrize(
+    "masses", [(4, 1, 1, 2, 3), (1, 1, 1, 1, 0), (9, 0.25, 0.25, 0, 1)], ids=str
+)
 def test_a_two_line_threshold_is_the_limit_from_below(masses):
     """The kite is continuous there, and approaches its value like a root times a logarithm."""
     kinematics = dict(zip("abcef", masses, strict=True))

@@ -46,7 +46,9 @@ def test_reference_cases(case):
     case.check(case.integrate(method="flow", rtol=rtol), rtol)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 5, 6, 7, 8, 9, 10, 13, 14, 15, 16, 17, 21, 22, 23, 25, 26])
+@pytest.mark.parametrize(
+    "seed", [0, 1, 2, 5, 6, 7, 8, 9, 10, 13, 14, 15, 16, 17, 21, 22, 23, 25, 26]
+)
 def test_identities_of_random_diagrams(seed):
     left, right = diagrams.two_sides(seed)
     assert left.converged and right.converged

@@ -116,9 +116,8 @@ class Compound : public Job {
             if (aims[output].is_met(total) || !std::isfinite(fixed)) {
                 continue;
             }
-            const double tolerance = std::isfinite(total.largest())
-                                         ? aims[output].tolerance(total)
-                                         : aims[output].atol;
+            const double tolerance =
+                std::isfinite(total.largest()) ? aims[output].tolerance(total) : aims[output].atol;
             const double room = tolerance > fixed ? shared * (tolerance - fixed) : futile * fixed;
             const double ceiling = ceiling_for(open, room);
             for (std::size_t i = 0; i < parts.size(); ++i) {
@@ -135,8 +134,7 @@ class Compound : public Job {
     }
 
     void publish(Aims aims) {
-        const bool goes_on =
-            !std::ranges::all_of(shares_of(aims), &std::vector<Aim>::empty);
+        const bool goes_on = !std::ranges::all_of(shares_of(aims), &std::vector<Aim>::empty);
         results.clear();
         std::size_t worst = 0;
         for (std::size_t output = 0; output < aims.size(); ++output) {
@@ -236,8 +234,8 @@ class ProductJob : public Compound {
             const bool counts = only.value_or(i) == i;
             const bool is_finite = std::isfinite(error_of(factor));
             is_bounded = is_bounded && (is_finite || !counts);
-            series = series *
-                     (counts && is_finite ? factor : Series(factor.lowest(), factor.values()));
+            series =
+                series * (counts && is_finite ? factor : Series(factor.lowest(), factor.values()));
         }
         return is_bounded ? series : without_bounds(series, series.lowest());
     }

@@ -91,8 +91,9 @@ class Contest : public Job {
         const bool goes_on = next().has_value();
         const Job* best = this->best();
         if (best == nullptr && !goes_on) {
-            throw refusal_ ? refusal_(objections_)
-                           : **std::ranges::find_if(objections_, &std::optional<Objection>::has_value);
+            throw refusal_
+                ? refusal_(objections_)
+                : **std::ranges::find_if(objections_, &std::optional<Objection>::has_value);
         }
         results.clear();
         work = 0;

@@ -28,8 +28,8 @@ bool is_plain(const Options& options) {
 Context::Context(const Options& chosen, int loops, Runner::Clock::time_point start)
     : runner_(std::make_shared<Runner>(chosen.threads, chosen.monitor, seconds_for(chosen), start)),
       options(chosen), runner(*runner_),
-      normalisation{chosen.convention, chosen.mu, chosen.dim, loops}, aim{chosen.rtol, chosen.atol} {
-}
+      normalisation{chosen.convention, chosen.mu, chosen.dim, loops},
+      aim{chosen.rtol, chosen.atol} {}
 
 Context::Context(const Context& whole, Options own, int loops)
     : options_(std::make_shared<const Options>(std::move(own))), runner_(whole.runner_),

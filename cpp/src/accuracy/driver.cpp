@@ -45,14 +45,13 @@ std::string outlook(const Result& result, const Job& job, const Context& context
         by_time ? context.runner.elapsed() : static_cast<double>(context.runner.evaluations());
     const double error = error_of(result.series) / result.series.largest();
     if (!std::isfinite(error_of(result.series))) {
-        return by_time && job.wait > 0
-                   ? text("A first estimate needs about max_seconds = ",
-                          rough_text(1.5 * (used + job.wait)))
-                   : text("There is no estimate yet: try ten times ", limit);
+        return by_time && job.wait > 0 ? text("A first estimate needs about max_seconds = ",
+                                              rough_text(1.5 * (used + job.wait)))
+                                       : text("There is no estimate yet: try ten times ", limit);
     }
-    const std::string reached =
-        std::isfinite(error) ? text("The relative error is ", rough_text(error))
-                             : text("The error is ", rough_text(error_of(result.series)));
+    const std::string reached = std::isfinite(error)
+                                    ? text("The relative error is ", rough_text(error))
+                                    : text("The error is ", rough_text(error_of(result.series)));
     const double growth = growth_needed(result, job, context.aim);
     if (job.is_stuck && job.rate > 0) {
         return reached + " and has stopped falling, so a longer run may not help";
@@ -88,10 +87,10 @@ std::vector<Result> drive(const Recipe& recipe, const Context& context, std::siz
     }
     std::vector<Result> results = std::move(job->results);
     if (results.empty()) {
-        const Method method = job->method != Method::automatic            ? job->method
+        const Method method = job->method != Method::automatic              ? job->method
                               : context.options.method != Method::automatic ? context.options.method
-                              : context.normalisation.loops > 2           ? Method::sectors
-                                                                          : Method::flow;
+                              : context.normalisation.loops > 2             ? Method::sectors
+                                                                            : Method::flow;
         results.assign(outputs, context.result(method, context.unknown()));
         std::ranges::for_each(results, [](Result& result) { pronounce(result, Cause::time); });
     }

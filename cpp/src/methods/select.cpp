@@ -21,8 +21,8 @@ using Objections = std::span<const std::optional<Objection>>;
 JobPtr job_for(const SharedAnalysis& analysis, const Context& context, Memory& memory);
 
 JobPtr job_for(Bound integrand, const Context& context, Memory& memory) {
-    return job_for(std::make_shared<const Analysis>(analyse(std::move(integrand), &context.runner)), context,
-                   memory);
+    return job_for(std::make_shared<const Analysis>(analyse(std::move(integrand), &context.runner)),
+                   context, memory);
 }
 
 /// A sum of which the flow takes some terms and another method the others. It is empty if there are
@@ -67,12 +67,13 @@ bool is_quick_by_contour(const Analysis& analysis) {
 /// Whether the sectors might do better than a job. They have the same limits to keep, and seldom
 /// get below a relative error of 1e-7.
 bool leaves_room(const Job& job) {
-    return job.results.empty() ? job.is_stuck
-                               : std::ranges::any_of(job.results, [&](const Result& result) {
-                                     return result.cause != Cause::evaluations && !job.is_ambiguous &&
-                                            !job.is_exhausted &&
-                                            !(error_of(result.series) < 1e-7 * result.series.largest());
-                                 });
+    return job.results.empty()
+               ? job.is_stuck
+               : std::ranges::any_of(job.results, [&](const Result& result) {
+                     return result.cause != Cause::evaluations && !job.is_ambiguous &&
+                            !job.is_exhausted &&
+                            !(error_of(result.series) < 1e-7 * result.series.largest());
+                 });
 }
 
 bool if_no_other(const Job* best) { return best == nullptr; }
@@ -112,7 +113,8 @@ JobPtr automatic(const SharedAnalysis& analysis, const Context& context, Memory&
                             }};
     return contest_of(std::move(entrants), [=](Objections raised) {
         // NOLINTBEGIN(bugprone-unchecked-optional-access): all but the trial have entered
-        if (analysis->rest.empty() || analysis->eps_power || loops > 2) { // the sectors came nearest
+        if (analysis->rest.empty() || analysis->eps_power ||
+            loops > 2) { // the sectors came nearest
             return Objection(raised[of_sectors]->cause());
         }
         // Alone, the advice to use the flow would mislead.

@@ -7,13 +7,16 @@
 
 #include "rules/gauss.hpp"
 #include "support/number.hpp"
-#include "support/tune.hpp"
 
 namespace dimreg {
 namespace {
 
 using Real = DoubleDouble;
 using Vector = std::vector<Real>;
+
+/// Of the measure exp(-gamma s) that places the nodes of an end. With 1.4 the weights are so large
+/// that massless boxes take half as long again; with 0.5 the integrand loses too many digits.
+constexpr double usual_gamma = 0.7;
 
 Real dot(const Vector& a, const Vector& b) {
     Real sum;
@@ -187,10 +190,11 @@ AxisRule::AxisRule(std::span<const Exponent> exponents, std::size_t points, std:
     const double lead = exponents[0].a;
     const bool is_polynomial = exponents[points - 1].a == lead + static_cast<double>(points - 1) &&
                                exponents[1].a == lead + 1 && lead > 0 && shallow == 0;
-    const double gamma = std::max(lead, tune("gamma", 0.7) * (1 + static_cast<double>(shallow)));
+    const double gamma = std::max(lead, usual_gamma * (1 + static_cast<double>(shallow)));
     Vector scales;
-    for (const auto& [s, weight] : is_polynomial ? gauss_nodes(points, lead)
-                                                 : orthogonal_zeros(exponents.first(points), gamma)) {
+    for (const auto& [s, weight] : is_polynomial
+                                       ? gauss_nodes(points, lead)
+                                       : orthogonal_zeros(exponents.first(points), gamma)) {
         nodes.push_back(s);
         scales.emplace_back(std::sqrt(weight) * std::exp(lead * s));
     }
@@ -227,7 +231,6 @@ AxisRule::AxisRule(std::span<const Exponent> exponents, std::size_t points, std:
         norms.push_back(std::sqrt(dot(part, part).hi));
         tails.push_back(std::hypot(part[points - 1].hi, part[points - 2].hi));
     }
-
 }
 
 } // namespace dimreg

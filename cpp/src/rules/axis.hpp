@@ -19,7 +19,6 @@ struct AxisRule {
     /// [power of eps][node]
     using Weights = std::vector<std::vector<DoubleDouble>>;
     static constexpr std::size_t null_rules = 6; ///< enough to tell how fast a rule converges
-    static constexpr std::size_t shallowest = 2;
 
     /// Gauss's rule on 0 < s < 1.
     AxisRule(int points, std::size_t null_count);

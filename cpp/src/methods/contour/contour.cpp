@@ -19,8 +19,9 @@ Result one_pass(const Analysis& analysis, Context& context) {
     }
     two_loops::Cells cells;
     for (const Family& family : analysis.families) {
-        std::ranges::move(two_loops::family_cells(analysis.integrand, family, context.options, context.runner),
-                          std::back_inserter(cells));
+        std::ranges::move(
+            two_loops::family_cells(analysis.integrand, family, context.options, context.runner),
+            std::back_inserter(cells));
     }
     if (cells.empty()) {
         return context.zero(Method::b);

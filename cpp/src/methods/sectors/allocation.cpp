@@ -78,7 +78,8 @@ class Allocation : public Job {
             const double error = error_of(last_);
             const double goal =
                 std::max(std::min({context_->tolerance(last_) - rounding_, 0.9 * error,
-                                   std::max(believed(), context_->aim.atol)}), rounding_);
+                                   std::max(believed(), context_->aim.atol)}),
+                         rounding_);
             const std::vector<std::pair<std::size_t, Request>> round = choose(goal / error);
             complete = !round.empty() && sample(round);
         }
@@ -157,9 +158,8 @@ class Allocation : public Job {
             context_->runner.for_each(
                 round.size(), round.size() > 50, [&](std::size_t i, std::size_t /*worker*/) {
                     Request& request = round[i].second;
-                    request.cost = sampler_->has_time()
-                                       ? cost_of(*request.integral, request.sector)
-                                       : 1;
+                    request.cost =
+                        sampler_->has_time() ? cost_of(*request.integral, request.sector) : 1;
                     context_->runner.tick();
                 });
             complete = sample(round);

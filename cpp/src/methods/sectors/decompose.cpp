@@ -34,7 +34,8 @@ Degrees permuted(const Degrees& degrees, const Degrees& permutation, std::size_t
 class Symmetries {
   public:
     Symmetries(const Integrand& integrand, Runner& runner)
-        : integrand_(&integrand), runner_(&runner), lines_(integrand.lines()), prints_(lines_ * lines_) {
+        : integrand_(&integrand), runner_(&runner), lines_(integrand.lines()),
+          prints_(lines_ * lines_) {
         for (std::size_t p = 0; p < 3; ++p) {
             for (const auto& [degrees, eps, coefficient] : integrand.polynomials.at(p)) {
                 const std::size_t print =

@@ -54,10 +54,12 @@ class Stream {
     void operator()(Integrand& own) { each(own.powers, own.polynomials, own.exponents, own.slope); }
     void operator()(Tally& tally) { each(tally.sums, tally.magnitudes, tally.off_sheet); }
     void operator()(Stretch& stretch) {
-        std::array signed_numbers = {stretch.deformation.value_or(-1), static_cast<double>(stretch.order)};
-        each(stretch.rays, signed_numbers, stretch.smoothness, stretch.size, stretch.vector, stretch.seed, stretch.first,
-             stretch.count);
-        stretch.deformation = signed_numbers[0] < 0 ? std::nullopt : std::optional(signed_numbers[0]);
+        std::array signed_numbers = {stretch.deformation.value_or(-1),
+                                     static_cast<double>(stretch.order)};
+        each(stretch.rays, signed_numbers, stretch.smoothness, stretch.size, stretch.vector,
+             stretch.seed, stretch.first, stretch.count);
+        stretch.deformation =
+            signed_numbers[0] < 0 ? std::nullopt : std::optional(signed_numbers[0]);
         stretch.order = static_cast<int>(signed_numbers[1]);
     }
 

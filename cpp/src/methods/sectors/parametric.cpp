@@ -201,7 +201,8 @@ std::optional<Parametric> parametrised(const Fractions::value_type& fraction, co
     const double turns = whole_if_near(log_factor[0].imag() / std::numbers::pi);
     const Complex phase = turns == std::floor(turns) ? 1 - 2 * std::abs(std::fmod(turns, 2))
                                                      : std::polar(1.0, log_factor[0].imag());
-    made.prefactor = insertions * exp_series({0, log_factor[1].imag()}, count) * gamma_series(s.a, s.b, count) *
+    made.prefactor = insertions * exp_series({0, log_factor[1].imag()}, count) *
+                     gamma_series(s.a, s.b, count) *
                      (phase * std::exp(taken[0] + log_factor[0].real()));
     for (const Exponent& power : powers) {
         made.prefactor = made.prefactor / gamma_series(power.a, power.b, count);

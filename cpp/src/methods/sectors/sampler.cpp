@@ -12,8 +12,8 @@ namespace {
 
 /// With less time than this per sector, the first lattices are the smallest.
 constexpr double hurried_seconds = 0.1;
-constexpr double stretch_cost = 2e8;    ///< so that its set-up does not count, and Ctrl-C is prompt
-constexpr double packet_cost = 2e9; ///< so that sending it to a worker does not count
+constexpr double stretch_cost = 2e8; ///< so that its set-up does not count, and Ctrl-C is prompt
+constexpr double packet_cost = 2e9;  ///< so that sending it to a worker does not count
 constexpr std::size_t batch_stretches = 4096; ///< that are held at once, which bounds the memory
 
 /// Of the summed sizes of the terms. Most of it is the rounding of the logarithms and powers.
@@ -140,7 +140,7 @@ std::uint64_t size_of(const Request& request) {
 }
 
 void Sampler::add_stretches(Batch& batch, const Request& request, std::size_t owner,
-                       std::vector<Tally>& tallies) {
+                            std::vector<Tally>& tallies) {
     const Integral& integral = *request.integral;
     const std::size_t dimension = integral.integrand.lines() - 1;
     const std::uint64_t size = size_of(request);
@@ -151,13 +151,14 @@ void Sampler::add_stretches(Batch& batch, const Request& request, std::size_t ow
     const auto stride =
         Lanes::count *
         (1 + static_cast<std::uint64_t>(stretch_cost / (request.cost * shifts * Lanes::count)));
-    Stretch stretch{integral.decomposition->rays_of(integral.decomposition->sectors[request.sector]),
-            integral.deformation,
-            integral.order,
-            smoothness_for(size, dimension),
-            size,
-            vector->second,
-            seeds_++};
+    Stretch stretch{
+        integral.decomposition->rays_of(integral.decomposition->sectors[request.sector]),
+        integral.deformation,
+        integral.order,
+        smoothness_for(size, dimension),
+        size,
+        vector->second,
+        seeds_++};
     for (; stretch.first < size && owner < unfinished_; stretch.first += stride) {
         stretch.count = std::min(stride, size - stretch.first);
         batch.stretches.push_back(stretch);
@@ -179,7 +180,8 @@ void Sampler::flush(Batch& batch, std::vector<Tally>& tallies) {
         is_shared ? share_out(batch) : std::vector<std::optional<Tally>>(batch.stretches.size());
     context.runner.for_each(found.size(), cost > 3e6, [&](std::size_t i, std::size_t /*worker*/) {
         if (!found[i] && has_time()) {
-            found[i] = run(batch.requests[i]->integral->integrand, batch.stretches[i], context.runner);
+            found[i] =
+                run(batch.requests[i]->integral->integrand, batch.stretches[i], context.runner);
             context.runner.tick(shifts * batch.stretches[i].count);
         }
     });

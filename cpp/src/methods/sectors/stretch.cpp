@@ -42,10 +42,12 @@ Tally run(const Integrand& integrand, const Stretch& stretch, Runner& runner) {
             offsets[k] = scrambled((stretch.seed * shifts + shift) * max_lines + k);
         }
         std::vector<Cx<Lanes>> sums(sector.series.size());
-        for (std::uint64_t done = 0; done < stretch.count && !sector.off_sheet; done += Lanes::count) {
+        for (std::uint64_t done = 0; done < stretch.count && !sector.off_sheet;
+             done += Lanes::count) {
             vectorised<double>([&] {
                 for (std::size_t k = 0; k < dimension; ++k) {
-                    points[k] = axes[k].next() * (1 / static_cast<double>(stretch.size)) + offsets[k];
+                    points[k] =
+                        axes[k].next() * (1 / static_cast<double>(stretch.size)) + offsets[k];
                     points[k] = points[k] - step(points[k] + -1.0);
                     periodise(stretch.smoothness, points[k], weights[k]);
                 }

@@ -33,7 +33,7 @@ enum class Patience : std::uint8_t {
 };
 
 constexpr double seconds_per_evaluation = 3e-8; ///< in double; each rung takes ten times more
-constexpr std::size_t slow_rung = 2; ///< the first in software
+constexpr std::size_t slow_rung = 2;            ///< the first in software
 /// Evaluations in double after which the run in double-double would take some 30 ms.
 constexpr std::uint64_t long_run = 1'000'000;
 

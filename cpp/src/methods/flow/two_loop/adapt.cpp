@@ -9,14 +9,14 @@
 #include "methods/flow/two_loop/leaf.hpp"
 #include "series/expansions.hpp"
 #include "series/measure.hpp"
-#include "support/tune.hpp"
 
 namespace dimreg::flowing {
 namespace {
 
 /// Of the summed sizes of the cells: the rounding of their sum, and of the weights of a panel.
 constexpr double sum_rounding = 0x1p-49;
-/// Against the natural size of the integral, a sum that is this small, and within its error, is zero.
+/// Against the natural size of the integral, a sum that is this small, and within its error, is
+/// zero.
 constexpr double zero_level = 1e-11;
 /// The refinement has stalled if this many times the work does not halve the error.
 constexpr double patience = 6;
@@ -25,7 +25,9 @@ constexpr double least_patience = 3;
 /// Per diagram: how often its contour may be found anew.
 constexpr std::size_t most_mendings = 3;
 /// A digit costs about this many times more in a cell for each end that it has.
-const double end_weight = tune("endw", 6);
+constexpr double end_weight = 6;
+/// Of the error that a round aims at: the share of the leaves that it leaves as they are.
+constexpr double staying = 0.45;
 /// They take some 100 MB.
 constexpr std::size_t most_cells = 100'000;
 /// The most that one round aims to gain. The total that sets the tolerance may still be far off.
@@ -89,9 +91,10 @@ class Adaptation : public Job {
                 integrands_.emplace_back(part.piece.diagram, part.piece.moments,
                                          std::move(part.landscape), context_.options, *memory_);
             const Plan& plan = *integrand.plan;
-            evaluations_per_cost_ = std::max(
-                evaluations_per_cost_,
-                static_cast<double>(100 * plan.nodes.size() + plan.values.size()) / integrand.cost());
+            evaluations_per_cost_ =
+                std::max(evaluations_per_cost_,
+                         static_cast<double>(100 * plan.nodes.size() + plan.values.size()) /
+                             integrand.cost());
             rules_.emplace_back(integrand, context_.options.order, *memory_);
             contours_.push_back(std::move(part.contour));
             Chart* chart = charts_ == nullptr ? nullptr : &charts_->emplace_back();
@@ -101,7 +104,6 @@ class Adaptation : public Job {
                 }
             }
             add_leaves(contours_.size() - 1);
-            if (tune("TRACE", 0)) std::fprintf(stderr, "  piece lines %zu cells %zu nodes %zu values %zu t %.2f\n", part.piece.diagram.size(), contours_.back().cells().size(), integrand.plan->nodes.size(), integrand.plan->values.size(), context_.runner.elapsed());
         }
         if (leaves_.empty() && surveyed_ == pieces_.size()) {
             results = {context_.zero(Method::flow)};
@@ -119,13 +121,13 @@ class Adaptation : public Job {
         std::set<std::size_t> mended;
         for (const Change& change : changes) {
             for (const Leaf& part : change.parts) {
-                if (change.parts.size() > 1 && !part.is_resolved() && mendings_ < most_mendings * contours_.size() &&
+                if (change.parts.size() > 1 && !part.is_resolved() &&
+                    mendings_ < most_mendings * contours_.size() &&
                     contours_[part.diagram].heed(part.cell)) {
                     mended.insert(part.diagram);
                 }
             }
         }
-        if (tune("TRACE", 0) && !mended.empty()) std::fprintf(stderr, "  mended\n");
         mendings_ += mended.size();
         std::erase_if(leaves_, [&](const Leaf& leaf) { return mended.contains(leaf.diagram); });
         std::ranges::for_each(mended, [&](std::size_t diagram) { add_leaves(diagram); });
@@ -202,9 +204,11 @@ class Adaptation : public Job {
         const std::uint64_t before = runner.evaluations();
         try {
             runner.for_each(tasks.size(), foreseen > 5e-4, [&](std::size_t i, std::size_t worker) {
-                if (auto& [leaf, rules] = tasks[i]; results.empty() || context_.seconds_left() > 0) {
-                    leaf->sum = sum_cell(integrands_[leaf->diagram], leaf->cell, rules,
-                                         leaf->clearance, leaf->precision, nodes_[worker], context_);
+                if (auto& [leaf, rules] = tasks[i];
+                    results.empty() || context_.seconds_left() > 0) {
+                    leaf->sum =
+                        sum_cell(integrands_[leaf->diagram], leaf->cell, rules, leaf->clearance,
+                                 leaf->precision, nodes_[worker], context_);
                 }
             });
         } catch (const Overdue&) {
@@ -216,8 +220,6 @@ class Adaptation : public Job {
             work += leaf->sum ? leaf->sum->work : 0;
         }
         const double seconds = runner.elapsed() - start;
-        if (tune("TRACE", 0)) std::fprintf(stderr, "  round tasks %zu foreseen %.3f took %.3f work %.3f t %.2f\n", tasks.size(), foreseen, seconds, work, runner.elapsed());
-        if (tune("TRACE", 0)) { double w[3]{}, n[3]{}, m[3]{}; for (const auto& [leaf, rules] : tasks) if (leaf->sum) { auto e = std::ranges::count_if(leaf->cell.sides, &Side::is_end); w[e] += leaf->sum->work; n[e]++; m[e] += rules[0]->nodes.size() * rules[1]->nodes.size() * integrands_[leaf->diagram].cost(); } for (int e = 0; e < 3; ++e) std::fprintf(stderr, "   [%d] %.0f cells plain %.2f work %.2f", e, n[e], m[e], w[e]); std::fprintf(stderr, "\n"); }
         if (const auto all = static_cast<double>(tasks.size()); done < all) {
             wait = done > 0 ? seconds * (all / done - 1) : 0;
             return Cause::time;
@@ -297,12 +299,12 @@ class Adaptation : public Job {
             const auto ends = std::ranges::count_if(leaf.cell.sides, &Side::is_end);
             return integrands_[leaf.diagram].cost() * std::pow(end_weight, ends);
         };
-        std::ranges::stable_sort(changes, std::greater(),
-                                 [&](const Change& change) { return change.aim / cost_of(change); });
+        std::ranges::stable_sort(changes, std::greater(), [&](const Change& change) {
+            return change.aim / cost_of(change);
+        });
         const double room = stuck < 0.8 * goal ? 0.9 * goal - stuck : stuck / 2;
         double left = 0; // in the leaves that stay
-        const double stay = tune("stay", 0.45);
-        while (!changes.empty() && left + changes.back().aim < stay * room) {
+        while (!changes.empty() && left + changes.back().aim < staying * room) {
             left += changes.back().aim;
             changes.pop_back();
         }
@@ -369,9 +371,6 @@ class Adaptation : public Job {
         add_up();
         const Series series = normalised(bare_);
         const double error = error_of(bare_);
-        if (tune("TRACE", 0)) std::fprintf(stderr, "    leaves %zu error %.1e noise %.1e size %.1e quiet %.1e allowed %.1e\n", leaves_.size(), error, noise_, bare_.largest(), quiet_size_, allowed());
-        if (tune("TRACE", 0) > 1) { std::vector<const Leaf*> w; for (auto& l : leaves_) w.push_back(&l); std::ranges::sort(w, std::greater(), [](const Leaf* l){return l->error();});
-          for (std::size_t i = 0; i < std::min<std::size_t>(w.size(), tune("TRACE",0)); ++i) { const Leaf& l=*w[i]; std::fprintf(stderr, "      d%zu c%zu [%.4g %.4g]x[%.4g %.4g] n %d %d sh %zu err %.1e %.1e noise %.1e/%.1e bulk %.1e rates %.2f %.2f falls %.2f %.2f rough %d%d wrong %d a %g %g\n", l.diagram, l.cell.cone, l.cell.sides[0].low,l.cell.sides[0].high,l.cell.sides[1].low,l.cell.sides[1].high,l.points[0],l.points[1],l.shallow[0]*10+l.shallow[1],l.error(0),l.error(1),l.noise(),l.precision.allowed_noise,l.sum->bulk,l.clearance.rates[0],l.clearance.rates[1],l.sum->falls[0],l.sum->falls[1],l.sum->rough[0],l.sum->rough[1],l.clearance.wrong, landscape_of(l).end(l.cell.cone,0).exponents[0].a, landscape_of(l).end(l.cell.cone,1).exponents[0].a); } }
         if (error < mark_.first / 2 || is_first_) {
             mark_ = {error, is_first_ ? 4 * work : work};
         }
@@ -437,12 +436,12 @@ class Adaptation : public Job {
     std::vector<Surveyor> surveyors_;
     std::vector<Leaf> leaves_;
 
-    Series bare_;             ///< the sum of the leaves
-    double quiet_size_ = 0;   ///< the summed sizes of those that are more than their noise
-    double sure_size_ = 0;    ///< of those whose rules seem to have a digit
-    double natural_size_ = 0; ///< the same without the growth of power divergences
-    double noise_ = 0;        ///< of all leaves
-    bool is_first_ = true;    ///< whether the present round is a coarse pass
+    Series bare_;                    ///< the sum of the leaves
+    double quiet_size_ = 0;          ///< the summed sizes of those that are more than their noise
+    double sure_size_ = 0;           ///< of those whose rules seem to have a digit
+    double natural_size_ = 0;        ///< the same without the growth of power divergences
+    double noise_ = 0;               ///< of all leaves
+    bool is_first_ = true;           ///< whether the present round is a coarse pass
     std::pair<double, double> mark_; ///< an error, and the work that it took
     double evaluations_per_cost_ = 1;
     double seconds_per_cost_ = 1;

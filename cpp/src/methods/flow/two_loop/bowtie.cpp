@@ -19,8 +19,8 @@ FactorRecipe factor_for(Polygon polygon, Memory& memory) {
 } // namespace
 
 std::vector<Recipe> bowtie_products(const Diagram& diagram, const Moments& moments,
-                                  const Expanded& terms, const Bound& integrand, const Context& context,
-                                  Memory& memory) {
+                                    const Expanded& terms, const Bound& integrand,
+                                    const Context& context, Memory& memory) {
     std::array<std::vector<std::size_t>, 2> lines;
     for (std::size_t i = 0; i < diagram.size(); ++i) {
         lines.at(diagram.branch(i)).push_back(diagram.lines[i]);
@@ -29,7 +29,8 @@ std::vector<Recipe> bowtie_products(const Diagram& diagram, const Moments& momen
                                  polygon_of(lines[1], terms, integrand)};
     // With U = X_0 X_1, what is left of X_b in a term tells the j of its branch.
     const auto share_of = [&](const Moment& term, std::size_t branch) {
-        Share share{.j = term.degrees.at(branch) - moments.rank - (context.options.dim + 1) / 2, .coefficient = 1};
+        Share share{.j = term.degrees.at(branch) - moments.rank - (context.options.dim + 1) / 2,
+                    .coefficient = 1};
         for (std::size_t i = 0, place = 0; i < diagram.size(); ++i) {
             share.nu =
                 diagram.branch(i) == branch ? share.nu.raised(place++, term.nu[i]) : share.nu;

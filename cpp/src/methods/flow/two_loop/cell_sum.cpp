@@ -18,11 +18,12 @@ struct KeptRule {
 };
 
 std::shared_ptr<const AxisRule> rule_for(std::span<const Exponent> exponents, std::size_t points,
-                                         std::size_t terms, std::size_t shallow, std::size_t nulls, Memory& memory) {
+                                         std::size_t terms, std::size_t shallow, std::size_t nulls,
+                                         Memory& memory) {
     const auto kept = memory.get<KeptRule>(
         [&](const KeptRule& rule) {
-            return rule.points == points && rule.terms == terms && rule.shallow == shallow && rule.rule.nulls.size() == nulls &&
-                   std::ranges::equal(rule.exponents, exponents);
+            return rule.points == points && rule.terms == terms && rule.shallow == shallow &&
+                   rule.rule.nulls.size() == nulls && std::ranges::equal(rule.exponents, exponents);
         },
         [&] {
             return KeptRule{{exponents.begin(), exponents.end()},
@@ -73,7 +74,9 @@ std::vector<double> error_of(const AxisRule& rule, const Row& row, std::size_t l
                ? 1
                : std::min(1.0, std::max({1 / (rate * rate), largest[0] / largest[1],
                                          largest[1] / largest[2], 0.01}));
-    const double safety = rule.nulls.size() < AxisRule::null_rules ? 1 : fall > 0.7 && rule.tails[0] < rule.norms[0] ? 10 : 3;
+    const double safety = rule.nulls.size() < AxisRule::null_rules      ? 1
+                          : fall > 0.7 && rule.tails[0] < rule.norms[0] ? 10
+                                                                        : 3;
     std::vector<double> errors(length);
     for (std::size_t p = 0; p < std::min(rule.norms.size(), length); ++p) {
         const bool is_gauss = rule.tails[0] < 1e-10 * rule.norms[0];
@@ -141,7 +144,9 @@ const AxisRule& CellRules::of(const Cell& cell, std::size_t axis, int points, st
         const double stretch = stretch_for(end->exponents);
         count += static_cast<std::size_t>(points < least_points ? stretch - 1 : 2 * (stretch - 1));
         count += static_cast<std::size_t>(
-            points < least_points ? 0 : std::ranges::count_if(end->exponents, [](const Exponent& e) { return e.a < 0; }));
+            points < least_points
+                ? 0
+                : std::ranges::count_if(end->exponents, [](const Exponent& e) { return e.a < 0; }));
         count = std::min(std::max(count, divergent + nulls + (points < least_points ? 0 : 2)),
                          end->exponents.size());
         rule = rule_for(std::span(end->exponents).first(std::min(count + 8, end->exponents.size())),
@@ -181,7 +186,8 @@ CellSum sum_cell(const BranchIntegrand& integrand, const Cell& cell,
         made.seen.at(axis) = std::ranges::max(made.errors.at(axis));
         for (std::size_t k = 0; is_coarse && k < bulk.size(); ++k) {
             // Its few nodes may all have missed a peak beside a singularity.
-            made.errors.at(axis)[k] += bulk[k] * std::min(0.05 / std::pow(std::min(rate, 2.0) - 1, 3), 1e3);
+            made.errors.at(axis)[k] +=
+                bulk[k] * std::min(0.05 / std::pow(std::min(rate, 2.0) - 1, 3), 1e3);
         }
         // No known singularity explains it, so it may be the jump to a wrong sheet. That spoils all
         // between the cell and the real plane, however small the cell.

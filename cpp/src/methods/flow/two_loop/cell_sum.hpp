@@ -25,14 +25,14 @@ struct CellSum {
     using Errors = std::vector<double>;
 
     std::vector<Complex> values;
-    std::array<Errors, 2> errors;  ///< of the rule on each axis
-    Errors noise;                  ///< of the inner integrals
-    std::array<double, 2> falls{}; ///< of the coefficients on each axis, per two degrees
-    std::array<double, 2> seen{};  ///< the part of the errors that the coefficients show
+    std::array<Errors, 2> errors;   ///< of the rule on each axis
+    Errors noise;                   ///< of the inner integrals
+    std::array<double, 2> falls{};  ///< of the coefficients on each axis, per two degrees
+    std::array<double, 2> seen{};   ///< the part of the errors that the coefficients show
     std::array<double, 2> losses{}; ///< see Nodes
-    std::array<bool, 2> rough{};   ///< whether no known singularity explains so slow a fall
-    double bulk = 0;               ///< the size of the values if nothing had cancelled within it
-    double work = 0;               ///< as that of a job
+    std::array<bool, 2> rough{};    ///< whether no known singularity explains so slow a fall
+    double bulk = 0;                ///< the size of the values if nothing had cancelled within it
+    double work = 0;                ///< as that of a job
 };
 
 /// The rules for the cells of one diagram. It is not for several threads.

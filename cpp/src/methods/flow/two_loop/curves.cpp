@@ -20,7 +20,8 @@ bool can_change_sign(const Sum& sum) {
 void Tracer::move_to(Arrow real, Arrow imaginary) {
     const auto [a, b, c] = in_logarithms(real);
     const auto [p, q, r] = in_logarithms(imaginary);
-    landscape_->monomials.raise(parameters_at<double, double>({{{a, p}, {b, q}, {c, r}}}), monomials_);
+    landscape_->monomials.raise(parameters_at<double, double>({{{a, p}, {b, q}, {c, r}}}),
+                                monomials_);
 }
 
 Cx<double> Tracer::value(const Sum& sum) {
@@ -117,13 +118,15 @@ void Tracer::add_double(const Stationary& face, const Root& root) {
 
 void Tracer::search(const Stationary& face, std::array<Signs, 2> signs, const Segment& segment) {
     const unsigned changed = signs[0] ^ signs[1];
-    const unsigned outside = face.outline.children & ((signs[0] & g_bit) != 0 ? ~signs[0] : signs[0]);
+    const unsigned outside =
+        face.outline.children & ((signs[0] & g_bit) != 0 ? ~signs[0] : signs[0]);
     if ((changed & g_bit) == 0 && (outside & ~changed) != 0) {
         return;
     }
     if ((changed & delta_bit) != 0) {
         add_simple(face, root_of(face.delta, segment));
-    } else if ((changed & g_bit) != 0 && (changed & face.outline.children) == face.outline.children) {
+    } else if ((changed & g_bit) != 0 &&
+               (changed & face.outline.children) == face.outline.children) {
         add_double(face, root_of(face.g, segment));
     }
     for (const auto& [line, c] : face.c) {
@@ -187,12 +190,14 @@ std::vector<Crossing> Tracer::crossings(const Landscape& landscape, const Cell& 
     }
     // Several faces may share a curve. It counts once.
     const double same = 1e-3 * cell.size();
-    std::ranges::stable_sort(found_, {}, [](const Crossing& one) { return one.place[0] + 0.7 * one.place[1]; });
+    std::ranges::stable_sort(found_, {},
+                             [](const Crossing& one) { return one.place[0] + 0.7 * one.place[1]; });
     for (std::size_t i = 1; i < found_.size(); ++i) {
         const Crossing& before = found_[i - 1];
         Crossing& own = found_[i];
         const double gap = std::abs(own.place[0] - before.place[0]) +
-                           std::abs(own.place[1] - before.place[1]) + std::abs(own.offset - before.offset);
+                           std::abs(own.place[1] - before.place[1]) +
+                           std::abs(own.offset - before.offset);
         own.length = gap < same && dot(own.normal, before.normal) > 0.9999 ? 0 : own.length;
     }
     return std::exchange(found_, {});

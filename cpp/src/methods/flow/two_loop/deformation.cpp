@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <utility>
-#include "support/tune.hpp"
 
 namespace dimreg::flowing {
 namespace {
@@ -11,15 +10,15 @@ namespace {
 // reach up to 1.1, a rate from 1.3 to 1.45, weights up to 2.5 and 10 times smaller, or 8 sweeps.
 
 /// Of |v|. Two X then differ in phase by at most 1, far from the zeros of U at pi.
-const double usual_reach = tune("reach", 0.7);
+constexpr double usual_reach = 0.7;
 /// A cell is split, before anything is integrated, unless its coefficients fall at this rate.
-const double least_rate = tune("least_rate", 1.4);
+constexpr double least_rate = 1.4;
 /// Of the penalties, per corner. They balance one curve at about the reach, and two at the slope 1.
-const double length_weight = tune("lw", 0.05);
-const double slope_weight = tune("sw", 0.02);
-const int most_sweeps = (int)tune("sweeps", 8);
-const double moved_share = tune("moved", 0.04); ///< and one that needs no new survey
-const double settled = tune("settled", 0.008); ///< a move of v that is no move, against the size of the cell
+constexpr double length_weight = 0.05;
+constexpr double slope_weight = 0.02;
+constexpr int most_sweeps = 8;
+constexpr double settled = 0.008;    ///< a move of v that is no move, against the size of the cell
+constexpr double moved_share = 0.04; ///< and one that needs no new survey
 /// Past these the contour is as good as pinched, and the error estimate has to speak. Near a double
 /// zero, delta has only half its digits left at this distance.
 constexpr double smallest_cell = 1e-4;
@@ -127,33 +126,34 @@ void add_cost(Expansion& cost, const MappedCell& mapped, const Terms& terms,
     }
 }
 
-    /// The axes along which a cell must be split.
-    std::array<bool, 2> flaws_of(MappedCell& mapped) {
-        const Cell& cell = mapped.cell;
-        const bool opposed = std::ranges::any_of(mapped.crossings, [&](const Crossing& crossing) {
-            return distance_of(crossing, cell, cell.shift) <= 0;
-        });
-        Clearance& clearance = mapped.clearance;
-        if (clearance.wrong && !opposed) { // the first order in v is right, so v is too large
-            const double longest =
-                length(std::ranges::max(cell.shift, {}, [](Arrow v) { return dot(v, v); }));
-            // On a coarse mesh v may be short by chance, and the reach never grows again.
-            mapped.reach = 0.6 * std::min({mapped.reach, std::max(longest, 0.6 * mapped.reach), cell.size()});
-        }
-        clearance.wrong = clearance.wrong || opposed;
-        const double worst = std::ranges::min(clearance.rates);
-        std::array<bool, 2> axes{};
-        for (std::size_t axis = 0; axis < 2; ++axis) {
-            const double rate = clearance.rates.at(axis);
-            axes.at(axis) = clearance.hidden.at(axis) || rate < least_rate ||
-                            (clearance.wrong && rate <= 1.1 * worst);
-            if (const Side& side = cell.sides.at(axis);
-                axes.at(axis) && (!side.can_split() || side.high - side.low < smallest_cell)) {
-                return {};
-            }
-        }
-        return axes;
+/// The axes along which a cell must be split.
+std::array<bool, 2> flaws_of(MappedCell& mapped) {
+    const Cell& cell = mapped.cell;
+    const bool opposed = std::ranges::any_of(mapped.crossings, [&](const Crossing& crossing) {
+        return distance_of(crossing, cell, cell.shift) <= 0;
+    });
+    Clearance& clearance = mapped.clearance;
+    if (clearance.wrong && !opposed) { // the first order in v is right, so v is too large
+        const double longest =
+            length(std::ranges::max(cell.shift, {}, [](Arrow v) { return dot(v, v); }));
+        // On a coarse mesh v may be short by chance, and the reach never grows again.
+        mapped.reach =
+            0.6 * std::min({mapped.reach, std::max(longest, 0.6 * mapped.reach), cell.size()});
     }
+    clearance.wrong = clearance.wrong || opposed;
+    const double worst = std::ranges::min(clearance.rates);
+    std::array<bool, 2> axes{};
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+        const double rate = clearance.rates.at(axis);
+        axes.at(axis) = clearance.hidden.at(axis) || rate < least_rate ||
+                        (clearance.wrong && rate <= 1.1 * worst);
+        if (const Side& side = cell.sides.at(axis);
+            axes.at(axis) && (!side.can_split() || side.high - side.low < smallest_cell)) {
+            return {};
+        }
+    }
+    return axes;
+}
 
 } // namespace
 
@@ -176,13 +176,17 @@ bool Deformation::is_done() const {
 
 bool Deformation::heed(const Cell& fine) {
     const Cell::Place centre = {fine.sides[0].is_end() ? fine.sides[0].low : fine.sides[0].middle(),
-                                fine.sides[1].is_end() ? fine.sides[1].low : fine.sides[1].middle()};
+                                fine.sides[1].is_end() ? fine.sides[1].low
+                                                       : fine.sides[1].middle()};
     const auto holder = [&] {
-        return std::ranges::find_if(cells_, [&](const MappedCell& mapped) {
-                   const auto& [first, second] = mapped.cell.sides;
-                   return mapped.cell.cone == fine.cone && first.low <= centre[0] &&
-                          centre[0] < first.high && second.low <= centre[1] && centre[1] < second.high;
-               }) - cells_.begin();
+        return std::ranges::find_if(cells_,
+                                    [&](const MappedCell& mapped) {
+                                        const auto& [first, second] = mapped.cell.sides;
+                                        return mapped.cell.cone == fine.cone &&
+                                               first.low <= centre[0] && centre[0] < first.high &&
+                                               second.low <= centre[1] && centre[1] < second.high;
+                                    }) -
+               cells_.begin();
     };
     if (const Clearance& known = cells_.at(static_cast<std::size_t>(holder())).clearance;
         known.wrong || std::ranges::min(known.rates) < least_rate || !is_done()) {
@@ -194,9 +198,9 @@ bool Deformation::heed(const Cell& fine) {
         for (std::size_t axis = 0; axis < 2; ++axis) {
             const Side& side = cells_[index].cell.sides.at(axis);
             const Side& wanted = fine.sides.at(axis);
-            if (side.can_split() && (wanted.is_end() ? side.low + 1 < wanted.low
-                                                     : side.high - side.low >
-                                                           1.5 * (wanted.high - wanted.low))) {
+            if (side.can_split() &&
+                (wanted.is_end() ? side.low + 1 < wanted.low
+                                 : side.high - side.low > 1.5 * (wanted.high - wanted.low))) {
                 flaws_[index].at(axis) = is_coarser = true;
             }
         }
@@ -252,8 +256,9 @@ std::vector<Conflict> Deformation::conflicts() const {
     for (const auto& [cell, crossings, clearance, reach] : cells_) {
         for (const Crossing& crossing : crossings) {
             const double z = std::max(distance_of(crossing, cell, cell.shift), cell.size() / 20);
-            all += points.emplace_back(Point{&crossing, cell.position(crossing.place),
-                                             crossing.length / z})
+            all += points
+                       .emplace_back(
+                           Point{&crossing, cell.position(crossing.place), crossing.length / z})
                        .weight;
         }
     }
@@ -280,105 +285,102 @@ std::vector<Conflict> Deformation::conflicts() const {
     return found;
 }
 
-    bool Deformation::has_moved(std::size_t i) const {
-        const Cell& cell = cells_[i].cell;
-        return !std::ranges::equal(cell.shift, *surveyed_[i], [&](Arrow now, Arrow before) {
-            return length(now - before) < moved_share * cell.size();
-        });
-    }
+bool Deformation::has_moved(std::size_t i) const {
+    const Cell& cell = cells_[i].cell;
+    return !std::ranges::equal(cell.shift, *surveyed_[i], [&](Arrow now, Arrow before) {
+        return length(now - before) < moved_share * cell.size();
+    });
+}
 
-    /// Relaxes the hats one by one. Those of coarser meshes stay, and move many small cells at
-    /// once.
-    void Deformation::fit() {
-        const bool first = hats_.empty();
-        std::vector<Cell> plain(cells_.size());
-        std::ranges::transform(cells_, plain.begin(), &MappedCell::cell);
-        for (Hat& hat : hats_of(plain, landscape_->ends.size())) {
-            if (first || std::ranges::any_of(
-                             hat, [&](const auto& part) { return !surveyed_[part.first]; })) {
-                hats_.push_back(std::move(hat));
-            }
-        }
-        std::vector<Terms> terms;
-        terms.reserve(cells_.size());
-        for (const MappedCell& mapped : cells_) {
-            terms.emplace_back(mapped, context_->options.deformation);
-        }
-        std::vector<double> stirred(cells_.size(),
-                                    1); // the last move of v, over the size of the cell
-        for (int sweep = 0; sweep < most_sweeps && std::ranges::max(stirred) > settled; ++sweep) {
-            const std::vector<double> before =
-                std::exchange(stirred, std::vector<double>(cells_.size()));
-            for (const Hat& hat : hats_) {
-                if (std::ranges::any_of(
-                        hat, [&](const auto& part) { return before[part.first] > settled; })) {
-                    const double moved = relax(hat, terms);
-                    for (const auto& [index, weights] : hat) {
-                        stirred[index] =
-                            std::max(stirred[index],
-                                     moved * std::ranges::max(weights) / terms[index].size);
-                    }
-                }
-            }
-            context_->runner.tick();
+/// Relaxes the hats one by one. Those of coarser meshes stay, and move many small cells at
+/// once.
+void Deformation::fit() {
+    const bool first = hats_.empty();
+    std::vector<Cell> plain(cells_.size());
+    std::ranges::transform(cells_, plain.begin(), &MappedCell::cell);
+    for (Hat& hat : hats_of(plain, landscape_->ends.size())) {
+        if (first ||
+            std::ranges::any_of(hat, [&](const auto& part) { return !surveyed_[part.first]; })) {
+            hats_.push_back(std::move(hat));
         }
     }
-
-    /// One damped step of Newton's method. Returns its length.
-    double Deformation::relax(const Hat& hat, const std::vector<Terms>& terms) {
-        const auto cost = [&](Arrow step) {
-            Expansion sum;
-            for (const auto& [index, weights] : hat) {
-                add_cost(sum, cells_[index], terms[index], weights, step);
-            }
-            return sum;
-        };
-        const Expansion here = cost({});
-        Arrow step = here.newton_step();
-        for (int tries = 0; tries < 8 && -dot(step, here.gradient) > 1e-6;
-             ++tries, step = step * 0.3) {
-            if (cost(step).value < here.value) {
+    std::vector<Terms> terms;
+    terms.reserve(cells_.size());
+    for (const MappedCell& mapped : cells_) {
+        terms.emplace_back(mapped, context_->options.deformation);
+    }
+    std::vector<double> stirred(cells_.size(),
+                                1); // the last move of v, over the size of the cell
+    for (int sweep = 0; sweep < most_sweeps && std::ranges::max(stirred) > settled; ++sweep) {
+        const std::vector<double> before =
+            std::exchange(stirred, std::vector<double>(cells_.size()));
+        for (const Hat& hat : hats_) {
+            if (std::ranges::any_of(
+                    hat, [&](const auto& part) { return before[part.first] > settled; })) {
+                const double moved = relax(hat, terms);
                 for (const auto& [index, weights] : hat) {
-                    std::ranges::transform(
-                        cells_[index].cell.shift, weights, cells_[index].cell.shift.begin(),
-                        [&](Arrow v, double weight) { return v + step * weight; });
+                    stirred[index] = std::max(stirred[index], moved * std::ranges::max(weights) /
+                                                                  terms[index].size);
                 }
-                return length(step);
             }
         }
-        return 0;
+        context_->runner.tick();
     }
+}
 
-    std::size_t Deformation::refine() {
-        std::vector<MappedCell> next;
-        std::vector<std::optional<Corners<Arrow>>> surveyed;
-        std::vector<std::size_t> firsts; // of the parts of each cell
-        for (std::size_t i = 0; i < cells_.size(); ++i) {
-            firsts.push_back(next.size());
-            const std::vector<Cell> parts = cells_[i].cell.split(flaws_[i]);
-            for (const Cell& part : parts) {
-                next.push_back(parts.size() == 1
-                                   ? cells_[i]
-                                   : MappedCell{.cell = part, .reach = cells_[i].reach});
-                surveyed.push_back(parts.size() == 1 ? surveyed_[i] : std::nullopt);
-            }
+/// One damped step of Newton's method. Returns its length.
+double Deformation::relax(const Hat& hat, const std::vector<Terms>& terms) {
+    const auto cost = [&](Arrow step) {
+        Expansion sum;
+        for (const auto& [index, weights] : hat) {
+            add_cost(sum, cells_[index], terms[index], weights, step);
         }
-        firsts.push_back(next.size());
-        for (Hat& hat : hats_) {
-            Hat finer;
+        return sum;
+    };
+    const Expansion here = cost({});
+    Arrow step = here.newton_step();
+    for (int tries = 0; tries < 8 && -dot(step, here.gradient) > 1e-6; ++tries, step = step * 0.3) {
+        if (cost(step).value < here.value) {
             for (const auto& [index, weights] : hat) {
-                for (std::size_t part = firsts[index]; part < firsts[index + 1]; ++part) {
-                    finer.emplace_back(part,
-                                       cells_[index].cell.restricted(weights, next[part].cell));
-                }
+                std::ranges::transform(cells_[index].cell.shift, weights,
+                                       cells_[index].cell.shift.begin(),
+                                       [&](Arrow v, double weight) { return v + step * weight; });
             }
-            hat = std::move(finer);
+            return length(step);
         }
-        surveyed_ = std::move(surveyed);
-        cells_ = std::move(next);
-        const auto fresh = std::ranges::count(surveyed_, false, &std::optional<Corners<Arrow>>::has_value);
-        survey();
-        return static_cast<std::size_t>(fresh);
     }
+    return 0;
+}
+
+std::size_t Deformation::refine() {
+    std::vector<MappedCell> next;
+    std::vector<std::optional<Corners<Arrow>>> surveyed;
+    std::vector<std::size_t> firsts; // of the parts of each cell
+    for (std::size_t i = 0; i < cells_.size(); ++i) {
+        firsts.push_back(next.size());
+        const std::vector<Cell> parts = cells_[i].cell.split(flaws_[i]);
+        for (const Cell& part : parts) {
+            next.push_back(parts.size() == 1 ? cells_[i]
+                                             : MappedCell{.cell = part, .reach = cells_[i].reach});
+            surveyed.push_back(parts.size() == 1 ? surveyed_[i] : std::nullopt);
+        }
+    }
+    firsts.push_back(next.size());
+    for (Hat& hat : hats_) {
+        Hat finer;
+        for (const auto& [index, weights] : hat) {
+            for (std::size_t part = firsts[index]; part < firsts[index + 1]; ++part) {
+                finer.emplace_back(part, cells_[index].cell.restricted(weights, next[part].cell));
+            }
+        }
+        hat = std::move(finer);
+    }
+    surveyed_ = std::move(surveyed);
+    cells_ = std::move(next);
+    const auto fresh =
+        std::ranges::count(surveyed_, false, &std::optional<Corners<Arrow>>::has_value);
+    survey();
+    return static_cast<std::size_t>(fresh);
+}
 
 } // namespace dimreg::flowing

@@ -51,8 +51,9 @@ void check_sheet(const Exact& square, const Cut& cut) {
         coefficient += mass.value;
     }
     if (coefficient.im.hi > std::max(hair * coefficient.re.hi, 0.0)) {
-        decline("a complex invariant leads off the physical sheet: the flow needs Im p^2 >= Im(m1^2 "
-                "+ m2^2 + ...) for the Minkowski momentum p through any cut of lines");
+        decline(
+            "a complex invariant leads off the physical sheet: the flow needs Im p^2 >= Im(m1^2 "
+            "+ m2^2 + ...) for the Minkowski momentum p through any cut of lines");
     }
 }
 

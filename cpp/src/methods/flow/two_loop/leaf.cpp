@@ -107,7 +107,8 @@ class Successors {
             part.cell = cells[i];
             part.clearance = surveyor.clearance(*landscape_, part.cell);
             for (std::size_t axis = 0; axis < 2; ++axis) {
-                part.points.at(axis) = halves.at(axis) ? for_half(part, axis) : part.points.at(axis);
+                part.points.at(axis) =
+                    halves.at(axis) ? for_half(part, axis) : part.points.at(axis);
             }
         }
         return parts;
@@ -167,11 +168,13 @@ class Successors {
             wanted = is_garbled_ ? neutral_points : foreseen(*old_, axis);
         } else if (!(error <= std::min(aim_, other) / 2)) {
             // On an end the coefficients fall in steps, which a few of them misjudge.
-            const double rate = std::max(1 / std::sqrt(sum_->falls.at(axis)),
-                                         may_go_on ? std::min(old_->clearance.rates.at(axis), 2.0) : 0);
+            const double rate =
+                std::max(1 / std::sqrt(sum_->falls.at(axis)),
+                         may_go_on ? std::min(old_->clearance.rates.at(axis), 2.0) : 0);
             const int more = points_for(2 * error / aim_, rate, side);
             wanted += more == 0 && error < other ? 0 : std::max(more + 1, 2);
-            is_rough = wanted > before && (sum_->rough.at(axis) || old_->clearance.wrong) && !may_go_on;
+            is_rough =
+                wanted > before && (sum_->rough.at(axis) || old_->clearance.wrong) && !may_go_on;
         }
         // Each further point of a steep or a shallow end costs a digit of noise.
         const bool is_delicate = lead(axis) <= -2 || next_.shallow.at(axis) > 0;

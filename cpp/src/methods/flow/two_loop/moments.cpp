@@ -111,9 +111,8 @@ std::vector<Moment> collected(std::vector<Moment> terms) {
             sums.back().size += term.size;
         }
     }
-    std::erase_if(sums, [](const Moment& sum) {
-        return Entry({}, sum.coefficient, sum.size).is_rounding();
-    });
+    std::erase_if(
+        sums, [](const Moment& sum) { return Entry({}, sum.coefficient, sum.size).is_rounding(); });
     return sums;
 }
 

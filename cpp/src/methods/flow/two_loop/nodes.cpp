@@ -3,16 +3,14 @@
 #include <algorithm>
 #include <numeric>
 #include <utility>
-#include "support/tune.hpp"
 
 namespace dimreg::flowing {
 namespace {
 
 /// The noise over the distance of one pair of runs, which may be small by chance.
-const double gap_factor = tune("gap", 3);
+constexpr double gap_factor = 3;
 /// A ray gives at least this many times the bits that it is laid for, even at the deepest nodes.
-const double ray_bonus = tune("bonus", 1.2);
-const double ray_bonus2 = tune("bonus2", 1.15);
+constexpr double ray_bonus = 1.17;
 /// A run in double-double takes as long as this many in double.
 constexpr double wide_cost = 12;
 /// The bits that a rise in precision is not trusted to gain, for a run that was lucky before.
@@ -40,7 +38,8 @@ Cx<double> Nodes::measure(std::size_t node) const {
 }
 
 double Nodes::rounding(std::size_t node) const {
-    return std::max(std::ranges::max(std::span(rounding_).subspan(node * length_, length_)), 1e-300);
+    return std::max(std::ranges::max(std::span(rounding_).subspan(node * length_, length_)),
+                    1e-300);
 }
 
 void Nodes::weigh(std::size_t node, std::span<double> sizes) const {
@@ -66,7 +65,7 @@ double Nodes::impact(std::size_t node) const {
 template <class R, class Take>
 void Nodes::run(Inner<R>& inner, List nodes, Effort effort, Take take) {
     effort.order = static_cast<int>(length_) - 1;
-    effort.bits = std::max(static_cast<int>(effort.bits / (bits_of<R> > 53 ? ray_bonus : ray_bonus2)), bits_of<R> - 50);
+    effort.bits = std::max(static_cast<int>(effort.bits / ray_bonus), bits_of<R> - 50);
     for (; !nodes.empty(); nodes = nodes.subspan(std::min(nodes.size(), pack_size))) {
         const std::size_t count = std::min(nodes.size(), pack_size);
         std::array<typename Inner<R>::Point, pack_size> points;
@@ -113,7 +112,8 @@ void Nodes::run_wide(List nodes, int bits) {
     });
     run(wide_, nodes, {bits}, [&](std::size_t at, const Precise& value, double bulk) {
         const int before = bits_[at / length_];
-        const double gain = before == bits ? gap_factor : std::ldexp(1.0, doubted_bits + before - bits);
+        const double gain =
+            before == bits ? gap_factor : std::ldexp(1.0, doubted_bits + before - bits);
         const double gap = size_of(value - std::exchange(values[at], value));
         noise_[at] = finite_or_huge(gain * gap + 0x1p-103 * bulk);
     });
@@ -156,8 +156,9 @@ bool Nodes::improve(double allowed_noise) {
     double wanted = 0;
     for (const auto& entry : open) { // the next noisiest fill the last pack
         const bool fills = chosen.size() % pack_size != 0;
-        if (entry.first >= least ? step_of(entry) == step : fills && step_of(entry) <= step &&
-                                                                (step != 0 || bits_[entry.second] == 53)) {
+        if (entry.first >= least
+                ? step_of(entry) == step
+                : fills && step_of(entry) <= step && (step != 0 || bits_[entry.second] == 53)) {
             chosen.push_back(entry.second);
             wanted = std::max(wanted, wanted_bits(entry) + doubted_bits + 1);
             wanted = std::max(wanted, bits_[entry.second] + 3.0 * doubted_bits);
@@ -273,7 +274,9 @@ std::array<double, 2> Nodes::losses() const {
         const double lead = integrand_->landscape->end(cell_->cone, axis).exponents[0].a;
         const double growth =
             std::log(rounding(last) / rounding(first)) + lead * (nodes.back() - nodes.front());
-        return !cell_->sides.at(axis).is_end() ? 0 : std::isnan(growth) ? 100 : std::clamp(growth, 0.0, 100.0);
+        return !cell_->sides.at(axis).is_end() ? 0
+               : std::isnan(growth)            ? 100
+                                               : std::clamp(growth, 0.0, 100.0);
     };
     return {loss(0, columns_ - 1), loss(1, last + 1 - columns_)};
 }

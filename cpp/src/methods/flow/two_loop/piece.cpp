@@ -45,8 +45,8 @@ Piece half_of(const Piece& piece, std::size_t a, std::size_t b, const Exact& p, 
 
 std::array<Piece, 2> halves_of(const Piece& piece, const Split& split) {
     const auto& [a, b] = split.lines;
-    const Exact unit(
-        std::ldexp(1.0, -static_cast<int>(std::round((split.weights[0] + split.weights[1]).log2()))));
+    const Exact unit(std::ldexp(
+        1.0, -static_cast<int>(std::round((split.weights[0] + split.weights[1]).log2()))));
     const Exact p = split.weights[0] * unit;
     const Exact q = split.weights[1] * unit;
     return {half_of(piece, a, b, p, q), half_of(piece, b, a, q, p)};

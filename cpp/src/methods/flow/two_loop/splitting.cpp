@@ -6,21 +6,19 @@
 #include <optional>
 #include <utility>
 
-#include "support/tune.hpp"
-
 namespace dimreg::flowing {
 namespace {
 
 /// A first split is tried from this many cells on, and another whenever they have doubled.
-const double first_trial = tune("first_trial", 120);
-const std::size_t most_trials = (std::size_t)tune("most_trials", 4);
-const int most_levels = (int)tune("most_levels", 4);
+constexpr double first_trial = 150;
+constexpr std::size_t most_trials = 3;
+constexpr int most_levels = 3;
 /// In cells of the whole: a split that parts fewer conflicts than this seldom wins.
-const double least_merit = tune("merit", 1);
+constexpr double least_merit = 1;
 /// A cell of a half costs more than one of the whole, since fewer of its faces are scaleless.
-const double half_cost = tune("half_cost", 1.15);
+constexpr double half_cost = 1.15;
 /// Once all rivals together have this many cells, the one in the lead is finished.
-const double most_surveyed = tune("most_surveyed", 12000);
+constexpr double most_surveyed = 12000;
 /// Of the time limit. The rest is for the integral.
 constexpr double survey_share = 0.4;
 /// For a check. It is no simple fraction, so that the new line is not on a shell by accident.
@@ -56,7 +54,8 @@ class Rival {
         double surveyed = 0; ///< cells
     };
 
-    Rival(Piece piece, int level, Race& race) : piece_(std::move(piece)), level_(level), race_(&race) {
+    Rival(Piece piece, int level, Race& race)
+        : piece_(std::move(piece)), level_(level), race_(&race) {
         if (const std::optional<Split> split = threshold_split(piece_.diagram)) {
             enter(*split, level);
         } else if (level == 0 && race.context->is_check) {
@@ -65,8 +64,8 @@ class Rival {
         if (!splits_.empty()) {
             return;
         }
-        if (std::vector<End> ends = ends_of(piece_.diagram, piece_.moments,
-                                            race.context->options.dim, *race.memory);
+        if (std::vector<End> ends =
+                ends_of(piece_.diagram, piece_.moments, race.context->options.dim, *race.memory);
             !ends.empty()) {
             landscape_ = std::make_shared<const Landscape>(piece_.diagram, std::move(ends));
             whole_.emplace(*landscape_, *race.context);
@@ -85,7 +84,8 @@ class Rival {
     /// One round of the way that is in the lead.
     void advance() {
         if (const Halves* lead = best().second; lead != nullptr) {
-            Halves& halves = *std::ranges::find(splits_, lead, [](const Halves& one) { return &one; });
+            Halves& halves =
+                *std::ranges::find(splits_, lead, [](const Halves& one) { return &one; });
             std::ranges::find_if_not(halves, &Rival::is_done)->advance();
             if (race_->surveyed > most_surveyed) {
                 whole_.reset();
@@ -116,8 +116,10 @@ class Rival {
 
     /// The cost, and the split that has it, or null for the whole.
     [[nodiscard]] std::pair<double, const Halves*> best() const {
-        std::pair<double, const Halves*> found(
-            whole_ ? whole_->cost() : splits_.empty() ? 0 : HUGE_VAL, nullptr);
+        std::pair<double, const Halves*> found(whole_            ? whole_->cost()
+                                               : splits_.empty() ? 0
+                                                                 : HUGE_VAL,
+                                               nullptr);
         for (const Halves& halves : splits_) {
             if (const double cost = half_cost * (halves[0].cost() + halves[1].cost());
                 cost < found.first) {
@@ -158,7 +160,7 @@ class Rival {
         const std::vector<Conflict> conflicts = whole_->conflicts();
         const Diagram& diagram = piece_.diagram;
         std::optional<Split> chosen;
-        double most = least_merit * whole_->cost(); double all = 0;
+        double most = least_merit * whole_->cost();
         for (std::size_t a = 0; a < diagram.size(); ++a) {
             for (std::size_t b = 0; b < a; ++b) {
                 const bool is_new = diagram.branch(a) == diagram.branch(b) &&
@@ -176,7 +178,6 @@ class Rival {
                 }
             }
         }
-        if (tune("TRACE", 0)) std::fprintf(stderr, " level %d cost %.0f conflicts %zu weight %.0f merit %.0f split %d %d %.2f t %.2f\n", level_, whole_->cost(), conflicts.size(), all, most, chosen ? (int)chosen->lines[0] : -1, chosen ? (int)chosen->lines[1] : -1, chosen ? chosen->weights[0].rounded().re.hi : 0., race_->context->runner.elapsed());
         if (chosen) {
             tried_.push_back(bit(chosen->lines[0]) | bit(chosen->lines[1]));
             enter(*chosen, level_ + 1);
@@ -204,7 +205,6 @@ std::vector<Surveyed> surveyed(const Piece& piece, const Context& context, Memor
                                 (race.surveyed < 300 && context.runner.has_grace()))) {
         whole.advance();
     }
-    if (tune("TRACE", 0)) std::fprintf(stderr, " surveyed %.0f cost %.0f\n", race.surveyed, whole.cost());
     std::vector<Surveyed> parts;
     whole.collect(parts);
     return parts;

@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "support/lanes.hpp"
-#include "support/tune.hpp"
 
 namespace dimreg::flowing {
 namespace {
@@ -14,8 +13,8 @@ namespace {
 /// four units away.
 constexpr double faint = 0.02;
 
-/// The test of the sheet is exact beside one facet, but not where several meet. So a zero that fails
-/// it still counts if its point has its real part inside. It then splits no cell, but the
+/// The test of the sheet is exact beside one facet, but not where several meet. So a zero that
+/// fails it still counts if its point has its real part inside. It then splits no cell, but the
 /// coefficients of the integrand are believed to fall no faster than this rate.
 constexpr double doubtful_rate = 1.45;
 
@@ -103,7 +102,8 @@ Pack<double> foot_of(const Probes::Z& y, const Probes::Z& rise) {
     return Pack<double>::of([&](std::size_t i) {
         const Cx<double> over_y = Cx<double>{y.re[i], -y.im[i]} * (1 / (size_of(y[i]) + 1e-300));
         const Cx<double> a = rise[i] * (1 / (size_of(rise[i]) + 1e-300)) * over_y * over_y;
-        return y.re[i] - y.im[i] * (std::sqrt(a.norm()) + a.im) / (a.re + std::copysign(1e-9, a.re));
+        return y.re[i] -
+               y.im[i] * (std::sqrt(a.norm()) + a.im) / (a.re + std::copysign(1e-9, a.re));
     });
 }
 
@@ -131,9 +131,10 @@ void Surveyor::take_samples(const Landscape& landscape) {
                     const Probes::Z y = c.at<P>(probes_.monomials) * over_g;
                     const Stationary& facet = landscape.points[face.lines & ~bit(line)];
                     const auto place = static_cast<std::size_t>(&facet - faces.data());
-                    const P foot = facet.g.summands.empty()
-                                       ? y.re
-                                       : foot_of(y, samples_[place * packs + pack].value - made.value);
+                    const P foot =
+                        facet.g.summands.empty()
+                            ? y.re
+                            : foot_of(y, samples_[place * packs + pack].value - made.value);
                     for_lanes<pack_size>([&](std::size_t i) {
                         made.inside.set(i, std::min(made.inside[i], y.re[i]));
                         made.singular.set(i, std::min(made.singular[i], foot[i]));
@@ -155,7 +156,8 @@ bool Surveyor::unpack(std::span<const Samples> samples, Test test) {
     for (std::size_t i = 0; i < count; ++i) {
         const Samples& own = samples[i / pack_size];
         const Pack<double>& margins = test == Test::singular ? own.singular : own.inside;
-        inside_[i] = static_cast<char>(margins[i % pack_size] > (test == Test::nearly ? -doorstep : 0));
+        inside_[i] =
+            static_cast<char>(margins[i % pack_size] > (test == Test::nearly ? -doorstep : 0));
     }
     if (std::ranges::count(inside_, 1) == 0) {
         return false;
@@ -166,8 +168,9 @@ bool Surveyor::unpack(std::span<const Samples> samples, Test test) {
             const auto at = [&](std::size_t i) {
                 return samples[std::min(first + i, count - 1) / pack_size].value[i % pack_size];
             };
-            const Cx<Lanes> log = log_of(Cx<Lanes>{Lanes::of([&](std::size_t i) { return at(i).re; }),
-                                                   Lanes::of([&](std::size_t i) { return at(i).im; })});
+            const Cx<Lanes> log =
+                log_of(Cx<Lanes>{Lanes::of([&](std::size_t i) { return at(i).re; }),
+                                 Lanes::of([&](std::size_t i) { return at(i).im; })});
             const std::array parts = {log.re.values(), log.im.values()};
             for (std::size_t i = 0; i < Lanes::count; ++i) {
                 logs_[first + i] = {parts[0][i], parts[1][i]};
@@ -227,7 +230,8 @@ Clearance Surveyor::assess(const Landscape& landscape, const Cell& cell, Test te
             is_real = value.im == 0 && (value.re > 0 || inside_[i] == 0);
         }
     }
-    return {{finders[0].rate, finders[1].rate}, {finders[0].hidden, finders[1].hidden}, wrong, is_real};
+    return {
+        {finders[0].rate, finders[1].rate}, {finders[0].hidden, finders[1].hidden}, wrong, is_real};
 }
 
 Clearance Surveyor::clearance(const Landscape& landscape, const Cell& cell) {

@@ -57,11 +57,12 @@ JobPtr job_for_terms(const Expanded& terms, const Bound& integrand, const Contex
             return adapt(std::move(coupled), context, memory, charts);
         });
     }
-    JobPtr job = parts.empty() ? finished(context.zero(
-                                     Method::flow, scaleless ? ""
-                                                             : "the numerator averages to zero, "
-                                                               "or the terms cancel exactly"))
-                               : sum_of(std::move(parts), context);
+    JobPtr job =
+        parts.empty()
+            ? finished(context.zero(Method::flow, scaleless ? ""
+                                                            : "the numerator averages to zero, "
+                                                              "or the terms cancel exactly"))
+            : sum_of(std::move(parts), context);
     job->is_ambiguous = ambiguous;
     return job;
 }
@@ -95,7 +96,8 @@ JobPtr two_loop(const SharedAnalysis& analysis, const Context& context, Memory& 
     }
     const auto recipe = [&](const std::shared_ptr<const Expanded>& form, const Context& own,
                             std::vector<Chart>* drawn) -> Recipe {
-        return [=, &memory] { return job_for_terms(*form, analysis->integrand, own, memory, drawn); };
+        return
+            [=, &memory] { return job_for_terms(*form, analysis->integrand, own, memory, drawn); };
     };
     Options timid = context.options;
     timid.deformation /= 2;
