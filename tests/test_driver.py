@@ -123,3 +123,44 @@ def test_a_black_box_keeps_its_coarse_pass_when_the_time_runs_out():
     result = flagged(box, rtol=1e-12, max_seconds=1)
     assert result.cause == "time"
     assert abs(result[-1] + 2) <= result.error[-1] + 1e-12 < 0.1
+
+
+@pytest.mark.parametrize(
+    ("integrand", "m"),
+    [
+        ("1/((k^2+m) * (q^2+m)) + 1/((k^2+3*m) * (q^2+5*m))", 3e151),
+        ("1/((k^2+m) * (q^2+m))", 1e160),
+        ("1/((k^2+m)^4 * (q^2+m)^4)", 1e100),
+    ],
+    ids=["sum overflows", "product overflows", "product underflows"],
+)
+def test_parts_in_range_whose_total_is_not(integrand, m):
+    assert flagged(integrand, {"m": m}, loops="k q").cause == "range"
+
+
+def test_a_factor_that_needs_more_bits_holds_up_no_other():
+    m = 1e70
+    result = dimreg.integrate("(q^2)^3/((k^2+m)^6 * (q^2+m))", {"m": m}, loops="k q")
+    # Gamma(4 + eps) / (120 m^4) times -m^4 Gamma(eps - 1), with exp(2 gamma eps) m^(-2 eps)
+    assert result[0] == pytest.approx((1 + 11 / 6 - 2 * math.log(m)) / 20, rel=1e-8)
+
+
+def test_a_scaleless_factor_needs_no_other():
+    text = "1/((k^2+1) * (q^2+2) * ((k+q+p)^2+3) * l^2)"
+    result = dimreg.integrate(text, {"p^2": 1}, loops="k q l", max_evaluations=100)
+    assert result.cause == "vanishes" and result[0] == result.error[0] == 0
+
+
+def test_the_terms_of_a_sum_share_max_evaluations():
+    text = "+".join(f"1/((k^2+{i}) * (q^2+2) * ((k+q)^2+3) * (l^2+{i}))" for i in range(1, 21))
+    result = dimreg.integrate(text, loops="k q l", max_evaluations=100_000)
+    assert result.converged and result.evaluations <= 100_000
+
+
+def test_the_terms_of_a_sum_heed_atol():
+    text = "1/((k^2+1) * ((k+p)^2+2) * (q^2+1) * ((k-q)^2+1)) + 1/((k^2+1) * (q^2+1))"
+    options = {"kinematics": {"p^2": 1}, "loops": "k q", "method": "B"}
+    rough = dimreg.integrate(text, rtol=0, atol=1e-2, **options)
+    fine = dimreg.integrate(text, **options)
+    assert abs(rough[0] - fine[0]) <= rough.error[0] + fine.error[0] <= 1.01e-2
+    assert rough.evaluations < fine.evaluations / 2

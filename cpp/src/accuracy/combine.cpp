@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <limits>
+#include <optional>
 #include <utility>
 
 #include "series/expansions.hpp"
@@ -15,6 +16,9 @@ constexpr double cancelled_level = 1e-12; ///< against its terms: a sum this sma
 /// Between the tolerance of the whole and that of a part's first step. Most parts that need only
 /// one step then need no second.
 constexpr double headroom = 8;
+constexpr double rough_rtol = 1e-2;
+/// Of ten. The rounding error of a smaller number underflows.
+constexpr double least_exponent = -290;
 /// Of the tolerance. The rest is for a total that still shrinks.
 constexpr double shared = 0.9;
 /// Of the errors that no step can lower. Lowering the others beyond this gains nothing.
@@ -33,6 +37,11 @@ double ceiling_for(std::vector<double> errors, double total) {
     return HUGE_VAL;
 }
 
+/// An answer that is not finite yet counts as unknown.
+Series usable(const Series& series) {
+    return std::isfinite(error_of(series)) ? series : without_bounds(series, series.lowest());
+}
+
 class Compound : public Job {
   public:
     explicit Compound(Context whole) : context(std::move(whole)) {}
@@ -42,8 +51,10 @@ class Compound : public Job {
     [[nodiscard]] virtual Series joined(std::size_t output) const = 0;
     /// The error that one part brings into it.
     [[nodiscard]] virtual double influence(std::size_t part, std::size_t output) const = 0;
-    /// Whether it is zero by the verdicts of the parts, or by their cancelling. Sets that verdict.
-    virtual bool is_zero_by_parts(Result& total, std::size_t output) const = 0;
+    /// Pronounces on a total whose verdict does not follow from its error. Returns whether it did.
+    virtual bool is_special(Result& total, std::size_t output) const = 0;
+    /// Of a part's first step, from that of the whole.
+    [[nodiscard]] virtual Aim first_aim(const Aim& aim) const = 0;
     /// Whether the parts, now that all have an answer, must be made again.
     virtual bool starts_over() { return false; }
 
@@ -76,9 +87,7 @@ class Compound : public Job {
     bool start(Aims aims) {
         parts.resize(recipes.size());
         std::vector<Aim> first(aims.begin(), aims.end());
-        for (Aim& aim : first) {
-            aim = {(aim.rtol > 0 ? aim.rtol : Options().rtol) / headroom, 0};
-        }
+        std::ranges::for_each(first, [&](Aim& aim) { aim = first_aim(aim); });
         bool complete = true;
         for (std::size_t i = 0; i < parts.size(); ++i) {
             context.runner.tick();
@@ -113,20 +122,22 @@ class Compound : public Job {
             for (std::size_t i = 0; i < parts.size(); ++i) {
                 (can_help(i, output) ? open[i] : fixed) += influence(i, output);
             }
-            if (aims[output].is_met(total) || !std::isfinite(fixed)) {
+            if (aims[output].is_met(total) || !std::isfinite(fixed + total.largest())) {
                 continue;
             }
-            const double tolerance =
-                std::isfinite(total.largest()) ? aims[output].tolerance(total) : aims[output].atol;
+            const double tolerance = aims[output].tolerance(total);
             const double room = tolerance > fixed ? shared * (tolerance - fixed) : futile * fixed;
-            const double ceiling = ceiling_for(open, room);
+            // While a part has no error bound, the total tells nothing of what the others need.
+            const double ceiling = std::isinf(std::ranges::max(open))
+                                       ? std::numeric_limits<double>::max()
+                                       : ceiling_for(open, room);
             for (std::size_t i = 0; i < parts.size(); ++i) {
-                if (open[i] > ceiling || std::isinf(open[i])) {
+                if (open[i] > ceiling) {
                     const double error = error_of(of(i, output).series);
                     shares[i].resize(aims.size(), {0, HUGE_VAL});
                     shares[i][output] = std::isfinite(error)
                                             ? Aim{0, error * std::min(ceiling / open[i], shared)}
-                                            : aims[output];
+                                            : first_aim(aims[output]);
                 }
             }
         }
@@ -147,10 +158,12 @@ class Compound : public Job {
             const Result& culprit = of(worst, output);
             Result& total = results.emplace_back(context.result(culprit.method, joined(output)));
             total.integrator = culprit.integrator;
-            if (is_zero_by_parts(total, output)) {
+            if (is_special(total, output)) {
                 continue;
             }
-            if (aims[output].is_met(total.series)) {
+            if (!std::isfinite(total.series.largest())) {
+                pronounce(total, Cause::range);
+            } else if (aims[output].is_met(total.series)) {
                 pronounce(total, Cause::met);
             } else if (goes_on) {
                 pronounce(total, Cause::time);
@@ -180,7 +193,7 @@ class SumJob : public Compound {
     [[nodiscard]] Series joined(std::size_t output) const override {
         Series series = context.zero(Method::automatic).series;
         for (std::size_t i = 0; i < parts.size(); ++i) {
-            series = series + of(i, output).series;
+            series = series + usable(of(i, output).series);
         }
         return series;
     }
@@ -189,20 +202,26 @@ class SumJob : public Compound {
         return error_of(of(part, output).series);
     }
 
-    bool is_zero_by_parts(Result& total, std::size_t output) const override {
+    bool is_special(Result& total, std::size_t output) const override {
         double size = 0;
-        bool all_zero = true;
+        const Result* worst = &of(0, output); // a zero within rounding is worse than an exact one
         for (std::size_t i = 0; i < parts.size(); ++i) {
-            size += of(i, output).series.largest();
-            all_zero = all_zero && is_zero(of(i, output).cause);
+            const Result& part = of(i, output);
+            size += part.series.largest();
+            worst = is_zero(worst->cause) && part.cause != Cause::vanishes ? &part : worst;
         }
         const double error = error_of(total.series);
-        if (const Result& last = of(parts.size() - 1, output); all_zero) {
-            pronounce(total, last.cause, last.reason);
-        } else if (total.series.largest() <= error && error <= cancelled_level * size) {
+        if (is_zero(worst->cause)) {
+            pronounce(total, worst->cause, worst->reason);
+        } else if (std::isfinite(error + size) && total.series.largest() <= error &&
+                   error <= cancelled_level * size && size > 0) {
             pronounce(total, Cause::cancels);
         }
         return total.converged;
+    }
+
+    [[nodiscard]] Aim first_aim(const Aim& aim) const override {
+        return {aim.rtol / headroom, aim.atol / (headroom * static_cast<double>(parts.size()))};
     }
 };
 
@@ -230,7 +249,7 @@ class ProductJob : public Compound {
         Series series = jacobian_;
         bool is_bounded = true;
         for (std::size_t i = 0; i < parts.size(); ++i) {
-            const Series& factor = of(i, output).series;
+            const Series factor = usable(of(i, output).series);
             const bool counts = only.value_or(i) == i;
             const bool is_finite = std::isfinite(error_of(factor));
             is_bounded = is_bounded && (is_finite || !counts);
@@ -256,13 +275,44 @@ class ProductJob : public Compound {
         return error_of(cut(product(output, part)));
     }
 
-    bool is_zero_by_parts(Result& total, std::size_t output) const override {
-        for (std::size_t i = 0; i < parts.size() && !total.converged; ++i) {
-            if (is_zero(of(i, output).cause) && std::isfinite(error_of(total.series))) {
-                pronounce(total, of(i, output).cause, of(i, output).reason);
+    bool is_special(Result& total, std::size_t output) const override {
+        const auto factor_with = [&](Cause cause) -> const Result* {
+            for (std::size_t i = 0; i < parts.size(); ++i) {
+                if (of(i, output).cause == cause) {
+                    return &of(i, output);
+                }
             }
+            return nullptr;
+        };
+        const bool is_bounded = std::isfinite(error_of(total.series));
+        if (const Result* zero = factor_with(Cause::vanishes)) {
+            total = context.zero(zero->method, zero->reason);
+        } else if (const Result* noise = factor_with(Cause::cancels);
+                   noise != nullptr && is_bounded) {
+            pronounce(total, noise->cause, noise->reason);
+        } else if (factor_with(Cause::time) == nullptr && has_underflowed(output)) {
+            pronounce(total, Cause::range);
+        } else {
+            return false;
         }
-        return total.converged;
+        return true;
+    }
+
+    [[nodiscard]] bool has_underflowed(std::size_t output) const {
+        double log = 0;
+        for (std::size_t i = 0; i < parts.size(); ++i) {
+            const double own = std::log10(of(i, output).series.largest());
+            if (of(i, output).cause == Cause::range && own < least_exponent) {
+                return true;
+            }
+            log += own;
+        }
+        return std::isfinite(log) && log < least_exponent;
+    }
+
+    /// What an absolute tolerance asks of a factor is known only once the others have a value.
+    [[nodiscard]] Aim first_aim(const Aim& aim) const override {
+        return {(aim.atol > 0 ? std::max(aim.rtol, rough_rtol) : aim.rtol) / headroom, 0};
     }
 
     bool starts_over() override {

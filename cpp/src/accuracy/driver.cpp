@@ -44,7 +44,7 @@ std::string outlook(const Result& result, const Job& job, const Context& context
     const double used =
         by_time ? context.runner.elapsed() : static_cast<double>(context.runner.evaluations());
     const double error = error_of(result.series) / result.series.largest();
-    if (!std::isfinite(error_of(result.series))) {
+    if (!std::isfinite(error_of(result.series)) || error_of(result.series) == 0) {
         return by_time && job.wait > 0 ? text("A first estimate needs about max_seconds = ",
                                               rough_text(1.5 * (used + job.wait)))
                                        : text("There is no estimate yet: try ten times ", limit);
@@ -102,7 +102,8 @@ std::vector<Result> drive(const Recipe& recipe, const Context& context, std::siz
         if (!std::isfinite(error_of(result.series))) {
             result.series = without_bounds(result.series, -2 * context.normalisation.loops);
         }
-        if (result.cause == Cause::time && is_plain(context.options)) {
+        if (result.cause == Cause::time && is_plain(context.options) &&
+            context.runner.elapsed() > plain_seconds / 2) {
             result.reason = "a call without max_seconds stops after a minute, unless it expects "
                             "to meet the tolerance: set max_seconds, or loosen rtol";
         }

@@ -9,6 +9,8 @@ namespace {
 
 /// Cheap beside a pass to the usual tolerances, and yet with digits.
 constexpr double coarse_rtol = 1e-2;
+/// At one loop. An output that is zero would else be refined to its rounding in that pass too.
+constexpr double coarse_evaluations = 3e4;
 /// A pass that is repeated aims this much lower, so that no third is needed.
 constexpr double repeat_margin = 4;
 constexpr double seconds_per_evaluation = 2e-8;
@@ -35,6 +37,12 @@ class InPasses : public Job {
                                options.max_seconds < 1e300 && options.rtol < coarse_rtol / 100;
         options.rtol = is_coarse ? coarse_rtol : options.rtol;
         has_aimed_ = !is_coarse;
+        const double cap = coarse_evaluations * std::pow(100, context_.normalisation.loops - 1);
+        const bool is_capped = is_coarse && cap < context_.evaluations_left();
+        if (is_capped) {
+            options.max_evaluations =
+                context_.runner.evaluations() + static_cast<std::uint64_t>(cap);
+        }
 
         Context pass(context_, std::move(options), context_.normalisation.loops);
         const std::uint64_t before = pass.runner.evaluations();
@@ -43,7 +51,9 @@ class InPasses : public Job {
         for (std::size_t i = 0; i < found.size(); ++i) {
             Result& result = found[i];
             is_exhausted = is_exhausted || result.cause == Cause::time;
-            if (result.cause == Cause::met && !aims[i].is_met(result.series)) {
+            if (is_capped
+                    ? !is_zero(result.cause) && !(result.converged && aims[i].is_met(result.series))
+                    : result.cause == Cause::met && !aims[i].is_met(result.series)) {
                 pronounce(result, Cause::time);
             }
             // A pass that has stalled may have found what the one before it had missed.

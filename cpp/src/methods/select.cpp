@@ -83,14 +83,17 @@ JobPtr automatic(const SharedAnalysis& analysis, const Context& context, Memory&
     enum Place : std::uint8_t { of_trial, of_flow, of_b, of_parts, of_sectors, places };
     const std::size_t loops = analysis->integrand.loops.size();
     std::vector<Entrant> entrants(places);
-    entrants[of_trial] = {
-        [=] {
-            Options quick = context.options;
-            quick.max_evaluations = context.runner.evaluations() +
-                                    std::min(quick.max_evaluations / 2 + 1, quick_evaluations);
-            return contour(analysis, Context(context, std::move(quick), 2), false);
-        },
-        [is_quick = is_quick_by_contour(*analysis)](const Job*) { return is_quick; }, true};
+    entrants[of_trial] = {[=] {
+                              Options quick = context.options;
+                              quick.max_evaluations =
+                                  context.runner.evaluations() + quick_evaluations;
+                              return contour(analysis, Context(context, std::move(quick), 2), true);
+                          },
+                          [=](const Job*) {
+                              return is_quick_by_contour(*analysis) &&
+                                     context.evaluations_left() > 10.0 * quick_evaluations;
+                          },
+                          true};
     entrants[of_flow] = {[=, &memory] { return flow(analysis, context, memory); }};
     // At two loops one pass of Method B can take minutes, so it does not interrupt a rival.
     entrants[of_b] = {[=] { return contour(analysis, context); },
@@ -112,7 +115,6 @@ JobPtr automatic(const SharedAnalysis& analysis, const Context& context, Memory&
                                                            !flow_objection(*analysis));
                             }};
     return contest_of(std::move(entrants), [=](Objections raised) {
-        // NOLINTBEGIN(bugprone-unchecked-optional-access): all but the trial have entered
         if (analysis->rest.empty() || analysis->eps_power ||
             loops > 2) { // the sectors came nearest
             return Objection(raised[of_sectors]->cause());
@@ -121,7 +123,6 @@ JobPtr automatic(const SharedAnalysis& analysis, const Context& context, Memory&
         return raised[of_b]->remedy() == Objection::Remedy::flow
                    ? Objection(text(raised[of_b]->what(), ". But ", raised[of_flow]->cause()))
                    : *raised[of_b];
-        // NOLINTEND(bugprone-unchecked-optional-access)
     });
 }
 

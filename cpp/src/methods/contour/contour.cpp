@@ -29,10 +29,14 @@ Result one_pass(const Analysis& analysis, Context& context) {
     return two_loops::integrate_cells(std::move(cells), 1, false, context)[0];
 }
 
-JobPtr job_for(decltype(Passes::run) run, const Context& context, bool coarse_first) {
-    // Ten times the work buys some three digits at one loop, and 1.4 at two.
+JobPtr job_for(decltype(Passes::run) run, const Context& context, bool is_trial) {
+    // Ten times the work buys some three digits at one loop, and 1.4 at two. What a trial
+    // would gain says nothing of the method that follows it.
     return in_passes({std::move(run), context.options.method == Method::a ? Method::a : Method::b,
-                      context.normalisation.loops == 1 ? 3 : 1.4, coarse_first},
+                      is_trial                           ? 0
+                      : context.normalisation.loops == 1 ? 3
+                                                         : 1.4,
+                      !is_trial},
                      context);
 }
 
@@ -79,12 +83,12 @@ std::optional<Objection> contour_objection(const Analysis& analysis, const Optio
              integrand.describe(culprit), " is not a line of that form"));
 }
 
-JobPtr contour(const SharedAnalysis& analysis, const Context& context, bool coarse_first) {
+JobPtr contour(const SharedAnalysis& analysis, const Context& context, bool is_trial) {
     if (const std::optional<Objection> objection = contour_objection(*analysis, context.options)) {
         throw Objection(*objection);
     }
     return job_for([=](Context& pass) { return std::vector{one_pass(*analysis, pass)}; }, context,
-                   coarse_first);
+                   is_trial);
 }
 
 JobPtr contour(const BlackBox& integrand, const Context& context) {
@@ -92,7 +96,7 @@ JobPtr contour(const BlackBox& integrand, const Context& context) {
         [&integrand](Context& pass) {
             return integrand.loops == 2 ? two_loop(integrand, pass) : one_loop(integrand, pass);
         },
-        context, true);
+        context, false);
 }
 
 } // namespace dimreg

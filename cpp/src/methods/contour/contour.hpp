@@ -19,7 +19,7 @@ namespace dimreg {
 std::optional<Objection> contour_objection(const Options& options);
 std::optional<Objection> contour_objection(const Analysis& analysis, const Options& options);
 /// The families and the rest. It throws an Objection to kinematics that leave no contour.
-JobPtr contour(const SharedAnalysis& analysis, const Context& context, bool coarse_first = true);
+JobPtr contour(const SharedAnalysis& analysis, const Context& context, bool is_trial = false);
 JobPtr contour(const BlackBox& integrand, const Context& context);
 
 } // namespace dimreg

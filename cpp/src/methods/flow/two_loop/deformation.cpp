@@ -6,9 +6,6 @@
 namespace dimreg::flowing {
 namespace {
 
-// On the kites, vertices and boxes of the reference cases, the work changes by less than 5% for a
-// reach up to 1.1, a rate from 1.3 to 1.45, weights up to 2.5 and 10 times smaller, or 8 sweeps.
-
 /// Of |v|. Two X then differ in phase by at most 1, far from the zeros of U at pi.
 constexpr double usual_reach = 0.7;
 /// A cell is split, before anything is integrated, unless its coefficients fall at this rate.
