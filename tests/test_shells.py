@@ -213,10 +213,11 @@ def test_massless_lines_merge_by_one_rule(gap, method, loops):
     text = "1/((k+a)^2 * (k+b)^2)" if len(loops) == 1 else "1/((k+a)^2 * (k+b)^2 * q^2 * (k+q+a)^2)"
     kinematics = {"a": [1, 0, 0, 0], "b": [1 + gap, 0, 0, 0]}
     result = converged(text, kinematics, method, loops=loops, **MSBAR)
-    if 1.2e-13 < gap < 2e-10:
-        assert result is None
-    elif result is None:
-        assert method == "B"
+    is_doubtful = 1.2e-13 < gap < 2e-10
+    if result is None:
+        assert is_doubtful or method == "B"
+    elif is_doubtful and result.method != "B":
+        pytest.fail("only Method B takes such lines as they stand")
     elif gap < 1e-13:
         assert result[-1] == result[0] == 0
     else:

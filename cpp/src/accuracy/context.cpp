@@ -7,7 +7,10 @@
 namespace dimreg {
 namespace {
 
-const std::uint64_t usual_evaluations = Options().max_evaluations;
+std::uint64_t usual_evaluations() {
+    static const std::uint64_t usual = Options().max_evaluations;
+    return usual;
+}
 
 double seconds_for(const Options& options) {
     return is_plain(options) ? longest_plain_seconds : options.max_seconds;
@@ -22,7 +25,7 @@ bool Aim::is_met(const Series& series) const {
 
 bool is_plain(const Options& options) {
     // Languages without an infinity pass their largest number.
-    return options.max_seconds > 1e300 && options.max_evaluations <= usual_evaluations;
+    return options.max_seconds > 1e300 && options.max_evaluations <= usual_evaluations();
 }
 
 Context::Context(const Options& chosen, int loops, Runner::Clock::time_point start)
@@ -40,7 +43,7 @@ Context::Context(const Context& whole, Options own, int loops)
 
 double Context::evaluations_left() const {
     const std::uint64_t free =
-        options.max_evaluations == usual_evaluations ? evaluations_before_ : 0;
+        options.max_evaluations == usual_evaluations() ? evaluations_before_ : 0;
     return static_cast<double>(options.max_evaluations) -
            static_cast<double>(runner.evaluations() - free);
 }

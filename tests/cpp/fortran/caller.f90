@@ -191,13 +191,15 @@ contains
     integer :: cause
 
     call dimreg_A0(1, v, status, cause=cause)
-    call require(cause == DIMREG_CAUSE_MET .and. dimreg_cause_name(cause) == 'met', 'met')
+    call require(cause == DIMREG_CAUSE_MET, 'met')
+    call require(dimreg_cause_name(cause) == 'met', 'the name of a cause')
     call dimreg_Aget(0, 2, table, status, cause=cause)
     call require(cause == DIMREG_CAUSE_VANISHES, 'vanishes')
     call dimreg_B0(1, 0, 0, v, status, dimreg_options(rtol=1d-20), cause=cause)
     call require(cause == DIMREG_CAUSE_ROUNDING, 'rounding')
     call dimreg_A0('m', v, status, cause=cause)
-    call require(cause == DIMREG_CAUSE_NONE .and. dimreg_cause_name(cause) == '', 'no cause')
+    call require(cause == DIMREG_CAUSE_NONE, 'no cause')
+    call require(dimreg_cause_name(cause) == '', 'the name of no cause')
     call require(dimreg_cause_name(DIMREG_CAUSE_DISAGREES) == 'disagrees', 'the last cause')
   end subroutine
 

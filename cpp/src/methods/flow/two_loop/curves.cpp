@@ -117,9 +117,9 @@ void Tracer::add_double(const Stationary& face, const Root& root) {
 }
 
 void Tracer::search(const Stationary& face, std::array<Signs, 2> signs, const Segment& segment) {
-    const unsigned changed = signs[0] ^ signs[1];
-    const unsigned outside =
-        face.outline.children & ((signs[0] & g_bit) != 0 ? ~signs[0] : signs[0]);
+    const unsigned first = signs[0];
+    const unsigned changed = first ^ signs[1];
+    const unsigned outside = face.outline.children & ((first & g_bit) != 0 ? ~first : first);
     if ((changed & g_bit) == 0 && (outside & ~changed) != 0) {
         return;
     }

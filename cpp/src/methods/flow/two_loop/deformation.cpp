@@ -263,7 +263,8 @@ std::vector<Conflict> Deformation::conflicts() const {
     const double stride = all / conflict_samples;
     double due = stride / 2;
     for (const Point& point : points) {
-        if ((due -= point.weight) > 0) {
+        due -= point.weight;
+        if (due > 0) {
             continue;
         }
         const double weight = stride * std::ceil(-due / stride);

@@ -105,8 +105,9 @@ template <class R> void Inner<R>::add_parts(const BranchIntegrand& integrand) {
             continue;
         }
         const Plan::Value& about = values.about(answer.target);
-        const P power = raised(about.j < 0 ? unit : over_unit, std::abs(about.j),
-                               P(1.0 / static_cast<double>(1 << about.poles)));
+        const P power =
+            raised(about.j < 0 ? unit : over_unit, std::abs(about.j),
+                   P(1.0 / static_cast<double>(1U << static_cast<unsigned>(about.poles))));
         Z weight = values.weight(polynomial.template at<P>(monomials_), answer) * power;
         const auto shift = static_cast<std::size_t>(std::ptrdiff_t{plan.poles} - about.poles + eps);
         // The core's eps is 2 eps.
