@@ -32,6 +32,8 @@ constexpr int end_bits = 12; ///< that a coarse rule loses on each end
 constexpr std::array depths = {1.35, 0.95, 0.76, 0.65, 0.58};
 /// The growth of the weights with each step towards a shallower rule.
 constexpr double shallow_penalty = 20;
+/// Beyond it, the depth costs an end more digits than fewer points gain.
+constexpr double deepest_restart = 3;
 
 double largest_of(const CellSum::Errors& errors) {
     double largest = 0;
@@ -79,6 +81,12 @@ std::array<double, 2> depths_of(const Leaf& leaf) {
                             : std::array{depths.at(leaf.shallow[0]), depths.at(leaf.shallow[1])};
 }
 
+/// Whether an end that drowns may start again further out, where fewer points do.
+bool can_restart(const Leaf& leaf, std::size_t axis) {
+    const Side& side = leaf.cell.sides.at(axis);
+    return side.is_end() && side.low < deepest_restart && leaf.points.at(axis) > most_points;
+}
+
 /// Plans the successors of one leaf.
 class Successors {
   public:
@@ -94,8 +102,12 @@ class Successors {
         const bool blames_noise =
             !old_->is_coarse() && old_->is_noisy() && (!drowns(*old_) || is_raised);
         std::array<bool, 2> halves{};
+        const bool is_lost = !old_->is_coarse() && old_->is_noisy() && !blames_noise &&
+                             !(old_->error() > 5 * old_->noise());
         for (std::size_t axis = 0; axis < 2 && !blames_noise; ++axis) {
-            halves.at(axis) = choose_points(axis);
+            halves.at(axis) = is_lost ? can_restart(*old_, axis) : choose_points(axis);
+            next_.points.at(axis) =
+                is_lost && halves.at(axis) ? neutral_points : next_.points.at(axis);
         }
         // Noise grows fast with the depth.
         const bool is_deep = next_.shallow[0] + next_.shallow[1] > 0 || lead(0) < 0 || lead(1) < 0;
@@ -246,7 +258,7 @@ bool Leaf::can_improve() const {
             return true;
         }
         if (!(error() > 5 * noise())) {
-            return false;
+            return can_restart(*this, 0) || can_restart(*this, 1);
         }
     }
     const std::size_t axis = error(1) > error(0) ? 1 : 0;
