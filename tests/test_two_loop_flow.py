@@ -43,7 +43,7 @@ def agree(result, expect, tolerance):
 @pytest.mark.parametrize("case", CASES, ids=str)
 def test_reference_cases(case):
     rtol = 1e-6 if case.name.startswith(("box", "hexa")) else 1e-8
-    case.check(case.integrate(method="flow", rtol=rtol), rtol)
+    case.check(case.integrate(method="flow", rtol=rtol, max_seconds=600), rtol)
 
 
 @pytest.mark.parametrize(
