@@ -136,3 +136,8 @@ def test_a_key_may_not_be_given_as_a_symbol_and_as_text():
     for call in (dimreg.prepare("1/(k^2 + m)"), lambda x: dimreg.prepare("1/(k^2 + m)", x)):
         with pytest.raises(dimreg.InputError, match="twice"):
             call({m: 1, "m": 2})
+
+
+def test_a_list_warns_of_a_product_that_was_taken_apart():
+    with pytest.warns(dimreg.InputWarning, match="SymPy takes vectors for numbers"):
+        dimreg.integrate([(k * p) ** 2 / (k**2 + 1) ** 4], {"p^2": 1})

@@ -10,6 +10,7 @@ from ._arguments import Entries, Settings, make_kinematics, make_options, refuse
 from ._core import InputError, Series
 from ._doubts import doubts
 from ._members import unpacked
+from ._sympy_doubts import product_doubts
 from ._tracing import expression
 from .black_box import BlackBox
 from .result import Result, from_core
@@ -118,7 +119,9 @@ def integrate_many(
         tasks[key] = Task(expr, entries, options, {**own, "method": method, "loops": options.loops})
         source = integrand if isinstance(integrand, str) else expr
         try:
-            doubted |= dict.fromkeys(doubts(source, expr, entries, options, own, values))
+            found = doubts(source, expr, entries, options, own, values)
+            found = found + product_doubts(integrand, expr, options, entries, values)
+            doubted |= dict.fromkeys(found)
         except InputError as error:
             results[key] = _failed(error, tasks.pop(key).options)
     _refuse_misplaced_options([*tasks.values()])
